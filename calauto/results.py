@@ -15,6 +15,7 @@ Phase = Literal["as-found", "as-left"]
 Decision = Literal["pass", "adjust", "fail"]
 Status = Literal["running", "stopped", "finished"]
 
+_BULK = {"points", "zeros"}
 _WORST_FIRST: tuple[Decision, ...] = ("fail", "adjust", "pass")
 
 
@@ -95,6 +96,12 @@ class PointResult:
     conformity: str | None = None
     conformance_probability: float | None = None
     decision: Decision | None = None
+    undecided: bool = False
+    """The error is within the tolerance, but the standard is too poor for the rule to give a pass."""
+    void: str = ""
+    """Why its readings are no measurement, such as clipped codes. It then fails, with or without a tolerance."""
+    limits_from: Literal["", "datasheet", "procedure"] = ""
+    """Whose tolerance it was judged by. Empty where it has none, and in results stored before 0.2.0."""
     model: list[str] = field(default_factory=list)
     budget: list[BudgetRow] = field(default_factory=list)
     monte_carlo: dict[str, Any] | None = None
@@ -111,7 +118,8 @@ class PointResult:
     @property
     def adjusting_would_help(self) -> bool:
         """It wants adjusting, and not merely because its uncertainty leaves the rule no acceptance zone."""
-        return self.decision == "adjust" and (self.acceptance_lower, self.acceptance_upper) != (None, None)
+        has_zone = (self.acceptance_lower, self.acceptance_upper) != (None, None)
+        return self.decision == "adjust" and has_zone and not self.undecided
 
     def to_json(self) -> dict[str, Any]:
         return dict(adapter(PointResult).dump_python(self, mode="json"))
@@ -151,6 +159,20 @@ class Check:
 class LeftOut:
     point: str
     reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Covered:
+    """One range of one function and channel, and the span of the points that were measured on it."""
+
+    function: str
+    channel: str = ""
+    range: float | None = None
+    unit: str
+    lowest: float
+    highest: float
+    frequencies: tuple[float, float] | None = None
+    """The lowest and the highest, in Hz."""
 
 
 @dataclass(frozen=True)
@@ -214,7 +236,11 @@ class RunResult:
     rule: str = ""
     """The decision rule in plain words; empty where no verdict was asked for."""
     limited: bool = False
-    """True where the points cover less than the unit's standard plan."""
+    """True where the points cover less than the unit's standard plan, or anything is `not_tested`."""
+    scope: list[Covered] = field(default_factory=list)
+    """What the last phase covered."""
+    not_tested: list[str] = field(default_factory=list)
+    """What the model has and the run did not cover: whole functions by name, then ranges and channels in words."""
     left_out: list[LeftOut] = field(default_factory=list)
     deviations: list[str] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
@@ -223,6 +249,8 @@ class RunResult:
     details: dict[str, Any] = field(default_factory=dict)
     """The method's own results as plain JSON, such as fitted corrections."""
     points: list[PointResult] = field(default_factory=list)
+    zeros: list[PointResult] = field(default_factory=list)
+    """The zero readings that were subtracted from points, each judged against the unit's limit at zero."""
 
     def phase(self, phase: Phase) -> list[PointResult]:
         return [point for point in self.points if point.phase == phase]
@@ -232,8 +260,13 @@ class RunResult:
         """The points that describe the unit as it was handed back."""
         return self.phase("as-left") or self.phase("as-found")
 
+    def judged(self, phase: Phase | None = None) -> list[PointResult]:
+        """The zeros and the points that a phase's verdict rests on; by default those of the last phase."""
+        phase = phase or ("as-left" if self.phase("as-left") else "as-found")
+        return [each for each in (*self.zeros, *self.points) if each.phase == phase]
+
     def to_json(self, *, points: bool = True) -> dict[str, Any]:
-        return dict(adapter(RunResult).dump_python(self, mode="json", exclude=None if points else {"points"}))
+        return dict(adapter(RunResult).dump_python(self, mode="json", exclude=None if points else _BULK))
 
     @staticmethod
     def from_json(data: Any) -> "RunResult":

@@ -23,11 +23,12 @@ def adjust_if_wanted(session: Session, acquisition: Acquisition) -> None:
     if not repeated and (record.adjustment or record.adjustment_declined or not record.options.adjust):
         return
     found = session.evaluator.points("as-found")
-    wanted = not record.options.as_found or any(point.adjusting_would_help for point in found)
+    judged = [*found, *session.evaluator.zeros("as-found")]
+    wanted = not record.options.as_found or any(point.adjusting_would_help for point in judged)
     if not repeated and not (wanted and all(check.passed for check in record.checks.values())):
         return
     item = setup.bench[setup.item_role].label
-    adjustment = setup.method.adjustment(setup.plan, record.taken("as-found"), found, session.station.drivers)
+    adjustment = setup.method.adjustment(setup.plan, record.taken("as-found"), judged, session.station.drivers)
     for warning in adjustment.warnings if adjustment else ():
         session.warn(warning)
     if adjustment is None or not (adjustment.trims or adjustment.details):

@@ -67,12 +67,24 @@ class Evaluator:
     def points(self, phase: Phase) -> list[PointResult]:
         return [result for point in self._setup.plan.points if (result := self.point(phase, point)) is not None]
 
+    def zeros(self, phase: Phase) -> list[PointResult]:
+        """A zero is read again when a run is resumed. Of those that points rest on, the worst stands."""
+        record, results = self._record, []
+        for zero in self._setup.plan.zeros:
+            taken = record.complete(phase, zero.steps[-1])
+            used = [self._work(zero, each) for each in record.relied_on(phase, zero.steps[-1]) or taken[-1:]]
+            if used:
+                worst = worst_decision({each.decision for each in used})
+                results.append(max((each for each in used if each.decision == worst), key=lambda each: abs(each.error)))
+        return results
+
     def result(self) -> RunResult:
         record, setup = self._record, self._setup
         options, started = record.options, record.started.data
         phases: dict[Phase, list[PointResult]] = {phase: self.points(phase) for phase in ("as-found", "as-left")}
         figures, details, remarks = self._summaries(phases)
         points = [*phases["as-found"], *phases["as-left"]]
+        zeros = [*self.zeros("as-found"), *self.zeros("as-left")]
         judged = setup.rule is not None and any(point.conformity for point in points)
         finished = record.status == "finished"
         warnings = [*record.warnings, *self._interruption(), *grouped_warnings(points, setup.plan), *remarks]
@@ -113,6 +125,7 @@ class Evaluator:
             figures=figures,
             details=details,
             points=points,
+            zeros=zeros,
         )
 
     def _rejected(self, result: PointResult) -> bool:
@@ -139,10 +152,11 @@ class Evaluator:
     def _decision(self, phases: dict[Phase, list[PointResult]]) -> Decision | None:
         if not all(check.passed for check in self._record.checks.values()):
             return "fail"
-        last = phases["as-left" if self._record.adjustment else "as-found"]
+        phase: Phase = "as-left" if self._record.adjustment else "as-found"
+        last = phases[phase]
         if len(last) < len(self._setup.plan.points):
             return "fail"  # a point that was never measured has not passed
-        return worst_decision({point.decision for point in last})
+        return worst_decision({point.decision for point in (*last, *self.zeros(phase))})
 
     def _adjustment(self) -> AdjustmentResult | None:
         adjustment = self._record.adjustment

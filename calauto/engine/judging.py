@@ -8,7 +8,7 @@ from typing import Any
 from calauto.analysis.budget_file import ComponentSpec
 from calauto.conformity import Judgement, Rule, Tolerance
 from calauto.engine.method import Measurand, Method, Taken
-from calauto.engine.plan import Point
+from calauto.engine.plan import Plan, Point
 from calauto.engine.procedure import Procedure
 from calauto.errors import InputError
 from calauto.results import BudgetRow, Decision, PointResult, Reliance, adapter
@@ -17,15 +17,17 @@ from calauto.uncertainty import Budget, Input
 
 _FURTHER_TERMS = "further_terms"
 _ERROR_WITH_TERMS = "error_with_further_terms"
+_NO_GUARD_BAND = Rule("simple")
 
 
 class Judge:
-    def __init__(self, method: Method[Any], rule: Rule | None, cmc: Sequence[Capability], edition: int) -> None:
+    def __init__(self, method: Method[Any], rule: Rule | None, cmc: Sequence[Capability], plan: Plan) -> None:
         self._method = method
         self._procedure: Procedure = method.procedure
         self._rule = rule
         self._cmc = cmc
-        self._edition = edition
+        self._edition = plan.edition
+        self._zeros = {zero.key for zero in plan.zeros}
         self._coverage = self._procedure.coverage.to_coverage() if self._procedure.coverage else None
 
     def point(self, point: Point, taken: Taken, *, quick: bool = False) -> PointResult:
@@ -78,6 +80,7 @@ class Judge:
             ],
             settings=taken.series[point.steps[-1]].settings,
             warnings=warnings,
+            void=measurand.invalid,
             # A U that was widened must widen the probabilities that rest on it too.
             **self._verdict(point, taken, measurand, output.value, expanded, expanded / output.k, output.dof, warnings),
         )
@@ -137,11 +140,14 @@ class Judge:
         if measurand.invalid:
             warnings.append(measurand.invalid)
         if self._rule is None or (point.lower is None and point.upper is None):
-            return {}
+            return {"decision": "fail"} if measurand.invalid and self._edition >= 2 else {}
         tolerance = Tolerance(point.lower, point.upper)
-        judgement = self.apply_rule(error, expanded, tolerance, u=u, dof=dof, magnitude=abs(measurand.reference))
-        warnings.extend(judgement.notes)
-        conformity = "fail" if measurand.invalid else judgement.conformity
+        if point.key in self._zeros:
+            judgement = _NO_GUARD_BAND.judge(error, expanded, tolerance, u=u, dof=dof, magnitude=point.range or 0.0)
+        else:
+            judgement = self.apply_rule(error, expanded, tolerance, u=u, dof=dof, magnitude=abs(measurand.reference))
+        warnings.extend(filter(None, (*judgement.notes, measurand.nonconforming)))
+        conformity = "fail" if measurand.invalid or measurand.nonconforming else judgement.conformity
         return {
             "tolerance": tolerance.half_width,
             "tolerance_lower": point.lower,

@@ -5,14 +5,15 @@ clock, and everything that it works out is a function of the procedure, the benc
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 from calauto.conformity import Rule
 from calauto.dialogue import Hookup
-from calauto.engine.plan import Drive, Plan, Point, Proof, Step
+from calauto.doubts import Doubt
+from calauto.engine.plan import EDITION, Drive, Plan, Point, Proof, Step
 from calauto.engine.procedure import Procedure
 from calauto.files import Document
 from calauto.instruments.bench import Bench
@@ -79,6 +80,8 @@ class Measurand:
     warnings: Sequence[str] = ()
     invalid: str = ""
     """Why this point cannot pass whatever its figures, such as clipped codes."""
+    nonconforming: str = ""
+    """Why the unit is out of tolerance here although this error is not, as where a zero was subtracted."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,10 @@ class Method(ABC, Generic[P]):
     """True spares each point the test of whether first-order propagation misleads."""
     adjusts_from_as_found: ClassVar[bool] = False
     """True where the adjustment is worked out from the as-found points, so that they cannot be left out."""
+    edition: int = EDITION
+    """That of the run's plan. The engine sets it, so that a method can work a stored run as it was worked."""
+    planned: Plan | None = None
+    """The run's plan, which may be a subset of `plan()`. The engine sets it once there is one."""
 
     def __init__(self, procedure: P, bench: Bench, document: Document) -> None:
         """`document` is the procedure's file, for errors that name its line."""
@@ -144,6 +151,10 @@ class Method(ABC, Generic[P]):
     def truth(self, point: Point, taken: Taken) -> Mapping[str, Any]:
         """The query that makes a simulation give this point's true error."""
 
+    def doubts(self, plan: Plan) -> Iterable[Doubt]:
+        """What only this method can tell is implausible. The engine looks at tolerances, coverage and standards."""
+        return ()
+
     def ideal(self, step: Step) -> Series:
         """What a perfect unit would give. `plan` works out the expected uncertainty from it."""
         series = Series()
@@ -165,5 +176,8 @@ class Method(ABC, Generic[P]):
     def adjustment(
         self, plan: Plan, found: Taken, points: Sequence[PointResult], drivers: Mapping[str, Instrument]
     ) -> Adjustment | None:
-        """How to adjust, given the as-found results; there are none after a repair. None if it cannot be done."""
+        """How to adjust, given the as-found points and then zeros; there are none after a repair.
+
+        None if it cannot be done.
+        """
         return None

@@ -8,11 +8,13 @@ from calauto.dialogue import Hookup
 from calauto.instruments.interfaces import Output, Request, Setting
 from calauto.results import LeftOut
 
-EDITION = 1
+EDITION = 2
 """Raised with each change to how results are worked out, so that a stored run is worked as it was.
 
 1: a conditional pass is not accepted below the rule's `min_tur`.
    A point that was measured three times does not pass on its last series alone.
+2: zeros are judged, doubts are refused, a run has a scope, temperatures are signed, and budgets have more terms.
+   docs/upgrading.md lists the cases.
 """
 
 
@@ -109,7 +111,14 @@ class Point:
 class Plan:
     steps: tuple[Step, ...]
     points: tuple[Point, ...]
+    zeros: tuple[Point, ...] = ()
+    """One for each step that is subtracted from points. It is judged with no guard band, and fails the run as they do.
+
+    Its limits must allow for whatever at the input is not the unit's fault, such as the leads.
+    """
     left_out: tuple[LeftOut, ...] = ()
+    not_tested: tuple[str, ...] = ()
+    """What the unit has and the points miss, beyond what the engine can tell from its datasheet."""
     limited: bool | None = None
     """Whether it covers less than the unit's whole scope. None: if any point is left out."""
     edition: int = 0
@@ -125,14 +134,23 @@ class Plan:
 
     @cached_property
     def titles(self) -> dict[str, str]:
-        """Of the points, by key."""
-        return {point.key: point.title for point in self.points}
+        """Of the points and the zeros, by key."""
+        return {point.key: point.title for point in (*self.points, *self.zeros)}
 
     @cached_property
     def points_ending_at(self) -> dict[str, list[Point]]:
         points: dict[str, list[Point]] = {step.key: [] for step in self.steps}
         for point in self.points:
             points[point.steps[-1]].append(point)
+        return points
+
+    @cached_property
+    def points_resting_on(self) -> dict[str, list[Point]]:
+        """By each step that comes before a point's last, such as a zero."""
+        points: dict[str, list[Point]] = {}
+        for point in self.points:
+            for step in point.steps[:-1]:
+                points.setdefault(step, []).append(point)
         return points
 
     @cached_property

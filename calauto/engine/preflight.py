@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from decimal import ROUND_DOWN, Context
 
+from calauto.engine import doubts
 from calauto.engine.evaluation import name_some
 from calauto.engine.locks import same_instrument
 from calauto.engine.options import RunOptions
@@ -32,7 +33,7 @@ def paperwork_problems(setup: Setup, options: RunOptions, now: datetime) -> list
         problems += _shared_address_problems(setup)
     problems += _plan_problems(setup)
     problems += condition_problems(setup, Conditions(options.temperature, options.humidity))
-    return list(dict.fromkeys([*problems, *setup.unsupported]))
+    return list(dict.fromkeys([*problems, *setup.unsupported, *doubts.refusals(setup)]))
 
 
 def receipt_problems(options: RunOptions, now: datetime) -> list[str]:

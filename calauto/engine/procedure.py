@@ -9,6 +9,7 @@ from calauto.analysis.budget_file import ComponentSpec, CoverageSpec
 from calauto.analysis.decision_file import DecisionSpec
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
+from calauto.instruments.bench import Accepted
 from calauto.quantities import to_unit
 from calauto.uncertainty.faults import MAX_TRIALS
 
@@ -68,6 +69,7 @@ class Procedure(FileModel):
     min_tur: float | None = Field(None, gt=0, description="Refuse to start below it. Left out, under 3 is a warning.")
     repeat_beyond: float = Field(2.0, ge=1, description="An error over this many tolerances is measured again.")
     environment: Environment = Environment()
+    accept: Accepted = Field({}, description="Doubts that are no slips, each with why. They print as deviations.")
 
     @model_validator(mode="after")
     def _settles_for_a_time(self) -> Self:

@@ -2,7 +2,7 @@
 
 | kind | data |
 |---|---|
-| started | setup (procedure, bench, datasheets, certificates, plan, CMC), options, operator, software, simulated |
+| started | setup (procedure, bench, datasheets, certificates, plan, CMC), options, accepted deviations, operator, ... |
 | resumed | operator, software |
 | identified | role, and what the instrument said of itself |
 | confirmed | kind and text of a prompt that was agreed to, and by whom |
@@ -92,7 +92,7 @@ class Record:
         self.attempts: list[Attempt] = []
         self.checks: dict[tuple[Phase, str], Check] = {}
         self.warnings: list[str] = []
-        self.deviations: list[str] = []
+        self.deviations: list[str] = list(started.data.get("deviations", ()))
         self.adjustment: AdjustmentRecord | None = None
         self.adjustment_declined = False
         self.resumed_at = 0
@@ -154,6 +154,14 @@ class Record:
                 raise InputError(f"the record has {point.title} without its step {step}")
             series[step] = earlier[-1].series
         return Taken(attempt.phase, series, self._correction(attempt.phase))
+
+    def relied_on(self, phase: Phase, step: str) -> list[Attempt]:
+        """The attempts at a step, such as a zero, that `taken_for` pairs with the latest attempt at some point."""
+        attempts, used = self.complete(phase, step), {}
+        for point in self.setup.plan.points_resting_on.get(step, ()):
+            for latest in self.complete(phase, point.steps[-1])[-1:]:
+                used |= {each.ordinal: each for each in [a for a in attempts if a.ordinal < latest.ordinal][-1:]}
+        return list(used.values())
 
     def raw_readings(self) -> Iterator[RawReading]:
         """Every reading ever stored, in order, with what became of it."""

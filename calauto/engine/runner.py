@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from calauto.dialogue import Notice, Operator, Prompt
-from calauto.engine import preflight, sequence
+from calauto.engine import doubts, preflight, sequence
 from calauto.engine.admission import Admission, IdentityCheck, refuse_for
 from calauto.engine.file_readings import enter_readings
 from calauto.engine.operators import AtSimulatedBench
@@ -117,6 +117,7 @@ class Runner:
         data = {
             "setup": self._setup.to_json(),
             "options": adapter(RunOptions).dump_python(self._options, mode="json", exclude_defaults=True),
+            "deviations": list(doubts.deviations(self._setup)),
             "operator": self._operator.name,
             "software": _software(),
             "simulated": self._options.simulate or self._setup.bench.file.simulated,

@@ -30,6 +30,9 @@ class Setup:
     plan: Plan
     cmc: Sequence[Capability] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.method.edition, self.method.planned = self.plan.edition, self.plan
+
     @property
     def procedure(self) -> Procedure:
         procedure: Procedure = self.method.procedure
@@ -69,7 +72,7 @@ class Setup:
 
     @cached_property
     def judge(self) -> Judge:
-        return Judge(self.method, self.rule, self.cmc, self.plan.edition)
+        return Judge(self.method, self.rule, self.cmc, self.plan)
 
     @cached_property
     def _forecast(self) -> tuple[list[PointResult], list[str]]:
@@ -164,7 +167,8 @@ def _subset(plan: Plan, selectors: Sequence[str]) -> Plan:
     needed = {key for point in points for key in point.steps}
     rest = LeftOut(f"{len(plan.points) - len(points)} other points", f"only {', '.join(selectors)} was asked for")
     steps = tuple(step for step in plan.steps if step.check or step.key in needed)
-    return Plan(steps=steps, points=points, left_out=(*plan.left_out, rest), limited=True)
+    zeros = tuple(zero for zero in plan.zeros if zero.steps[-1] in needed)
+    return replace(plan, steps=steps, points=points, zeros=zeros, left_out=(*plan.left_out, rest), limited=True)
 
 
 def _choices(plan: Plan, name: str) -> str:

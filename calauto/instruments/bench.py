@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -19,6 +19,9 @@ from calauto.quantities import to_unit
 from calauto.quantities.numbers import quoted
 
 _SECRET_OPTIONS = {fold("security_code")}  # never copied into a record
+
+Accepted = dict[str, Annotated[str, Field(min_length=1, max_length=500)]]
+"""The kinds of doubt that the user vouches for, each with the reason."""
 
 
 class InstrumentEntry(FileModel):
@@ -35,6 +38,7 @@ class InstrumentEntry(FileModel):
         None, description="A YAML, DCC, CSV or xlsx file, `run:ID`, or the certificate's keys themselves."
     )
     switched_on: Literal["always"] | datetime | None = Field(None, description="Left out, the operator is asked.")
+    accept: Accepted = Field({}, description="Doubts about it that are no slips, each with why.")
     link: LinkSettings = LinkSettings()
     options: dict[str, Any] = Field({}, description="The driver's own.")
     simulation: dict[str, Any] = Field({}, description="Its simulator's true errors and faults.")

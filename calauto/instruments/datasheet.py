@@ -99,7 +99,16 @@ class Row(_Claim):
     fixed: bool = Field(False, description="A fixed standard: `range` is the only value that it gives.")
     volt_hertz: float | None = Field(None, gt=0)
     impedance: Amount | None = Field(None, description="A meter's input resistance, or a source's output resistance.")
+    capacitance: Amount | None = Field(None, description="A meter's input capacitance.")
+    load_current: Amount | None = Field(None, description="The most that a source's voltage output may supply.")
     test_current: Amount | None = None
+    least_current: Amount | None = Field(
+        None, description="The least test current at which a sourced resistance has its stated accuracy."
+    )
+    low_current_voltage: Amount | None = Field(
+        None, description="Below `least_current`, adds this times (1/current - 1/least). Left out, the floor is scaled."
+    )
+    offset_voltage: Amount | None = Field(None, description="Over the test current, adds to a sourced resistance.")
     compensation: list[Literal["two-wire", "four-wire"]] = Field([], description="A source's lead compensation.")
     terminals: str | None = Field(None, description="A key of the datasheet's `terminals`.")
 
@@ -169,6 +178,8 @@ class DatasheetKeys(_Claim):
     extends: str | None = Field(None, description="A datasheet, shipped or a path, whose keys and rows this overrides.")
     digits: Annotated[Annotated[float, Field(gt=0)] | None, BeforeValidator(_digits, float | str | None)] = None
     adjustable: bool = False
+    other_functions: list[str] = Field([], description="What the model also does, and has no rows for here.")
+    channels: int | None = Field(None, ge=1, le=10_000, description="How many inputs the model has, if several.")
     interval: str = Field("", description="The interval that the figures are for, such as `1 year`.")
     warm_up: Amount | None = None
     temperature: tuple[Amount, Amount] = Field(
