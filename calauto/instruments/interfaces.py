@@ -123,6 +123,8 @@ class AdjustmentStep:
     output: Output | None = None
     instruction: str = ""
     action: Action | None = None
+    longest_seconds: float = 60.0
+    """How long the meter may be silent while it makes this adjustment."""
 
 
 def unlogged(direction: str, data: bytes) -> None:
@@ -143,6 +145,8 @@ class DriverContext:
     """Adds to the wire log: `>` sent, `<` received, `#` a remark."""
     warn: Callable[[str], None]
     """Puts a reminder from the instrument, such as an overdue zero, on the record."""
+    on_hardware: bool = False
+    """True where the port leads out of this process, so that what the instrument reports outlasts it."""
 
     def pause(self, seconds: float) -> None:
         """Wait, but end the run if a stop is asked for. On the way to standby, use `clock.sleep` instead."""
@@ -195,6 +199,12 @@ class Calibrator(Instrument):
     @abstractmethod
     def confirm_output(self) -> None:
         """Raise unless the output is still on, as set, with no error queued."""
+
+    def check_outputs(self, outputs: Collection[Output]) -> None:
+        """Raise if its specification does not hold for one of these, as with an overdue zero.
+
+        Pre-flight calls this once it is connected and in standby, with all that the run will source.
+        """
 
     def change_output(self, output: Output) -> float:
         """Go from one live output to the next and settle. Override it to do so without passing through standby."""
