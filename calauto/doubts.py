@@ -20,3 +20,7 @@ class Doubt:
     remedy: str = ""
     role: str = ""
     where: str = ""
+
+
+def as_deviation(found: str, reason: str) -> str:
+    return f"{found[0].upper()}{found[1:]}. Accepted: {reason.strip().rstrip('.')}."

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 
 Phase = Literal["as-found", "as-left"]
 Decision = Literal["pass", "adjust", "fail"]
+LimitsFrom = Literal["", "datasheet", "procedure"]
 Status = Literal["running", "stopped", "finished"]
 
 _BULK = {"points", "zeros"}
@@ -100,7 +101,7 @@ class PointResult:
     """The error is within the tolerance, but the standard is too poor for the rule to give a pass."""
     void: str = ""
     """Why its readings are no measurement, such as clipped codes. It then fails, with or without a tolerance."""
-    limits_from: Literal["", "datasheet", "procedure"] = ""
+    limits_from: LimitsFrom = ""
     """Whose tolerance it was judged by. Empty where it has none, and in results stored before 0.2.0."""
     model: list[str] = field(default_factory=list)
     budget: list[BudgetRow] = field(default_factory=list)
@@ -114,6 +115,14 @@ class PointResult:
     def correction(self) -> float:
         """What to add to the indication, or to the nominal size, to get the true value."""
         return self.error if self.kind == "size" else -self.error
+
+    @property
+    def uncertainty_ratio(self) -> float | None:
+        """The TUR. Z540.3 defines none for a one-sided limit; there it is that limit over U."""
+        if self.tolerance is not None or self.conformity is None:
+            return self.tur
+        room = -(self.tolerance_lower or 0.0) if self.tolerance_upper is None else self.tolerance_upper
+        return max(room, 0.0) / self.U
 
     @property
     def adjusting_would_help(self) -> bool:

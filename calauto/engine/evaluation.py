@@ -1,16 +1,20 @@
 """A run's results, as a pure function of its record."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from calauto.doubts import as_deviation
+from calauto.engine.judging import SCATTER, is_wild
 from calauto.engine.plan import Plan, Point
 from calauto.engine.record import Attempt, Record, read_record
+from calauto.engine.scope import scope_of
 from calauto.records.journal import Event
 from calauto.results import AdjustmentResult, Decision, Equipment, Figure, Phase, PointResult, RunResult, worst_decision
 
 _LEAST_TUR = 3.0
 _POINTS_NAMED = 3
+_UNDECIDED = "the uncertainty with this standard is too large for the rule, which leaves a sound unit undecided"
 
 
 def evaluate(run_id: str, events: Iterable[Event]) -> RunResult:
@@ -58,7 +62,11 @@ class Evaluator:
         if lucky and self._setup.plan.edition >= 1:
             warnings.append("only the last of three series conformed, which is not enough to pass")
             result = replace(
-                result, conformity=earlier[-1].conformity, decision=earlier[-1].decision, conformance_probability=None
+                result,
+                conformity=earlier[-1].conformity,
+                decision=earlier[-1].decision,
+                undecided=all(each.undecided for each in earlier),
+                conformance_probability=None,
             )
         elif not self._setup.judge.doubts(result) and any(map(self._setup.judge.doubts, earlier)):
             warnings.append("the first series was far out and its repeats were not: look for an intermittent fault")
@@ -86,8 +94,9 @@ class Evaluator:
         points = [*phases["as-found"], *phases["as-left"]]
         zeros = [*self.zeros("as-found"), *self.zeros("as-left")]
         judged = setup.rule is not None and any(point.conformity for point in points)
+        missed = setup.not_tested if setup.plan.edition >= 2 else []
         finished = record.status == "finished"
-        warnings = [*record.warnings, *self._interruption(), *grouped_warnings(points, setup.plan), *remarks]
+        warnings = [*record.warnings, *self._interruption(), *grouped_warnings(points, setup.plan, zeros), *remarks]
         return RunResult(
             id=self._run_id,
             status=record.status,
@@ -117,9 +126,11 @@ class Evaluator:
             temperature=_span(each.temperature for each in record.conditions),
             humidity=_span(each.humidity for each in record.conditions),
             rule=setup.rule.describe() if setup.rule and judged else "",
-            limited=setup.plan.is_limited,
+            limited=setup.plan.is_limited or bool(missed),
+            scope=scope_of(phases["as-left"] or phases["as-found"]),
+            not_tested=list(missed),
             left_out=list(setup.plan.left_out),
-            deviations=list(dict.fromkeys(record.deviations)),
+            deviations=list(dict.fromkeys([*record.deviations, *self._deviations_met(points)])),
             checks=list(record.checks.values()),
             adjustment=self._adjustment(),
             figures=figures,
@@ -127,6 +138,19 @@ class Evaluator:
             points=points,
             zeros=zeros,
         )
+
+    def _deviations_met(self, points: list[PointResult]) -> Iterator[str]:
+        """Those that only the readings could show."""
+        procedure, plan = self._setup.procedure, self._setup.plan
+        if plan.edition < 2:
+            return
+        low, high = procedure.environment.temperature_limits
+        seen = _span(each.temperature for each in self._record.conditions) or ()
+        if outside := [f"{each:g} degC" for each in dict.fromkeys(seen) if not low <= each <= high]:
+            yield f"The room was at {' and '.join(outside)}, outside the procedure's {low:g} to {high:g} degC."
+        if SCATTER in procedure.accept and (wild := [plan.titles[each.key] for each in points if is_wild(each)]):
+            found = f"the readings differ by more than the whole tolerance ({name_some(list(dict.fromkeys(wild)))})"
+            yield as_deviation(found, procedure.accept[SCATTER])
 
     def _rejected(self, result: PointResult) -> bool:
         return result.conformity is not None and not self._setup.judge.accepts(result.conformity)
@@ -204,12 +228,17 @@ class Evaluator:
         )
 
 
-def grouped_warnings(points: Iterable[PointResult], plan: Plan) -> list[str]:
+def grouped_warnings(points: Iterable[PointResult], plan: Plan, zeros: Iterable[PointResult] = ()) -> list[str]:
     """Each of the points' warnings once, with the points that carry it."""
     carriers: dict[str, dict[str, None]] = {}
+    for zero in zeros:
+        if zero.conformity == "fail":
+            carriers.setdefault("the zero reading is outside its limits", {})[plan.titles[zero.key]] = None
     for point in points:
-        low_tur = point.tur is not None and point.tur < _LEAST_TUR
-        for warning in (*point.warnings, *([f"the test uncertainty ratio is below {_LEAST_TUR:g}"] if low_tur else ())):
+        ratio = point.uncertainty_ratio
+        low = ratio is not None and ratio < _LEAST_TUR
+        poor = [_UNDECIDED] if point.undecided else [f"the test uncertainty ratio is below {_LEAST_TUR:g}"] * low
+        for warning in (*point.warnings, *poor):
             carriers.setdefault(warning, {})[plan.titles[point.key]] = None
     return [f"{warning.rstrip('.')}: {name_some(list(names))}" for warning, names in carriers.items()]
 

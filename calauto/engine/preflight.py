@@ -9,10 +9,13 @@ from calauto.engine.evaluation import name_some
 from calauto.engine.locks import same_instrument
 from calauto.engine.options import RunOptions
 from calauto.engine.plan import Step
+from calauto.engine.plausibility.standards import other_model
 from calauto.engine.safety import beyond_limits
 from calauto.engine.setup import Setup
 from calauto.instruments.bench import Member
 from calauto.instruments.interfaces import Conditions, Identity, Instrument, Output
+
+MOST_READINGS_IN_A_RUN = 1_000_000
 
 
 def paperwork_problems(setup: Setup, options: RunOptions, now: datetime) -> list[str]:
@@ -33,7 +36,7 @@ def paperwork_problems(setup: Setup, options: RunOptions, now: datetime) -> list
         problems += _shared_address_problems(setup)
     problems += _plan_problems(setup)
     problems += condition_problems(setup, Conditions(options.temperature, options.humidity))
-    return list(dict.fromkeys([*problems, *setup.unsupported, *doubts.refusals(setup)]))
+    return list(dict.fromkeys([*problems, *setup.unsupported, *doubts.refusals(setup, now)]))
 
 
 def receipt_problems(options: RunOptions, now: datetime) -> list[str]:
@@ -49,9 +52,17 @@ def condition_problems(setup: Setup, conditions: Conditions) -> list[str]:
     low, high = environment.temperature_limits
     problems = []
     if temperature is not None:
-        if environment.outside == "pause" and not low <= temperature <= high:
-            problems.append(f"the temperature, {temperature:g} degC, is outside {low:g} to {high:g} degC")
-        elif reason := setup.method.temperature_problem(temperature):
+        # Limits that a procedure states are meant, unless it also says what to do beyond them.
+        stated = setup.plan.edition >= 2 and environment.model_fields_set & {"temperature", "outside"} == {
+            "temperature"
+        }
+        reason = setup.method.temperature_problem(temperature)
+        if (environment.outside == "pause" or stated) and not low <= temperature <= high:
+            remedy = ". To go on as a deviation, give its `environment` the key `outside: budget`" * (
+                stated and not reason
+            )
+            problems.append(f"the temperature, {temperature:g} degC, is outside {low:g} to {high:g} degC{remedy}")
+        elif reason:
             problems.append(f"the temperature, {temperature:g} degC, is {reason}")
     if humidity is not None and not 0 <= humidity <= environment.humidity_limit:
         problems.append(f"the relative humidity, {humidity:g} %, is outside 0 to {environment.humidity_limit:g} %")
@@ -73,6 +84,12 @@ def identity_problems(setup: Setup, options: RunOptions, identities: Mapping[str
         stated = (role == setup.item_role and options.serial) or member.entry.serial or certified
         if identity.serial and stated and not same_serial(identity.serial, stated) and not options.simulate:
             problems.append(f"the {member.label} gives its serial number as {identity.serial}, not {stated}")
+        # One that the files already raise has been settled.
+        if not (setup.stored or options.simulate or other_model(member)) and other_model(member, identity.model):
+            problems.append(
+                f"the {member.role} answers as a {identity.model}, and its datasheet is the {member.sheet.model}'s. "
+                f"Name its own datasheet, or give it `model: {identity.model}`"
+            )
     return problems
 
 
@@ -186,11 +203,14 @@ def _plan_problems(setup: Setup) -> Iterator[str]:
                 yield f"{step.title}: {output} is {reason}"
             if output.hazardous and (step.proof is None or step.proof.output.hazardous):
                 yield f"{step.title}: a hazardous voltage needs its wiring proved at a harmless level first"
+    count = sum(read.request.count * (len(read.setting.channels) or 1) for step in plan.steps for read in step.reads)
+    if count > MOST_READINGS_IN_A_RUN and not setup.stored:
+        yield f"it would take {count:,} readings, and the limit for one run is {MOST_READINGS_IN_A_RUN:,}"
     if least is not None:
         low = [
-            f"{plan.titles[each.key]} ({_rounded_down(each.tur)})"
+            f"{plan.titles[each.key]} ({_rounded_down(ratio)})"
             for each in setup.expected
-            if each.tur and each.tur < least
+            if (ratio := each.uncertainty_ratio if plan.edition >= 2 else each.tur) is not None and ratio < least
         ]
         if low:
             yield f"the test uncertainty ratio (TUR) is below the procedure's least, {least:g}: {name_some(low)}"

@@ -1,9 +1,10 @@
 """What a run would do and how long it would take, worked out without touching the bench."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from calauto.engine import doubts
 from calauto.engine.evaluation import grouped_warnings
 from calauto.engine.operators import Nobody
 from calauto.engine.options import RunOptions
@@ -18,7 +19,20 @@ from calauto.results import LeftOut, PointResult, adapter
 
 _LEAD_CHANGE_SECONDS = 45.0
 _BY_HAND_SECONDS = 10.0
-_POINT_KEYS = ("key", "label", "function", "channel", "range", "nominal", "frequency", "unit", "tolerance", "U", "tur")
+_POINT_KEYS = (
+    "key",
+    "label",
+    "function",
+    "channel",
+    "range",
+    "nominal",
+    "frequency",
+    "unit",
+    "tolerance",
+    "U",
+    "tur",
+    "undecided",
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,8 @@ class Preview:
     warnings: list[str]
     needs_operator: list[str]
     """Why it cannot run unattended."""
+    deviations: list[str] = field(default_factory=list)
+    """The doubts that the files accept."""
 
     @property
     def expected(self) -> list[PointResult]:
@@ -47,6 +63,8 @@ class Preview:
                 for each in self.expected
             ],
             "left_out": adapter(tuple[LeftOut, ...]).dump_python(plan.left_out, mode="json"),
+            "not_tested": self.setup.not_tested,
+            "deviations": self.deviations,
             "hookups": [hookup.name for hookup in plan.hookups],
             "lead_changes": max(len(plan.hookups) - 1, 0),
             "seconds": self.seconds,
@@ -63,8 +81,9 @@ def preview(setup: Setup, options: RunOptions, clock: Clock, problems: list[str]
         sum(step_seconds(setup, drivers, step) for step in setup.plan.steps)
         + _LEAD_CHANGE_SECONDS * len(setup.plan.hookups),
         [*problems, *paperwork_problems(setup, options, clock.now())],
-        expected_warnings(setup),
+        [*expected_warnings(setup), *doubts.unused(setup, options.measured or clock.now())],
         operator_needs(setup, drivers, options),
+        list(doubts.deviations(setup, options.measured or clock.now())),
     )
 
 

@@ -8,9 +8,10 @@ from typing import Any
 
 from calauto.conformity import Rule
 from calauto.engine.judging import Judge
-from calauto.engine.method import Method, Role, Taken
+from calauto.engine.method import Method, Role
 from calauto.engine.plan import EDITION, Plan, Point
 from calauto.engine.procedure import Procedure
+from calauto.engine.scope import not_tested
 from calauto.errors import InputError
 from calauto.files import Document, read_yaml
 from calauto.files.problems import suggestion
@@ -29,6 +30,8 @@ class Setup:
     method: Method[Any]
     plan: Plan
     cmc: Sequence[Capability] = field(default_factory=list)
+    stored: bool = False
+    """True where it comes from a record. Its doubts were then settled when the run began."""
 
     def __post_init__(self) -> None:
         self.method.edition, self.method.planned = self.plan.edition, self.plan
@@ -72,15 +75,27 @@ class Setup:
 
     @cached_property
     def judge(self) -> Judge:
-        return Judge(self.method, self.rule, self.cmc, self.plan)
+        item = self.roles[self.item_role]
+        mode = "measure" if item.kind in (None, "calibrator") else "source"
+        cmc = [row for row in self.cmc if row.mode in (None, mode)]
+        return Judge(self.method, self.rule, cmc, self.plan, self.bench[self.item_role].datasheet)
+
+    @cached_property
+    def memo(self) -> dict[str, Any]:
+        """What later stages calculate from this setup alone, kept so that a rehearsal does it once."""
+        return {}
+
+    @cached_property
+    def not_tested(self) -> list[str]:
+        """What the unit's model has and the plan does not cover."""
+        return not_tested(self.plan, self.item_role, self.bench[self.item_role].datasheet)
 
     @cached_property
     def _forecast(self) -> tuple[list[PointResult], list[str]]:
-        taken = Taken("as-found", {step.key: self.method.ideal(step) for step in self.plan.steps})
         expected, problems = [], []
         for point in self.plan.points:
             try:
-                expected.append(self.judge.point(point, taken, quick=True))
+                expected.append(self.judge.forecast(point))
             except InputError as error:
                 problems.append(str(error))
         return expected, problems
@@ -121,9 +136,10 @@ class Setup:
     def from_json(cls, data: Mapping[str, Any]) -> "Setup":
         path = data["procedure"]["path"]
         document = Document.from_data(data["procedure"]["data"], Path(path) if path else None)
-        method = _method(document, Bench.from_json(data["bench"]))
+        plan = adapter(Plan).validate_python(data["plan"])
+        method = _method(document, Bench.from_json(data["bench"], signed=plan.edition >= 2))
         cmc = [Capability.model_validate(row) for row in data["cmc"]]
-        return cls(method, adapter(Plan).validate_python(data["plan"]), cmc)
+        return cls(method, plan, cmc, stored=True)
 
 
 def read_procedure(name: str | Path, *folders: Path) -> Document:

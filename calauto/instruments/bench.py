@@ -13,7 +13,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, Document, FileModel
 from calauto.files.respelling import fold
 from calauto.instruments.certificate import Certificate
-from calauto.instruments.datasheet import STORED, Datasheet
+from calauto.instruments.datasheet import STORED, STORED_UNSIGNED, Datasheet
 from calauto.instruments.port import LinkSettings
 from calauto.quantities import to_unit
 from calauto.quantities.numbers import quoted
@@ -185,10 +185,12 @@ class Bench:
         }
 
     @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Bench":
+    def from_json(cls, data: Mapping[str, Any], *, signed: bool = True) -> "Bench":
+        """`signed` is false for a run that took temperatures for magnitudes."""
+        stored = STORED if signed else STORED_UNSIGNED
         file = BenchFile.model_validate(data["file"])
         path = Path(data["path"]) if data["path"] else None
-        datasheets = {role: Datasheet.model_validate(each, context=STORED) for role, each in data["datasheets"].items()}
+        datasheets = {role: Datasheet.model_validate(each, context=stored) for role, each in data["datasheets"].items()}
         certificates = {
             role: Certificate.model_validate(each, context=STORED) for role, each in data["certificates"].items()
         }

@@ -11,15 +11,15 @@ from calauto.errors import InputError
 from calauto.files import Amount, Document, FileDate, FileModel, FunctionName
 from calauto.instruments.datasheet import (
     AC_FUNCTIONS,
-    STORED,
     Datasheet,
     Spec,
+    is_stored,
     refuse_mistyped,
     require_units,
     same,
     unit_of,
 )
-from calauto.quantities import convert, to_amount, to_unit
+from calauto.quantities import convert, to_amount, to_unit, unit_info
 
 
 class CertificatePoint(FileModel):
@@ -62,7 +62,7 @@ class CertificatePoint(FileModel):
     @model_validator(mode="after")
     def _has_sound_figures(self, info: ValidationInfo) -> Self:
         certified = self.certified
-        if info.context != STORED:
+        if not is_stored(info):
             # Electrical prefixes are a thousand apart, so a bare range that suits the nominal value is in no other.
             suits = 0.5 * abs(certified.nominal) <= (certified.range or 0.0) <= 200 * abs(certified.nominal)
             if not (suits and certified.unit in ("V", "A", "ohm")):
@@ -100,6 +100,10 @@ class Certified:
     def u(self) -> float:
         return self.expanded / self.k
 
+    @property
+    def sizes(self) -> tuple[float, float | None]:
+        return self.nominal + 0.0, self.range
+
 
 class Certificate(FileModel):
     number: str
@@ -113,14 +117,16 @@ class Certificate(FileModel):
 
     @model_validator(mode="after")
     def _is_consistent(self, info: ValidationInfo) -> Self:
-        if info.context != STORED:
+        if not is_stored(info):
             refuse_mistyped(dict.fromkeys(point.function for point in self.points))
         if self.due < self.issued:
             raise InputError(f"it falls due on {self.due}, before it was issued on {self.issued}")
         seen = set()
-        for point in self.points:
-            certified = point.certified
-            key = (point.function, certified.nominal, certified.frequency, certified.range)
+        for point in () if is_stored(info) else self.points:
+            certified, unit = point.certified, unit_info(point.certified.unit)
+            # A lab's own function has no fixed unit: 5 g is not 5 kg, and 5000 g is.
+            sizes = (None if each is None else f"{each * unit.scale + unit.offset:.14g}" for each in certified.sizes)
+            key = (point.function, certified.frequency, unit.dimension, *sizes)
             if key in seen:
                 raise InputError(f"the point {point.function} {point.nominal} is there twice")
             seen.add(key)
@@ -192,6 +198,10 @@ class Certificate(FileModel):
                     f"certificate {self.number} shows the {spec} beyond its maker's limit, "
                     "so between the certified points U allows for that error"
                 )
+        elif spec.signed:
+            worst = min(points, key=lambda point: (abs(point.nominal - nominal), -point.u))
+            expanded = worst.expanded
+            remark = f"certificate {self.number} has no point on the {spec}; U is taken from its nearest point"
         else:
             # Neither the absolute nor the relative uncertainty may come out better than at the nearest point.
             sized = [point for point in points if point.nominal] or points

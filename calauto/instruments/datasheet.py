@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
@@ -16,14 +16,22 @@ from calauto.quantities import Accuracy, format_quantity, parse_number, parse_qu
 from calauto.quantities.functions import AC_FUNCTIONS as AC_FUNCTIONS
 from calauto.quantities.functions import FUNCTION_UNITS as FUNCTION_UNITS
 from calauto.quantities.functions import function_mistyped, function_name
+from calauto.quantities.scales import is_temperature, scale_zero
 
 STORED = {"stored": True}
 """The context in which a record's copy is validated. It must always open, so newer checks are not made on it."""
+STORED_UNSIGNED = {**STORED, "unsigned": True}
+"""The same for a run of edition 0 or 1, which took temperatures for magnitudes."""
 
 _DEFAULT_TERMINALS = {"voltage": ("HI", "LO"), "current": ("current terminal", "LO"), "sense": ("SENSE HI", "SENSE LO")}
 _SHARE_OF_SPECIFICATION = re.compile(r"(.+?)\s+of\s+(?:specification|spec|accuracy)", re.IGNORECASE)
 _AND_A_HALF = re.compile(r"(\d+)(?:\s*½|[ -]1/2)")
 _SLACK = 1e-12  # limits written in different prefixes may differ in the last bit
+_SLACK_DEGREES = 1e-9
+
+
+def is_stored(info: ValidationInfo) -> bool:
+    return info.context in (STORED, STORED_UNSIGNED)
 
 
 def unit_of(function: str, example: str | float) -> str:
@@ -93,8 +101,8 @@ class Row(_Claim):
     accuracy: str
     frequency: tuple[Amount, Amount] | None = None
     resolution: Amount | None = None
-    minimum: Amount = Field(0.0, description="The smallest magnitude that the row covers.")
-    maximum: Amount | None = Field(None, description="The largest magnitude, where that is not `range`.")
+    minimum: Amount = Field(0.0, description="The smallest magnitude that the row covers, or the lowest temperature.")
+    maximum: Amount | None = Field(None, description="The largest magnitude or temperature, where that is not `range`.")
     additions: list[Addition] = []
     fixed: bool = Field(False, description="A fixed standard: `range` is the only value that it gives.")
     volt_hertz: float | None = Field(None, gt=0)
@@ -137,9 +145,13 @@ class Spec:
     unverified: bool
     coefficient_unverified: bool
     row: Row
+    signed: bool = False
+    """True for temperatures: `range`, `minimum` and `maximum` are then places on the scale, and may be negative."""
+    origin: float = 0.0
+    """The zero of the scale that the row is written on, from which its shares count."""
 
     def limit(self, value: float) -> float:
-        limit = self.accuracy.limit(value, range=self.range, resolution=self.resolution)
+        limit = self._at(self.accuracy, value)
         for above, term in self.additions:
             if abs(value) > above:
                 limit += term.coefficient * (abs(value) - above) ** term.excess_power * abs(value) ** term.reading_power
@@ -147,7 +159,7 @@ class Spec:
 
     def limit_per_degree(self, value: float) -> float | None:
         if isinstance(self.per_degree, Accuracy):
-            return self.per_degree.limit(value, range=self.range, resolution=self.resolution)
+            return self._at(self.per_degree, value)
         return None if self.per_degree is None else self.per_degree * self.limit(value)
 
     def covers_frequency(self, frequency: float | None) -> bool:
@@ -158,8 +170,13 @@ class Spec:
     def covers(self, value: float, frequency: float | None) -> bool:
         if self.row.volt_hertz and frequency and abs(value) * frequency > self.row.volt_hertz * (1 + _SLACK):
             return False
+        if self.signed:
+            return self.minimum - _SLACK_DEGREES <= value <= self.maximum + _SLACK_DEGREES
         within = self.minimum * (1 - _SLACK) <= abs(value) <= self.maximum * (1 + _SLACK)
         return within and self.covers_frequency(frequency) and (value >= 0 or not self._unsigned)
+
+    def _at(self, accuracy: Accuracy, value: float) -> float:
+        return accuracy.limit(value - self.origin, range=self.range - self.origin, resolution=self.resolution)
 
     @property
     def _unsigned(self) -> bool:
@@ -201,11 +218,13 @@ class DatasheetKeys(_Claim):
 
 class Datasheet(DatasheetKeys):
     functions: dict[str, list[Row]]
+    _has_signs: bool = PrivateAttr(True)
 
     @model_validator(mode="after")
     def _has_sound_figures(self, info: ValidationInfo) -> Self:
+        self._has_signs = info.context != STORED_UNSIGNED
         _ = self.specs, self.warm_up_seconds, self.temperature_band
-        if info.context == STORED:
+        if is_stored(info):
             return self
         refuse_mistyped(self.functions)
         if is_bare(self.warm_up):
@@ -269,12 +288,14 @@ class Datasheet(DatasheetKeys):
         return pair
 
     def _resolve(self, function: str, unit: str, row: Row) -> Spec:
-        span = _positive("range", row.range, unit, or_zero=row.fixed)
+        signed = self._has_signs and is_temperature(unit)
+        origin = scale_zero(row.range, unit) if signed else 0.0
+        span, minimum, maximum = _temperatures(row, unit, origin) if signed else _magnitudes(row, unit)
         resolution = None if row.resolution is None else _positive("resolution", row.resolution, unit)
         require_units(unit, row.range, resolution=row.resolution, minimum=row.minimum, maximum=row.maximum)
         if unit in ("V", "A", "ohm") and is_bare(row.accuracy):
             raise InputError(f"accuracy: {row.accuracy} could be digits, per cent or {unit}; say which")
-        if resolution is not None and 0 < span <= resolution:
+        if resolution is not None and 0 < (maximum - minimum if signed else span) <= resolution:
             raise InputError(f"the resolution, {row.resolution}, is not below the range")
         accuracy = Accuracy.parse(row.accuracy, unit)
         accuracy.limit(span, range=span, resolution=resolution)
@@ -290,8 +311,8 @@ class Datasheet(DatasheetKeys):
             function=function,
             unit=unit,
             range=span,
-            minimum=span if row.fixed else to_unit(row.minimum, unit, difference=True),
-            maximum=span if row.maximum is None else _positive("maximum", row.maximum, unit),
+            minimum=minimum,
+            maximum=maximum,
             band=band,
             resolution=resolution,
             accuracy=accuracy,
@@ -305,6 +326,8 @@ class Datasheet(DatasheetKeys):
             unverified=unverified is True,
             coefficient_unverified=bool(unverified),
             row=row,
+            signed=signed,
+            origin=origin,
         )
 
 
@@ -322,6 +345,29 @@ def _check_row(spec: Spec, coefficient: str | None) -> None:
         raise InputError(f"temperature_coefficient: {coefficient} could be per cent or {spec.unit}; say which")
     if isinstance(spec.per_degree, float) and spec.per_degree < 0:
         raise InputError(f"temperature_coefficient: {coefficient} is negative")
+
+
+def _magnitudes(row: Row, unit: str) -> tuple[float, float, float]:
+    """A row's range, minimum and maximum."""
+    span = _positive("range", row.range, unit, or_zero=row.fixed)
+    minimum = span if row.fixed else to_unit(row.minimum, unit, difference=True)
+    return span, minimum, span if row.maximum is None else _positive("maximum", row.maximum, unit)
+
+
+def _temperatures(row: Row, unit: str, origin: float) -> tuple[float, float, float]:
+    """As `_magnitudes`. With no `minimum`, a row reaches as far below its scale's zero as above."""
+    span = to_unit(row.range, unit)
+    maximum = span if row.maximum is None else to_unit(row.maximum, unit)
+    if row.fixed:
+        return span, span, maximum
+    if "minimum" not in row.model_fields_set:
+        if maximum <= origin:
+            raise InputError(f"a row that ends at {row.maximum or row.range} needs a `minimum`")
+        return span, 2 * origin - maximum, maximum
+    minimum = to_unit(row.minimum, unit) if row.minimum else origin
+    if minimum >= maximum:
+        raise InputError(f"the minimum, {row.minimum}, must be below {row.maximum or row.range}")
+    return span, minimum, maximum
 
 
 def _positive(key: str, amount: str | float, unit: str, *, or_zero: bool = False) -> float:

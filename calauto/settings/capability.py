@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,11 +10,18 @@ from calauto.errors import InputError
 from calauto.files import Amount, FileModel, read_yaml
 from calauto.quantities import Accuracy, parse_quantity, to_unit, unit_info
 from calauto.quantities.functions import function_mistyped, function_titled
+from calauto.quantities.scales import is_temperature, scale_zero
+
+Mode = Literal["source", "measure"]
+"""What the lab does: it sources a quantity for a meter, and measures that of a source or an artefact."""
 
 
 class Capability(FileModel):
     function: str
-    span: tuple[str, str] = Field(description="The smallest and largest magnitude, with their unit.")
+    span: tuple[str, str] = Field(
+        description="The smallest and largest magnitude; signed if a temperature or negative."
+    )
+    mode: Mode | None = Field(None, description="Whether the lab sources or measures the quantity. Left out, both.")
     frequency: tuple[Amount, Amount] | None = None
     expanded: str = Field(description="At k = 2, written as an accuracy: `8 ppm + 1 uV`.")
 
@@ -27,8 +34,11 @@ class Capability(FileModel):
             to_unit(edge, "Hz")
         return self
 
-    def covers(self, function: str, value: float, unit: str, frequency: float | None) -> bool:
-        if function != self.function or not to_unit(self.span[0], unit) <= abs(value) <= to_unit(self.span[1], unit):
+    def covers(self, function: str, value: float, unit: str, frequency: float | None, *, signed: bool = True) -> bool:
+        if function != self.function:
+            return False
+        low, high = (to_unit(edge, unit) for edge in self.span)
+        if not low <= (value if signed and (low < 0 or is_temperature(unit)) else abs(value)) <= high:
             return False
         if self.frequency is None:
             return True
@@ -66,8 +76,15 @@ def _check_order(edges: tuple[str | float, str | float] | None, unit: str) -> No
 
 
 def capability_at(
-    scope: Iterable[Capability], function: str, value: float, unit: str, frequency: float | None
+    scope: Iterable[Capability], function: str, value: float, unit: str, frequency: float | None, *, signed: bool = True
 ) -> float | None:
-    """The CMC at k = 2, or None outside the scope. Where rows meet, the larger."""
-    rows = (row for row in scope if row.covers(function, value, unit, frequency))
-    return max((Accuracy.parse(row.expanded, unit).limit(value) for row in rows), default=None)
+    """The CMC at k = 2, or None outside the scope. Where rows meet, the larger.
+
+    `signed` is false for a run that took temperatures for magnitudes.
+    """
+    limits = (
+        Accuracy.parse(row.expanded, unit).limit(value - (scale_zero(row.span[1], unit) if signed else 0.0))
+        for row in scope
+        if row.covers(function, value, unit, frequency, signed=signed)
+    )
+    return max(limits, default=None)

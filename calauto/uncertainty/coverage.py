@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, get_args
 from calauto.errors import InputError
 from calauto.uncertainty.components import Component
 from calauto.uncertainty.faults import MAX_TRIALS, MIN_TRIALS, BudgetError
-from calauto.uncertainty.student import check_probability
+from calauto.uncertainty.student import check_probability, student_factor
 
 CoverageMethod = Literal["student", "dominant", "rectangular", "trapezoidal", "monte-carlo"]
 DEFAULT_PROBABILITY = 0.9545
@@ -22,6 +22,11 @@ def check_trials(trials: int | None, seed: int) -> None:
         raise InputError(f"Monte Carlo takes from {MIN_TRIALS} trials to the limit of {MAX_TRIALS}, not {trials}")
     if seed < 0:
         raise InputError(f"a seed must not be negative, as {seed} is")
+
+
+def is_too_large(k: float, dof: float = math.inf) -> bool:
+    """Whether a stated coverage factor is beyond any in use, such as 95 for 95 %. Dividing by it understates u."""
+    return k > 3.5 and not (1 <= dof < math.inf and k <= 1.01 * student_factor(0.9973, dof))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,101 @@
+"""Doubts about the bench: each instrument's datasheet, and a standard's certificate beside it."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+
+from calauto.doubts import Doubt
+from calauto.engine.setup import Setup
+from calauto.instruments.bench import Member
+from calauto.instruments.certificate_doubts import point_doubts
+from calauto.instruments.datasheet_file import load_datasheet
+from calauto.plugins import shipped_files
+from calauto.uncertainty.coverage import is_too_large
+
+_INTERVAL = re.compile(r"(\d+(?:\.\d+)?|one|two|three)[ -]*(h|d|w|m|y)", re.IGNORECASE)
+_DAYS = {"h": 1 / 24, "d": 1.0, "w": 7.0, "m": 30.4375, "y": 365.25}
+_NUMBERS = {"one": 1.0, "two": 2.0, "three": 3.0}
+_INVENTED = "EXAMPLE-"  # the shipped examples must run in any year
+_GRACE = 1.1  # labs fall due at the end of the month, and a certificate is dated after its measurements
+
+
+def instrument_doubts(setup: Setup) -> Iterator[Doubt]:
+    functions = _functions_used(setup)
+    for role in setup.roles:
+        member = setup.bench[role]
+        if other := other_model(member):
+            text = f"the {role} is a {other}, and its datasheet is the {member.sheet.model}'s"
+            yield Doubt("datasheet", text, "Name its own datasheet", role)
+        specs = (
+            [spec for name in functions for spec in member.datasheet.specs.get(name, ())] if member.datasheet else []
+        )
+        # Some makers state their limits at 4 sigma.
+        for k in {spec.k for spec in specs if spec.k and is_too_large(spec.k / 1.2)}:
+            text = f"the {member.label}'s datasheet has a coverage factor of {k:g}"
+            yield Doubt("coverage", text, "For a confidence level, write `confidence: 95 %`", role)
+    for role in setup.standard_roles:
+        member = setup.bench[role]
+        if member.certificate is not None:
+            points = dict.fromkeys(each for name in functions for each in member.certificate.certified_points(name))
+            whose = f"the {member.label}'s certificate {member.certificate.number}"
+            for point in points:
+                for doubt in point_doubts(point, member.datasheet):
+                    yield Doubt(doubt.kind, f"{whose} {doubt.text}", doubt.remedy, role, doubt.where)
+
+
+def age_doubts(setup: Setup, today: date) -> Iterator[Doubt]:
+    """A maker's limit bounds a standard's drift only for the interval that it is stated for."""
+    for role in setup.standard_roles:
+        member = setup.bench[role]
+        certificate, sheet = member.certificate, member.datasheet
+        if certificate is None or sheet is None or today > certificate.due:
+            continue
+        if certificate.simulated or certificate.number.startswith(_INVENTED):
+            continue
+        if found := _INTERVAL.search(sheet.interval):
+            days = (_NUMBERS.get(found[1].lower()) or float(found[1])) * _DAYS[found[2].lower()]
+            if (today - certificate.issued).days > max(_GRACE * days, 1):
+                yield Doubt(
+                    "interval",
+                    f"the {member.label} was calibrated on {certificate.issued}, and its datasheet's limits hold for "
+                    f"only {sheet.interval}",
+                    "Have it calibrated, or give it a datasheet with limits for a longer `interval`",
+                    role,
+                )
+
+
+def other_model(member: Member, answered: str = "") -> str:
+    """The model that an instrument is, where its datasheet is plainly that of another; else empty.
+
+    That is told by what it `answered`, or else by the bench's `model` or its driver.
+    """
+    entry, sheet = member.entry, member.datasheet
+    if sheet is None or (entry.datasheet is None and not answered):
+        return ""
+    shipped = {_plain(name.split("-")[1]): name for name in reversed(shipped_files("datasheets")) if "-" in name}
+    theirs = shipped.get(_plain(sheet.model))
+    if theirs is None or theirs == entry.driver:  # a lab's own model, or changes to the driver's own datasheet
+        theirs = theirs if answered else None
+    driver = load_datasheet(entry.driver).model if entry.driver in shipped_files("datasheets") else ""
+    for model in (answered,) if answered else (entry.model, driver):
+        if not model or theirs is None or _plain(sheet.model) in _plain(model):
+            continue
+        ours = next((name for key, name in shipped.items() if len(key) > 2 and key in _plain(model)), None)
+        if ours is None and not answered:
+            return model
+        if ours is not None and load_datasheet(ours).functions != load_datasheet(theirs).functions:
+            return model
+    return ""
+
+
+def _plain(model: str) -> str:
+    return re.sub(r"[\W_]+", "", model.casefold())
+
+
+def _functions_used(setup: Setup) -> list[str]:
+    plan = setup.plan
+    used = [point.function for point in plan.points]
+    used += [step.drive.output.function for step in plan.steps if step.drive]
+    used += [setting.function for _, setting in plan.settings]
+    used += [each.function for point in setup.expected for each in point.relies_on]
+    return list(dict.fromkeys([*used, *(name for role in setup.roles.values() for name in role.functions)]))
