@@ -1,11 +1,42 @@
 """Fluke 5520A and 5522A multi-product calibrators, over GPIB or RS-232."""
 
+import math
+
+from calauto.instruments.bench import Member
+from calauto.instruments.datasheet import Datasheet
+from calauto.instruments.datasheet_file import load_datasheet
 from calauto.instruments.interfaces import DriverContext, Output
-from calauto.instruments.link import ScpiLink, parse_integer, parse_name, parse_number
-from calauto_drivers.fluke_calibrator import HIGH_CURRENT_FROM_AMPS, SERIAL_DEFAULTS, FlukeCalibrator, Reported
+from calauto.instruments.link import parse_integer, parse_name, parse_number
+from calauto_drivers.fluke_calibrator import HIGH_CURRENT_FROM_AMPS, FlukeCalibrator, FlukeLink, Reported
+from calauto_drivers.overdue_zero import Zero
 
 _ZCOMP = {"none": "NONE", "two-wire": "WIRE2", "four-wire": "WIRE4"}
 _COMPENSATED_BELOW_OHMS = 110e3
+_WEEKLY_ZERO = "fluke-5522a-weekly-zero"
+
+
+def _standard_uncertainty(sheet: Datasheet | None, output: Output) -> float | None:
+    spec = sheet.find(output.function, output.value) if sheet else None
+    return spec.limit(output.value) / (spec.k or math.sqrt(3)) if spec else None
+
+
+def _needs_ohms_zero(member: Member, output: Output) -> bool:
+    """Whether the bench claims more than a weekly zero gives. By the figures, as a lab's datasheet has any name."""
+    if output.unit != "ohm":
+        return False
+    claimed, weekly = (_standard_uncertainty(each, output) for each in (member.datasheet, load_datasheet(_WEEKLY_ZERO)))
+    return claimed is None or weekly is None or claimed < weekly * 0.999  # k = 2.58 is 99 % too
+
+
+_ZEROS = {
+    319: Zero("zero calibration", "over 7 days old", "Run the whole zero from the CAL menu of its front panel"),
+    320: Zero(
+        "ohms zero",
+        "over 12 hours old",
+        f"Run the ohms zero from the CAL menu of its front panel, or give it `datasheet: {_WEEKLY_ZERO}` in the bench",
+        _needs_ohms_zero,
+    ),
+}
 
 
 class Fluke55xx(FlukeCalibrator):
@@ -14,10 +45,7 @@ class Fluke55xx(FlukeCalibrator):
     threshold_volts = 33.0
 
     def __init__(self, context: DriverContext) -> None:
-        link = ScpiLink(context, SERIAL_DEFAULTS, device_clear=b"\x03")
-        link.error_query = "ERR?"
-        link.reminders = (319,)  # "Zero cal needed every 7 days"
-        super().__init__(context, link)
+        super().__init__(context, FlukeLink(context, _ZEROS))
 
     def _is_operating(self) -> bool:
         return self._link.ask("OPER?", parse_integer) != 0

@@ -1,8 +1,9 @@
 """Fluke 5700A, 5720A and 5730A multifunction calibrators, without an amplifier."""
 
 from calauto.instruments.interfaces import DriverContext, Output
-from calauto.instruments.link import ScpiLink, parse_integer, parse_name, parse_number
-from calauto_drivers.fluke_calibrator import OPERATING, SERIAL_DEFAULTS, FlukeCalibrator, Reported
+from calauto.instruments.link import parse_integer, parse_name, parse_number
+from calauto_drivers.fluke_calibrator import OPERATING, FlukeCalibrator, FlukeLink, Reported
+from calauto_drivers.overdue_zero import Zero
 
 # The bits of the instrument status register that change what reaches the terminals.
 _MODES = {
@@ -16,13 +17,12 @@ _MODES = {
 _COMPENSATION = {"four-wire": ("EXTSENSE", 1 << 2, 19e6), "two-wire": ("RCOMP", 1 << 4, 19e3)}
 """Command, status bit, and the largest resistor that has it."""
 _TERMINAL_MODE = "Its replies are then prose: set its serial port's remote interface to COMPUTER (`SP_SET COMP`)"
+_ZEROS = {1303: Zero("DC zero", "over 30 days old", "Run the DC zero from its front panel, or send it CAL_ZERO")}
 
 
-class _Link(ScpiLink):
-    reminders = (1303,)  # the DC zero is over 30 days old
-
+class _Link(FlukeLink):
     def next_error(self) -> tuple[int, str]:
-        code = self.ask("FAULT?", parse_integer)
+        code, _ = self._noted(self.ask("FAULT?", parse_integer))  # noted first, as EXPLAIN? may fail
         return code, self.query(f"EXPLAIN? {code}").strip('"') if code else ""
 
 
@@ -33,7 +33,7 @@ class Fluke57xx(FlukeCalibrator):
     resistor_tolerance = 1e-3  # a fixed resistor is within 500 ppm of its nominal value
 
     def __init__(self, context: DriverContext) -> None:
-        super().__init__(context, _Link(context, SERIAL_DEFAULTS, device_clear=b"\x03", echo_advice=_TERMINAL_MODE))
+        super().__init__(context, _Link(context, _ZEROS, _TERMINAL_MODE))
 
     def settling_time(self, output: Output) -> float:
         if output.frequency:
@@ -59,7 +59,7 @@ class Fluke57xx(FlukeCalibrator):
             if output.value > largest * (1 + self.resistor_tolerance):
                 raise self.error(f"it has no {output.compensation} compensation at {output}", transient=False)
             commands.append(f"{command} ON")
-        if output.unit == "A":
+        if output.unit == "A":  # the last user's choice outlasts *RST and power-off
             commands.append("CUR_POST NORMAL")
         return commands
 

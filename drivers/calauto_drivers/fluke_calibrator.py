@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from typing import ClassVar
@@ -11,6 +12,7 @@ from calauto.instruments.datasheet import AC_FUNCTIONS
 from calauto.instruments.interfaces import Calibrator, DriverContext, Identity, Output
 from calauto.instruments.link import DriverOptions, ScpiLink, driver_options, expected_models, parse_integer
 from calauto.instruments.port import LinkSettings
+from calauto_drivers.overdue_zero import OverdueZeros, Zero
 
 SERIAL_DEFAULTS = LinkSettings(baud_rate=9600, data_bits=8, parity="none", stop_bits=1, flow_control="xon-xoff")
 
@@ -39,6 +41,25 @@ class CalibratorOptions(DriverOptions):
     external_guard: bool = False
 
 
+class FlukeLink(ScpiLink):
+    """Every entry of the error queue is read here, so no way of emptying it loses an overdue zero."""
+
+    error_query = "ERR?"
+
+    def __init__(self, context: DriverContext, zeros: Mapping[int, Zero], echo_advice: str = "") -> None:
+        super().__init__(context, SERIAL_DEFAULTS, device_clear=b"\x03", echo_advice=echo_advice)
+        self.overdue = OverdueZeros(context, zeros)
+        self.reminders = zeros.keys()
+
+    def next_error(self) -> tuple[int, str]:
+        return self._noted(*super().next_error())
+
+    def _noted(self, code: int, text: str = "") -> tuple[int, str]:
+        if code in self.reminders:
+            self.overdue.report(code)
+        return code, text
+
+
 class FlukeCalibrator(Calibrator):
     models: ClassVar[tuple[str, ...]]
     longest_settling: ClassVar[float]
@@ -46,7 +67,7 @@ class FlukeCalibrator(Calibrator):
     """Going up to this or beyond, the calibrator drops to standby."""
     resistor_tolerance: ClassVar[float] = _ROUNDING
 
-    def __init__(self, context: DriverContext, link: ScpiLink) -> None:
+    def __init__(self, context: DriverContext, link: FlukeLink) -> None:
         super().__init__(context)
         self._options = driver_options(context, CalibratorOptions)
         self._link = link
@@ -73,6 +94,7 @@ class FlukeCalibrator(Calibrator):
     def connect(self) -> Identity:
         self._output = None
         identity = self._link.identify(expected_models(self.context, self.models))
+        self._link.overdue.recall(identity)
         if self._link.kind != "gpib":  # where the bus does this, and the command is an error
             self._link.write("REMOTE")
         self._link.drain_errors()
@@ -101,6 +123,9 @@ class FlukeCalibrator(Calibrator):
                     break
         raise self.error(f"standby is not confirmed: {failure.cause}", transient=failure.transient)
 
+    def check_outputs(self, outputs: Collection[Output]) -> None:
+        self._link.overdue.check(outputs, ask=True)
+
     def set_output(self, output: Output) -> float:
         out = self._out_command(output)
         previous, self._output = self._output, None
@@ -110,6 +135,7 @@ class FlukeCalibrator(Calibrator):
         # STBY shares the line, so that OUT cannot arrive without it. The queue is read, never cleared: after *CLS
         # a refused OUT would go unseen, and OPER would energise the setting before it.
         self._link.command("; ".join(["STBY", *commands]))
+        self.check_outputs([output])
         return self._read_back(output)
 
     def change_output(self, output: Output) -> float:
@@ -119,6 +145,7 @@ class FlukeCalibrator(Calibrator):
         out = self._out_command(output)
         self._status_in_operate("it dropped to standby at", previous)
         self.context.operator.raise_if_stopping()
+        self._link.overdue.check([output])
         self._output = None
         self._link.command(out)
         reported = self._read_back(output)
@@ -142,6 +169,7 @@ class FlukeCalibrator(Calibrator):
         self._confirm_value(output)
         self._confirm_connections(output, status)
         self._link.check_errors("while its output was on")
+        self._link.overdue.check([output])
 
     def _read_back(self, output: Output) -> float:
         self._reply = self._link.query("OUT?")

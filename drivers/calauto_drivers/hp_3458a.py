@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from calauto.errors import InputError
-from calauto.instruments.interfaces import DriverContext, Identity, Setting
-from calauto.instruments.link import ScpiLink, driver_options
+from calauto.instruments.datasheet import same
+from calauto.instruments.interfaces import DriverContext, Identity, Reading, Request, Setting
+from calauto.instruments.link import NoReplyError, ScpiLink, driver_options, parse_number
 from calauto_drivers.meter_setup import OPTIONS, Wishes, check_setting, input_settling, warn_of_added_errors, wishes_for
 from calauto_drivers.scpi_meter import Check, MeterOptions, Program, ScpiMeter, on_off, terminals_remedy
 
@@ -26,6 +28,15 @@ _OFFSET_COMPENSATION_UP_TO_OHMS = 1e5
 _SYNCHRONOUS_FROM_VOLTS = 1.0
 _LEVEL_FILTER_UP_TO_HZ = 50e3
 _ANALOG_NPLC = 20  # above 10, with ACBAND from 10 Hz, the data sheet adds no low-frequency error
+# In synchronous AC this share of the reading, 0.01 % unless set, is added to the accuracy. At the finest a reading can
+# take 32 s (User's Guide, page 289).
+_SYNCHRONOUS_RESOLUTION_PERCENT = 0.001
+_SYNCHRONOUS_SECONDS = 32.0
+_COMPENSATION_DELAY_SECONDS = 3.0  # for the leads and the resistor to settle, each time that the current is switched
+_AUTOMATIC_DELAY = "DELAY -1"
+# The constants that hold the inside temperature at the last adjustment, and how far from it the accuracy holds.
+_ADJUSTED_AT = {"voltage": 59, "resistance": 60}
+_TEMPERATURE_SPAN = 5.0
 
 
 class _Link(ScpiLink):
@@ -61,6 +72,40 @@ class HP3458A(ScpiMeter):
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context, _Link(context))
         self._terminals = driver_options(context, MeterOptions).terminals
+        self._holds_sync = True
+
+    def connect(self) -> Identity:
+        identity = super().connect()
+        inside = self._link.ask("TEMP?", parse_number)
+        for what, constant in _ADJUSTED_AT.items():
+            then = self._link.ask(f"CAL? {constant}", parse_number)
+            if abs(inside - then) > _TEMPERATURE_SPAN:
+                self.context.warn(
+                    f"the {self.name} is more than {_TEMPERATURE_SPAN:g} degC {'warmer' if inside > then else 'cooler'}"
+                    f" inside than at its last {what} adjustment ({then:g} degC), which its accuracy does not allow for"
+                )
+        return identity
+
+    def read(self, request: Request) -> Iterator[Reading]:
+        setting, _ = self._configured()
+        if _is_synchronous(setting):
+            # A wiring check is too small for its range to have an accuracy, and may be too small to synchronise on.
+            sheet, expected = self.context.member.datasheet, request.expected
+            rows = sheet.specs.get("acv", ()) if sheet else ()
+            least = min((spec.minimum for spec in rows if same(spec.range, setting.range)), default=0.0)
+            hold = expected is None or abs(expected.value) >= least / 2
+            if hold != self._holds_sync:
+                self._link.command(f"SSRC LEVEL,{'HOLD' if hold else 'AUTO'}")
+                self._holds_sync = hold
+        return super().read(request)
+
+    def reading_time(self, setting: Setting) -> float:
+        least = super().reading_time(setting)
+        return _SYNCHRONOUS_SECONDS if _is_synchronous(setting) else least
+
+    def _apply(self, program: Program) -> None:
+        super()._apply(program)
+        self._holds_sync = True
 
     def _identify(self) -> Identity:
         link = self._link
@@ -84,7 +129,12 @@ class HP3458A(ScpiMeter):
         return None
 
     def _burst(self, setting: Setting, program: Program, count: int) -> list[float]:
-        values = super()._burst(setting, program, count)
+        try:
+            values = super()._burst(setting, program, count)
+        except NoReplyError as error:
+            if not _is_synchronous(setting):
+                raise
+            raise self.error(f"{error.cause}. It waits for a signal to synchronise on: check the leads") from None
         # A positive reading may start with a space. One with no sign at all has lost it.
         if self._link.last_line.lstrip(b"\r\n")[:1] not in (b"+", b"-", b" "):
             raise self._link.bad_reply(self._link.last_line.decode("latin-1"), "its sign is missing")
@@ -121,27 +171,43 @@ def _set_up_dc(draft: _Draft, setting: Setting, wishes: Wishes) -> _Times:
     if setting.unit == "ohm":
         draft.set("offset compensation", "OCOMP", compensated)
         draft.record["offset_compensation"] = compensated
-    # At 50 Hz and 100 NPLC a reading was timed at 3.7 s, or 23 s with offset compensation.
-    seconds = nplc / 60 * (1.8 if wishes.autozero else 1) * (2 if compensated else 1)
-    return _Times(input_settling(setting), seconds, longest=nplc * (0.25 if compensated else 0.045) + 1)
+    # At 50 Hz and 100 NPLC a reading was timed at 3.7 s, or at 23 s with offset compensation and DELAY 0.25.
+    seconds = nplc / 60 * (1.8 if wishes.autozero else 1)
+    if not compensated:
+        draft.commands.append(_AUTOMATIC_DELAY)
+        return _Times(input_settling(setting), seconds, longest=nplc * 0.045 + 1)
+    draft.set("delay", "DELAY", _COMPENSATION_DELAY_SECONDS)
+    draft.record["delay_seconds"] = _COMPENSATION_DELAY_SECONDS
+    # That timing leaves room for about six delays in every ten cycles. We expect four, and allow eight.
+    delays = _COMPENSATION_DELAY_SECONDS * math.ceil(nplc / 10)
+    return _Times(input_settling(setting), 2 * seconds + 4 * delays, longest=nplc * 0.09 + 8 * delays + 1)
+
+
+def _is_synchronous(setting: Setting) -> bool:
+    return setting.function == "acv" and (setting.range or 0) >= _SYNCHRONOUS_FROM_VOLTS
 
 
 def _set_up_ac(draft: _Draft, setting: Setting, wishes: Wishes) -> _Times:
     frequency, lowest = setting.frequency, wishes.filter or 10.0
-    synchronous = setting.function == "acv" and (setting.range or 0) >= _SYNCHRONOUS_FROM_VOLTS
+    synchronous = _is_synchronous(setting)
+    draft.commands.append(_AUTOMATIC_DELAY)
     if synchronous:
         if frequency and "filter" not in dict(setting.options):
             lowest = draft.record["filter"] = max(1.0, frequency / 2)
         highest = min(2e6, 2 * frequency) if frequency else 2e6
         draft.commands += ["SETACV SYNC", f"ACBAND {lowest:G},{highest:G}"]
         draft.commands.append(f"LFILTER {on_off((frequency or 1e6) <= _LEVEL_FILTER_UP_TO_HZ)}")
+        # Without HOLD, a reading that loses sync is finished by random sampling, less accurate and unannounced.
+        draft.commands.append("SSRC LEVEL,HOLD")
+        draft.set("resolution", "RES", _SYNCHRONOUS_RESOLUTION_PERCENT)  # last, as a function command sets it back
+        draft.record |= {"sync_source": "level, hold", "resolution_percent": _SYNCHRONOUS_RESOLUTION_PERCENT}
     else:
         draft.commands += ["SETACV ANA", f"ACBAND {lowest:G},{2e6 if setting.unit == 'V' else 1e5:G}"]
         draft.set("integration time", "NPLC", _ANALOG_NPLC)
     if setting.function == "acv":
         draft.checks.append(Check.number("AC method", "SETACV?", 3 if synchronous else 1))
     draft.record["method"] = "synchronous" if synchronous else "analog"
-    return _Times(settling=2.0, seconds=1.0, longest=40.0 if synchronous else 10.0)
+    return _Times(settling=2.0, seconds=1.0, longest=10.0 + (_SYNCHRONOUS_SECONDS + 10 / lowest) * synchronous)
 
 
 def _parse_identity(reply: str) -> tuple[str, str]:

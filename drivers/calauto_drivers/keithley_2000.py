@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from calauto.dialogue import Notice
 from calauto.errors import InputError
 from calauto.instruments.interfaces import DriverContext, Identity, Setting
-from calauto.instruments.link import ScpiLink, driver_options
+from calauto.instruments.link import NoReplyError, ScpiLink, driver_options
 from calauto.instruments.port import LinkSettings
 from calauto_drivers.meter_setup import (
     OPTIONS,
@@ -27,21 +28,49 @@ from calauto_drivers.scpi_meter import (
     terminals_remedy,
 )
 
-_SERIAL_DEFAULTS = LinkSettings(baud_rate=9600, data_bits=8, parity="none", stop_bits=1, flow_control="none")
+# It leaves the factory at 4800 baud (User's Manual, page 4-6). Benches written for 0.1 may count on 9600.
+_BAUD_RATES = (4800, 9600)
 _AC_READING_SECONDS = {3.0: 2.0, 30.0: 0.7, 300.0: 0.3}
 _MEDIUM_FILTER_FROM_HZ = 300.0
 
 
+def _link_at(context: DriverContext, baud_rate: int) -> ScpiLink:
+    defaults = LinkSettings(baud_rate=baud_rate, data_bits=8, parity="none", stop_bits=1, flow_control="none")
+    return ScpiLink(context, defaults, device_clear=b"\x03")
+
+
 class Keithley2000(ScpiMeter):
     def __init__(self, context: DriverContext) -> None:
-        super().__init__(context, ScpiLink(context, _SERIAL_DEFAULTS, device_clear=b"\x03"))
+        super().__init__(context, _link_at(context, _BAUD_RATES[0]))
+        self._baud_rate_known = context.member.entry.link.baud_rate is not None
         self._terminals = driver_options(context, MeterOptions).terminals
 
     def _identify(self) -> Identity:
-        identity = self._link.identify(["2000"])
+        if self._baud_rate_known or self._link.kind != "serial":
+            identity = self._link.identify(["2000"])
+        else:
+            identity = self._identify_at_either_rate()
         if self._link.kind != "gpib":
             self._link.write("SYST:REM")
         return identity
+
+    def _identify_at_either_rate(self) -> Identity:
+        silence = ""
+        for rate in _BAUD_RATES:
+            self._link.close()
+            self._link = _link_at(self.context, rate)
+            try:
+                identity = self._link.identify(["2000"])
+            except NoReplyError as error:
+                silence = error.cause
+                continue
+            self._baud_rate_known = True
+            if silence:
+                text = f"The {self.name} answers at {rate} baud. `link: {{baud_rate: {rate}}}` spares the search."
+                self.context.operator.notify(Notice("info", text))
+            return identity
+        tried = " and ".join(map(str, _BAUD_RATES))
+        raise self.error(f"{silence}. {tried} baud were tried: give any other as `link: {{baud_rate: ...}}`")
 
     def _farewell(self) -> str:
         return "" if self._link.kind == "gpib" else "SYST:LOC"

@@ -20,7 +20,8 @@ from calauto_drivers.scpi_meter import MeterOptions
 # Guide, page 152). Short lines and one query in flight keep its buffer from filling.
 _SERIAL_DEFAULTS = LinkSettings(baud_rate=9600, data_bits=8, parity="none", stop_bits=2, flow_control="none", dtr=True)
 _FACTORY_CODE = "HP034401"
-_ADJUSTMENT_SECONDS = 120.0
+_GAIN_SECONDS = 120.0
+_ZERO_SECONDS = 600.0  # unverified: it takes about five minutes, and must not be interrupted
 _LABEL_LENGTH = 40
 
 # The ranges that have a gain adjustment, in order. 100 Mohm has none. These points, and the reply to CAL?, have not
@@ -101,7 +102,8 @@ class Keysight34401A(KeysightMeter):
             raise self.error(f"it was told that the input is {true_value:.9g}, but holds {held:.9g}")
         self._running = self._setting = None
         link.send("CAL?")
-        failed = link.parsed(link.receive(_ADJUSTMENT_SECONDS, stoppable=True), parse_integer)
+        # A stop is followed by a device clear, which would break off a zero. No source is live, so it can wait.
+        failed = link.parsed(link.receive(step.longest_seconds, stoppable=step.output is not None), parse_integer)
         errors = link.errors()
         if failed or errors:
             reason = "; ".join(errors) or "it gives no reason"
@@ -150,8 +152,10 @@ class Keysight34401A(KeysightMeter):
             f"zero, {self._terminals} terminals",
             Setting("dcv", "V", 0.1),
             instruction=f"Take the leads off the meter. Fit a four-wire short across its {self._terminals} Input and "
-            "Sense terminals, and leave it a minute to reach their temperature.",
+            "Sense terminals, and leave it a minute to reach their temperature. The zero then takes about five "
+            "minutes: do not interrupt it.",
             action={"do": "short", "role": self.context.member.role, "terminals": self._terminals},
+            longest_seconds=_ZERO_SECONDS,
         )
 
 
@@ -160,7 +164,8 @@ def _gain_step(function: str, span: float) -> AdjustmentStep:
     frequency = _ADJUSTMENT_HZ if function in AC_FUNCTIONS else None
     value = _INPUT_FOR_3_AMPS if (unit, span) == ("A", 3.0) else span
     title = f"{function} {format_quantity(span, unit)} range"
-    return AdjustmentStep(title, Setting(function, unit, span, frequency), Output(function, value, frequency))
+    setting, output = Setting(function, unit, span, frequency), Output(function, value, frequency)
+    return AdjustmentStep(title, setting, output, longest_seconds=_GAIN_SECONDS)
 
 
 def _plain(label: str) -> str:

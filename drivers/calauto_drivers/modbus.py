@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
-from calauto.errors import InputError
+from calauto.errors import InputError, InstrumentError
 from calauto.files import Document, load_yaml
 from calauto.instruments.interfaces import AdcChannel, DriverContext, Identity, Reading, Request, Setting
 from calauto.instruments.link import DriverOptions, driver_options
@@ -76,11 +76,16 @@ class ModbusInput(AdcChannel):
             wanted = self._wanted(setting)
         except InputError as error:
             raise self.error(error.cause, transient=False) from None
-        for what, address, words in self._registers(setting):
+        for what, address, words, advice in self._registers(setting):
             # Some modules keep their settings in flash, so only what differs is written.
             if self._bus.read("holding", address, len(words)) != words:
-                self._bus.write(address, words)
-                self._confirm(what, address, words)
+                try:
+                    self._bus.write(address, words)
+                    self._confirm(what, address, words)
+                except InstrumentError as error:
+                    if not advice:
+                        raise
+                    raise self.error(f"{error.cause}. {advice}", transient=error.transient) from None
         self._setting = setting
         inputs = self._map.inputs
         step = {} if inputs.type.startswith("float") else {"resolution": inputs.scale}
@@ -101,7 +106,7 @@ class ModbusInput(AdcChannel):
                 )
 
     def confirm_setting(self) -> None:
-        for what, address, words in self._registers(self._configured()):
+        for what, address, words, _ in self._registers(self._configured()):
             self._confirm(what, address, words)
 
     def settling_time(self, setting: Setting) -> float:
@@ -153,9 +158,17 @@ class ModbusInput(AdcChannel):
             wanted[name] = float(value)
         for name, value in wanted.items():
             described.settings[name].encode(value, described.word_order)
+            if (alone := described.settings[name].single_ended) not in (None, value):
+                for channel in setting.channels or ("",):
+                    number = described.inputs.first + self._index(channel)
+                    if number % 2 or value != number + 1:
+                        raise InputError(
+                            f"{name} {value:g} does not go with channel {channel or number}: a differential pair is "
+                            f"an even channel and the next, and {alone:g} is single-ended"
+                        )
         return wanted
 
-    def _registers(self, setting: Setting) -> Iterator[tuple[str, int, list[int]]]:
+    def _registers(self, setting: Setting) -> Iterator[tuple[str, int, list[int], str]]:
         for name, value in self._wanted(setting).items():
             bank = self._map.settings[name]
             for channel in setting.channels or ("",):
@@ -164,6 +177,7 @@ class ModbusInput(AdcChannel):
                     f"{name} {value:g} on channel {channel}".strip(),
                     address,
                     bank.encode(value, self._map.word_order),
+                    bank.advice,
                 )
 
     def _confirm(self, what: str, address: int, words: list[int]) -> None:

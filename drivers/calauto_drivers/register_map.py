@@ -70,6 +70,10 @@ class _ChannelSetting(_Bank):
 
     default: float | None = Field(None, description="Left out, it is written only where the procedure gives it.")
     values: list[float] = Field([], description="Those allowed. Left out, any.")
+    single_ended: float | None = Field(
+        None, description="For a negative input: the value for none. Any other pairs an even channel with the next."
+    )
+    advice: str = Field("", description="Added to the message if the device refuses a value.")
 
 
 class RegisterMap(FileModel):

@@ -7,17 +7,21 @@ from calauto_simulators.fluke_calibrator import Compensation, FlukeCalibrator, R
 from calauto_simulators.scpi import Refused, boolean, choice, command
 from calauto_simulators.wiring import Pair
 
-# The codes from 501 to 505 are ours: the manual's numbers for these refusals were not at hand.
-_MAGNITUDE, _FREQUENCY, _USER_LIMIT, _COMPENSATION, _POST = 501, 502, 503, 504, 505
+# The codes are Fluke's and most texts ours. That 507 is what a value, a frequency or a terminal beyond its reach gets,
+# and 1301 what REMOTE gets over GPIB, is our choice among them.
+_NEGATIVE_FREQUENCY, _NEGATIVE_AC, _NEGATIVE_OHMS = 503, 504, 505
+_UNAVAILABLE, _USER_LIMIT, _COMPENSATION = 507, 509, 539
 _ERRORS = {
     0: "No Error",
     1: "Error queue overflow",
     319: "Zero cal needed every 7 days",
-    _MAGNITUDE: "Magnitude out of range",
-    _FREQUENCY: "Frequency out of range",
+    320: "Ohms zero needed every 12 hours",
+    _NEGATIVE_FREQUENCY: "Frequency cannot be negative",
+    _NEGATIVE_AC: "AC amplitude cannot be negative",
+    _NEGATIVE_OHMS: "Impedance cannot be negative",
+    _UNAVAILABLE: "Value not available",
     _USER_LIMIT: "Output exceeds user limits",
     _COMPENSATION: "Compensation not available for this output",
-    _POST: "Wrong current terminal for this output",
     506: "Function not available",
     518: "Outside locked range",
     519: "Must specify an output unit",
@@ -31,7 +35,6 @@ _ERRORS = {
     1307: "488.2 I/O deadlock",
     1308: "488.2 interrupted query",
     1309: "488.2 unterminated command",
-    1313: "Only allowed on the serial interface",
     1331: "OPER not allowed while error pending",
     1500: "Compliance voltage exceeded",
     1503: "Output current limit exceeded",
@@ -82,12 +85,13 @@ class Fluke5522A(FlukeCalibrator):
         "locked-range": 518,
         "polarity": 1306,
         "over-new-limit": _USER_LIMIT,
-        "remote": 1313,
+        "remote": 1301,
     }
     trip_errors: ClassVar[Mapping[str, int]] = {"V": 1503, "A": 1500}
     pending_error = 1331
     overrun_error = 801
-    old_errors = (319, 1300)
+    old_errors = (1301, 1300)
+    zero_reminders: ClassVar[Mapping[str, int]] = {"all": 319, "ohms": 320}
 
     def reset(self) -> None:
         super().reset()
@@ -95,14 +99,16 @@ class Fluke5522A(FlukeCalibrator):
         self._load_compensation = False
 
     def check_output(self, value: float, unit: str, frequency: float) -> None:
-        if abs(value) > _LARGEST[unit] or (value < 0 and (frequency or unit == "OHM")):
-            raise Refused(_MAGNITUDE)
+        if frequency < 0:
+            raise Refused(_NEGATIVE_FREQUENCY)
+        if value < 0 and (frequency or unit == "OHM"):
+            raise Refused(_NEGATIVE_AC if frequency else _NEGATIVE_OHMS)
+        if abs(value) > _LARGEST[unit]:
+            raise Refused(_UNAVAILABLE)
         if frequency:
             smallest, bands = _AC_LIMITS[unit]
-            if value < smallest:
-                raise Refused(_MAGNITUDE)
-            if not next(low <= frequency <= high for below, low, high in bands if value < below):
-                raise Refused(_FREQUENCY)
+            if value < smallest or not next(low <= frequency <= high for below, low, high in bands if value < below):
+                raise Refused(_UNAVAILABLE)
 
     def range_name(self, value: float, unit: str, frequency: float) -> str:
         name = next(name for below, name in _RANGES[unit].items() if abs(value) < below)
@@ -130,7 +136,7 @@ class Fluke5522A(FlukeCalibrator):
 
     def check_operate(self) -> None:
         if self._needs_other_post:
-            raise Refused(_POST)
+            raise Refused(_UNAVAILABLE)
 
     def terminals(self) -> Pair | None:
         sheet = self.member.datasheet

@@ -88,7 +88,8 @@ class Fluke5700A(FlukeCalibrator):
     trip_errors: ClassVar[Mapping[str, int]] = {"V": 210, "A": 1819}
     pending_error: ClassVar[int | None] = None
     overrun_error = 2214
-    old_errors = (1303, 2200)
+    old_errors = (2214, 2200)
+    zero_reminders: ClassVar[Mapping[str, int]] = {"all": 1303, "ohms": 1303}  # it has only the one zero
     state_faults = FlukeCalibrator.state_faults | {"off-nominal-resistor"}
 
     def __init__(self, bench: "SimulatedBench", member: Member, keys: Any) -> None:
@@ -105,7 +106,9 @@ class Fluke5700A(FlukeCalibrator):
         }
 
     def reset(self) -> None:
+        post = getattr(self, "current_post", "NORMAL")  # it is kept through *RST and power-off
         super().reset()
+        self.current_post = post
         self._senses_voltage = False
 
     def suffer(self, fault: Fault) -> None:
@@ -178,8 +181,9 @@ class Fluke5700A(FlukeCalibrator):
 
     def status_bits(self) -> int:
         senses = self._senses_voltage or self.compensation == "four-wire"
+        # The settled bit, 12, is set in standby too.
         own = self.external_guard << 1 | senses << 2 | (self.compensation == "two-wire") << 4
-        return super().status_bits() | own | (self.locked_range is not None) << 5
+        return super().status_bits() | own | (self.locked_range is not None) << 5 | (not self.is_live) << 12
 
     @command("OUT?", "ADJOUT?")
     def _get_output(self) -> str:

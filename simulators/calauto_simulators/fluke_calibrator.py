@@ -38,6 +38,7 @@ def _unit_in(suffix: str) -> str | None:
 
 class CalibratorKeys(ElectricalKeys):
     terminal_mode: bool = Field(False, description="Echo and prompt off GPIB, as from the factory, until SP_SET COMP.")
+    overdue_zero: Literal["all", "ohms"] | None = Field(None, description="The zero that it reports, once, as overdue.")
 
 
 class FlukeCalibrator(ScpiDevice):
@@ -65,6 +66,7 @@ class FlukeCalibrator(ScpiDevice):
     pending_error: ClassVar[int | None]
     """What a hazardous OPER queues when it is refused for an unread error."""
     current_posts: ClassVar[tuple[str, ...]]
+    zero_reminders: ClassVar[Mapping[str, int]]
 
     def __init__(self, bench: "SimulatedBench", member: Member, keys: Any) -> None:
         super().__init__(bench, member, keys)
@@ -72,6 +74,8 @@ class FlukeCalibrator(ScpiDevice):
         volts, amperes = self.factory_limits
         self.limits = {"V": (volts, -volts), "A": (amperes, -amperes)}
         self.remote = False
+        if keys.overdue_zero:
+            self.errors.append(self.zero_reminders[keys.overdue_zero])
         self._trip_is_due = False
         self._locked_at = 0.0
         self.terminal_mode = keys.terminal_mode and self.bus != "gpib"

@@ -55,6 +55,8 @@ _ERROR_TEXTS = {
 }
 _AUTOCALIBRATION_SECONDS = {"ALL": 960.0, "DCV": 165.0, "AC": 165.0, "OHMS": 660.0}
 _FIXED_INPUT_OHMS = 1e7
+_USUAL_RESOLUTION = 0.01  # per cent, in synchronous AC
+_LEAST_SYNC_SHARE = 0.02  # of the range: our own figure
 _COMMAND_END = re.compile(rb"[\r\n;]")
 
 
@@ -94,6 +96,7 @@ class HP3458A(CommandDevice):
         self._switches: dict[str, str] = {name: next(iter(words)) for name, words in _SWITCHES.items()} | {"END": end}
         self._cycles, self._digits, self._delay = 10.0, 7, -1.0
         self._band = (20.0, 2e6)
+        self._resolution, self._sync_mode = _USUAL_RESOLUTION, "AUTO"
         self._apply()
 
     def _apply(self) -> None:
@@ -154,7 +157,8 @@ class HP3458A(CommandDevice):
         if self._function in AC_FUNCTIONS:
             is_sampled = self._function == "acv" and self._switches["SETACV"] != "ANA"
             settling = self._delay if self._delay >= 0 else 10 / self._band[0]
-            return settling + (4.0 if is_sampled else self._cycles / LINE_FREQUENCY)
+            sampling = 32.0 if self._resolution < 0.005 else 4.0  # User's Guide, page 289
+            return settling + (sampling if is_sampled else self._cycles / LINE_FREQUENCY)
         passes = 2 if self._switches["AZERO"] == "ON" else 1
         delay = max(self._delay, 0.001)
         if self._function[:3] == "ohm":
@@ -173,6 +177,10 @@ class HP3458A(CommandDevice):
             value = value * _FIXED_INPUT_OHMS / (value + _FIXED_INPUT_OHMS)
         return f"{value: .8E}"
 
+    def _waits_for_sync(self) -> bool:
+        holds = (self._function, self._switches["SETACV"], self._sync_mode) == ("acv", "SYNC", "HOLD")
+        return holds and abs(self.meter.applied.value) < _LEAST_SYNC_SHARE * self.meter.present_range
+
     def _measure(self) -> Task:
         count = self._count
         if self.faults.armed:
@@ -182,6 +190,8 @@ class HP3458A(CommandDevice):
                 count = 1
         for _ in range(count):
             yield self._reading_time()
+            if self._waits_for_sync():
+                return
             self._send(self._reading())
 
     @command("ID?")
@@ -203,6 +213,12 @@ class HP3458A(CommandDevice):
     @command("TEMP?")
     def _temperature(self) -> str:
         return "36.5"
+
+    @command("CAL?")
+    def _constant(self, which: str) -> str:
+        """Only the inside temperatures at the last zero, voltage and resistance adjustments."""
+        number(which, 58, 60)
+        return f"{36.0: .8E}"
 
     @command("LFREQ?", "LINE?")
     def _line_frequency(self) -> str:
@@ -244,6 +260,7 @@ class HP3458A(CommandDevice):
         if largest.upper() != "AUTO" and amount(largest)[0] != -1:
             span = self.meter.range_for(function, number(largest, 0, max(_RANGES[function].values())))
         self._function, self._range = function, span
+        self._resolution = number(resolution, 0, 100) if resolution else _USUAL_RESOLUTION
         self._apply()
 
     @command("FUNC")
@@ -292,7 +309,16 @@ class HP3458A(CommandDevice):
 
     @command("RES")
     def _set_resolution(self, percent: str) -> None:
-        number(percent, 0, 100)
+        self._resolution = number(percent, 0, 100)
+
+    @command("RES?")
+    def _get_resolution(self) -> str:
+        return f"{self._resolution: .8E}"
+
+    @command("SSRC")
+    def _set_sync_source(self, source: str = "LEVEL", mode: str = "AUTO") -> None:
+        choice(source, "LEVEL")
+        self._sync_mode = choice(mode, "AUTO", "HOLD")
 
     @command("NDIG")
     def _set_digits(self, text: str) -> None:

@@ -27,6 +27,7 @@ _RANGES = {
 
 class Keithley2000(KeithleyAdjustment):
     ranges = _RANGES
+    baud_rate = 4800
     function_names: ClassVar[Mapping[str, str]] = {**ScpiMeter.function_names, "dcv": "VOLT:DC", "dci": "CURR:DC"}
     ac_delays: ClassVar[Mapping[float, float]] = {3: 2.0, 30: 0.6, 300: 0.4}
     error_format = '{:d},"{}"'

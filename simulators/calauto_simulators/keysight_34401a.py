@@ -20,6 +20,7 @@ class Keysight34401A(AdjustableKeysight):
 
     ranges = RANGES
     factory_code = "HP034401"
+    zero_seconds = 300.0  # from memory
     read_stores = False
     memory_error = 531
     overrun_error = 521

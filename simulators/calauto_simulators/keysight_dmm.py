@@ -159,6 +159,7 @@ class AdjustableKeysight(KeysightCommands):
     Keys = SecuredKeys
     own_faults = ScpiMeter.own_faults | {"adjustment-refused"}
     factory_code: ClassVar[str]
+    zero_seconds: ClassVar[float] = 12.0
     error_texts: ClassVar[Mapping[int, str]] = {
         **SCPI_ERRORS,
         511: "RS-232 framing error",
@@ -239,7 +240,7 @@ class AdjustableKeysight(KeysightCommands):
     def _adjust(self) -> Slow:
         try:
             self.require_unsecured()
-            yield 12.0 if self.function in AC_FUNCTIONS or not self._value else 5.0
+            yield self.zero_seconds if not self._value else 12.0 if self.function in AC_FUNCTIONS else 5.0
             if self.faults.armed and self.faults.take("adjustment-refused"):
                 raise Refused(707)
             if self._value:

@@ -25,9 +25,10 @@ class LabJackT7(ModbusDevice):
         if address in range(40000, 40028, 2):
             return self._setting(address, ">f", 10.0, lambda value: round(value, 6) in (0, 10, 1, 0.1, 0.01))
         if address in range(41000, 41014):
-            return self._setting(address, ">H", 199, lambda value: value in (199, address - 41000 + 1))
+            partners = (199,) if address % 2 else (199, address - 41000 + 1)  # a pair is an even input and the next
+            return self._setting(address, ">H", 199, lambda value: value in partners)
         if address in range(41500, 41514):
-            return self._setting(address, ">H", 0, lambda value: value <= 8)
+            return self._setting(address, ">H", 0, lambda value: value <= 8)  # it is no T7-Pro
         if address in range(42000, 42028, 2):
             return self._setting(address, ">f", 0.0, lambda value: 0 <= value <= 50_000)
         return fixed.get(address)

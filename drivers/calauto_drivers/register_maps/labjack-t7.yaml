@@ -13,6 +13,7 @@ firmware: {address: 60004, type: float32}
 inputs: {name: "AIN{n}", count: 14, address: 0, type: float32}
 settings:
   range: {address: 40000, type: float32, default: 10, values: [10, 1, 0.1, 0.01]}
-  negative_channel: {address: 41000, default: 199}               # 199 is single-ended
-  resolution_index: {address: 41500, default: 8, values: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]}
+  negative_channel: {address: 41000, default: 199, single_ended: 199}
+  resolution_index: {address: 41500, default: 8, values: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12],
+                     advice: An index above 8 needs a T7-Pro}
   settling_us: {address: 42000, type: float32, default: 0}       # 0 is automatic
