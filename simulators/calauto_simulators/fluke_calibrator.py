@@ -74,8 +74,6 @@ class FlukeCalibrator(ScpiDevice):
         volts, amperes = self.factory_limits
         self.limits = {"V": (volts, -volts), "A": (amperes, -amperes)}
         self.remote = False
-        if keys.overdue_zero:
-            self.errors.append(self.zero_reminders[keys.overdue_zero])
         self._trip_is_due = False
         self._locked_at = 0.0
         self.terminal_mode = keys.terminal_mode and self.bus != "gpib"
@@ -85,6 +83,11 @@ class FlukeCalibrator(ScpiDevice):
 
     def identity(self) -> str:
         return f"FLUKE,{self.model},{self.member.entry.serial or '1234567'},{self.firmware}"
+
+    def power_on(self) -> None:
+        super().power_on()
+        if self.keys.overdue_zero:
+            self.errors.append(self.zero_reminders[self.keys.overdue_zero])
 
     def reset(self) -> None:
         self.source.standby()

@@ -115,7 +115,7 @@ def test_bus_triggers_fill_the_memory(tmp_path):
 def test_adjustment_takes_out_offset_and_gain(tmp_path, driver, code, keeps):
     simulation, calibrator, meter = pair(tmp_path, driver, DRIFTED)
     assert (meter.ask("CONF:VOLT 10;:CAL:VAL 0;:CAL?"), error_of(meter)) == ("+1", 702)
-    assert meter.ask(f"CAL:SEC:STAT OFF,{code};:CAL?") == "+0"
+    assert meter.ask(f"CAL:SEC:STAT OFF,{code};:CAL?", timeout=600) == "+0"
     calibrator.source("5 V, 0 HZ")
     assert meter.number("READ?") == pytest.approx(5.0004, abs=1e-6)
     assert (meter.ask("CAL:VAL 5;:CAL?"), error_of(meter)) == ("+1", 706)

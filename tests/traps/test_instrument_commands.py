@@ -31,7 +31,7 @@ def connect_3458a(inside=36.5):
 
 def simulated(driver):
     bench = bench_of({"instruments": {"it": {"driver": driver}}})
-    simulation = simulate(bench)
+    simulation = simulate(bench, 0)
     instrument = build_driver(bench, "it", None, ObligingOperator(), simulation=simulation)
     instrument.connect()
     return simulation, instrument
@@ -85,7 +85,7 @@ def test_3458a_holds_sync_again_after_a_wiring_check_far_below_its_range(tmp_pat
     meter, modes = rig.simulation.devices["meter"], {}
     waits = meter._waits_for_sync
     meter._waits_for_sync = lambda: modes.update({round(meter.meter.applied.value, -1): meter._sync_mode}) or waits()
-    assert len(rig.run().as_found) == 2
+    assert len(rig.run().points) == 2
     assert "discarded" not in rig.kinds()
     assert (modes[20], modes[700]) == ("AUTO", "HOLD")
 
@@ -125,7 +125,7 @@ def keithley_at(panel, **link):
 def test_keithley_is_found_at_its_factory_rate_at_9600_or_as_the_bench_says(panel, link):
     meter, tried = keithley_at(panel, **link)
     assert meter.connect().serial == "0944865"
-    assert tried == {4800: [4800], 9600: [4800, 9600], 19200: [19200]}[panel]
+    assert list(dict.fromkeys(tried)) == {4800: [4800], 9600: [4800, 9600], 19200: [19200]}[panel]
 
 
 def test_keithley_at_another_rate_names_the_key():

@@ -44,7 +44,7 @@ def test_an_overdue_whole_zero_is_refused_for_volts_and_with_the_weekly_datashee
 )
 def test_a_run_that_needs_no_fresh_ohms_zero_goes_on(tmp_path, points, overdue, keys):
     rig = rig_of(tmp_path, points, overdue, **keys)
-    assert len(rig.run().as_found) == len(points)
+    assert len(rig.run().points) == len(points)
     assert rig.kinds()[-1] == "finished"
 
 
@@ -57,7 +57,7 @@ def test_a_code_that_turns_up_during_a_run_stops_it_with_no_resistance_point(tmp
         if shown.kind == kind and not queued:
             queued.append(rig.simulation.devices["calibrator"].queue_error(320))
 
-    assert not rig.run(Scripted(watch=watch)).as_found
+    assert not rig.run(Scripted(watch=watch)).points
     assert "ohms zero is over 12 hours old" in rig.journal.events[-1].data["message"]
     assert not rig.witness.live
 
@@ -86,7 +86,7 @@ def test_1303_is_a_bad_keyword_and_no_zero_on_a_5522a():
 def test_a_later_command_knows_of_it_until_a_person_confirms_the_zero(tmp_path, monkeypatch, driver, overdue, code):
     monkeypatch.setattr("platformdirs.user_state_path", lambda *_, **__: tmp_path)
     bench = bench_of({"instruments": {"source": {"driver": driver, "simulation": {"overdue_zero": overdue}}}})
-    simulation, warnings = simulate(bench), []
+    simulation, warnings = simulate(bench, 0), []
     context = DriverContext(
         bench["source"],
         "calibrator",
