@@ -224,6 +224,11 @@ class Indicator(Instrument):
     keyed_in: ClassVar[bool] = False
     """True where a person types them, and so has already been asked about an implausible one."""
 
+    @classmethod
+    def channel_names(cls, member: Member) -> Sequence[str]:
+        """All its inputs, where its own files list them. Needs no connection."""
+        return ()
+
     @abstractmethod
     def configure(self, setting: Setting) -> Mapping[str, Any]:
         """Set and read back. Returns the configuration as plain JSON, for the record and the certificate.

@@ -1,7 +1,7 @@
 """Analogue inputs read over Modbus TCP or RTU, wherever a register map says that they are."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from pydantic import Field
 
 from calauto.errors import InputError, InstrumentError
 from calauto.files import Document, load_yaml
+from calauto.instruments.bench import Member
 from calauto.instruments.interfaces import AdcChannel, DriverContext, Identity, Reading, Request, Setting
 from calauto.instruments.link import DriverOptions, driver_options
 from calauto_drivers.modbus_link import Framing, ModbusLink
@@ -32,10 +33,10 @@ def _shipped_map(driver: str) -> RegisterMap | None:
     return load_yaml(path, RegisterMap) if path.is_file() else None
 
 
-def _register_map(context: DriverContext, given: str | dict[str, Any] | None) -> RegisterMap:
+def _register_map(member: Member, given: str | dict[str, Any] | None) -> RegisterMap:
     if isinstance(given, dict):
         return Document.from_data({"map": given}).part("map").validate(RegisterMap)
-    found = load_yaml(context.member.base / given, RegisterMap) if given else _shipped_map(context.member.entry.driver)
+    found = load_yaml(member.base / given, RegisterMap) if given else _shipped_map(member.entry.driver)
     if found is None:
         raise InputError("it needs its register map: `options: {map: FILE}`")
     return found
@@ -45,11 +46,19 @@ class ModbusInput(AdcChannel):
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context)
         options = driver_options(context, _Options)
-        self._map = _register_map(context, options.map)
+        self._map = _register_map(context.member, options.map)
         for channel in options.channels:
             self._index(channel)
         self._bus = ModbusLink(context, options.unit, options.framing)
         self._setting: Setting | None = None
+
+    @classmethod
+    def channel_names(cls, member: Member) -> Sequence[str]:
+        given = member.entry.options.get("map")
+        try:
+            return list(_register_map(member, given if isinstance(given, str | dict) else None).channels)
+        except InputError:  # building the driver reports it, with its place in the bench file
+            return ()
 
     def connect(self) -> Identity:
         self._setting = None

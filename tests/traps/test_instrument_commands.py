@@ -166,3 +166,8 @@ def test_t7_that_refuses_a_high_resolution_index_is_no_pro():
     _, device = simulated("labjack-t7")
     with pytest.raises(InstrumentError, match="above 8 needs a T7-Pro"):
         device.configure(replace(T7, options=(("resolution_index", 9),)))
+
+
+def test_t7_lists_its_fourteen_inputs_with_no_connection():
+    _, device = simulated("labjack-t7")
+    assert type(device).channel_names(device.context.member) == [f"AIN{number}" for number in range(14)]
