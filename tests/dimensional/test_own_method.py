@@ -149,6 +149,7 @@ def test_a_thermometer_against_another_and_a_micrometer_on_a_port(tmp_path):
         "driver": "manual",
         "datasheet": sheet("temperature", "200 degC", "0.001 degC", "0.02 degC"),
         "certificate": paper("temperature", ("0 degC", 0.3, 0.01), ("80 degC", -0.4, 0.01)),
+        "accept": {"correction": "its accuracy is that of its corrected readings"},
     }
     roles = {"probe": {"part": "item", "kind": "meter"}, "other": {"part": "standard", "kind": "meter"}}
     inputs = {"shown": {"read": "probe", "resolution": 0.01}, "reference": {"read": "other"}}

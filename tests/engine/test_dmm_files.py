@@ -132,7 +132,7 @@ def test_a_large_resistance_zero_is_a_warning(run):
 
 
 def test_a_calibrator_out_of_its_limit_is_a_warning_between_certified_points(run):
-    point = only_point(run(certified=[{"nominal": "101 mV", "correction": "1 mV"}]))
+    point = only_point(run(certified=[{"nominal": "101 mV", "correction": "30 uV"}]))  # the limit is 13 uV
     assert "beyond its maker's limit" in point["warnings"][0]
 
 
