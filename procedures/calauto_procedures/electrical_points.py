@@ -13,6 +13,7 @@ from calauto.instruments.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, is
 from calauto.instruments.interfaces import Output
 from calauto.quantities import Accuracy, display_unit, to_unit
 from calauto_procedures.electrical import Function
+from calauto_procedures.leads import Leads
 from calauto_procedures.listed_points import term_details
 from calauto_procedures.tolerances import ErrorLimits, Limits, ToleranceSpec, limits_of
 
@@ -74,6 +75,7 @@ class ElectricalProcedure(Procedure):
     functions: list[_AnyCaseFunction] | None = Field(None, description="The standard plan for these functions only.")
     tolerance: ToleranceSpec | None = Field(None, description="For every point, in place of the datasheet's accuracy.")
     meter: MeterOptions = Field({}, description="The meter's options at every point, such as `nplc`.")
+    leads: Leads = Field(Leads(), description="The most that the test leads add to a reading.")
 
     @model_validator(mode="after")
     def _chooses_points_one_way(self) -> Self:

@@ -9,7 +9,7 @@ from calauto.engine.procedure import Procedure
 from calauto.errors import InputError
 from calauto.instruments.bench import Member
 from calauto.instruments.datasheet import Spec
-from calauto.quantities import format_quantity
+from calauto.quantities import format_quantity, to_unit
 from calauto.results import Reliance
 from calauto.uncertainty import Component
 
@@ -26,22 +26,36 @@ class StandardTerms:
 
 
 def standard_terms(
-    procedure: Procedure, member: Member, spec: Spec, nominal: float, frequency: float | None, temperature: float | None
+    procedure: Procedure,
+    member: Member,
+    spec: Spec,
+    nominal: float,
+    frequency: float | None,
+    temperature: float | None,
+    *,
+    edition: int = 1,
+    test_current: float | None = None,
+    count: float | None = None,
 ) -> StandardTerms:
-    """For a calibrator or a reference meter on its datasheet row `spec` (EA-4/02, S9)."""
+    """For a calibrator or a reference meter on its datasheet row `spec` (EA-4/02, S9).
+
+    `test_current` is what the unit under test drives through a sourced resistance, and `count` is its resolution.
+    """
     certified = member.certificate.near(member.sheet, spec, nominal, frequency) if member.certificate else None
     if certified is None:
         raise InputError(uncovered_problem(member, spec.function))
-    limit, treatment = spec.limit(nominal), procedure.corrections
+    limit, treatment = source_limit(spec, nominal, test_current), procedure.corrections
     if treatment == "ignore":
         require_ignorable(member, spec, nominal, certified.correction)
     thermal, warnings = temperature_term(member, spec, nominal, temperature)
-    components = (
+    components: tuple[Component, ...] = (
         Component.expanded("certificate", certified.expanded, certified.k, certified.dof),
         limit_term("specification", spec, limit),
         *thermal,
     )
-    if treatment == "ignore" and abs(certified.correction) > math.hypot(*(each.u for each in components)):
+    if treatment == "ignore" and edition >= 2:
+        components += tuple(ignored_terms("ignored correction", certified.correction, count))
+    elif treatment == "ignore" and abs(certified.correction) > math.hypot(*(each.u for each in components)):
         warnings.append(f"the {member.label}'s correction is ignored and exceeds its u, so U may be too small")
     applied = certified.correction if treatment == "apply" else 0.0
     return StandardTerms(
@@ -51,6 +65,11 @@ def standard_terms(
         reliance=Reliance(member.role, spec.function, nominal, spec.unit, frequency, spec.range, applied, 0.0),
         warnings=(*filter(None, [certified.remark]), *unverified(member, spec), *warnings),
     )
+
+
+def ignored_terms(name: str, correction: float, count: float | None) -> list[Component]:
+    """A known error that stays in the result adds its square to the variance. A tenth of a count cannot show."""
+    return [Component.standard(name, abs(correction))] if abs(correction) > 0.1 * (count or 0.0) else []
 
 
 def require_ignorable(member: Member, spec: Spec, nominal: float, correction: float) -> None:
@@ -68,6 +87,30 @@ def limit_term(name: str, spec: Spec, limit: float) -> Component:
     return Component.rectangular(name, limit) if spec.k is None else Component.expanded(name, limit, spec.k)
 
 
+def two_wire_limit(spec: Spec, current: float | None) -> float:
+    """What a sourced resistance's limit gains from the source's offset voltage, at a meter's test current.
+
+    Where that current is not known, the source's row says which to presume.
+    """
+    current = current or spec.test_current
+    return to_unit(spec.row.offset_voltage, "V") / current if spec.row.offset_voltage and current else 0.0
+
+
+def low_current_limit(spec: Spec, current: float | None) -> float:
+    """What it gains below the row's least test current (5500A Service Manual p. 1-9; 5720A manual, table 1-12)."""
+    row = spec.row
+    if not current or row.least_current is None or current >= (least := to_unit(row.least_current, "A")):
+        return 0.0
+    if row.low_current_voltage is None:
+        return spec.limit(0.0) * (least / current - 1)
+    return to_unit(row.low_current_voltage, "V") * (1 / current - 1 / least)
+
+
+def source_limit(spec: Spec, value: float, current: float | None) -> float:
+    """The maker's limit, which for a sourced resistance depends on the meter's test current."""
+    return spec.limit(value) + two_wire_limit(spec, current) + low_current_limit(spec, current)
+
+
 def unverified(member: Member, spec: Spec) -> list[str]:
     return [f"the {member.model} datasheet's {spec.function} figures are unverified here"] if spec.unverified else []
 
@@ -75,6 +118,18 @@ def unverified(member: Member, spec: Spec) -> list[str]:
 def single_reading(member: Member, readings: Sequence[float]) -> list[str]:
     """A person sees whether a display is steady. One reading over a bus does not show that."""
     return [] if len(readings) > 1 or member.by_hand else ["one reading shows no scatter, so U leaves out the noise"]
+
+
+def noise_terms(reader: Member, item: Spec, readings: Sequence[float]) -> list[Component]:
+    """For one reading over a bus, which shows no scatter. `item` is the row of the unit under test.
+
+    The part of its limit that does not grow with the value must hold its noise, so is taken as three deviations.
+    """
+    if len(readings) > 1 or reader.by_hand:
+        return []
+    accuracy = item.accuracy
+    floor = accuracy.of_range * item.range + accuracy.digits * (item.resolution or 0.0) or accuracy.absolute
+    return [Component.expanded("noise of one reading", floor or item.limit(readings[0]), 3.0)]
 
 
 def temperature_term(

@@ -6,22 +6,21 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from calauto.engine.method import Adjustment, Measurand, Method, Role, Series, Taken, Trim
-from calauto.engine.plan import Drive, Plan, Point
+from calauto.engine.method import Adjustment, Measurand, Method, Role, Series, Taken
+from calauto.engine.plan import Plan, Point
 from calauto.files import Document
 from calauto.instruments.bench import Bench, Member
 from calauto.instruments.datasheet import Spec
-from calauto.instruments.interfaces import AdjustmentStep, Instrument, Meter, Output, Setting
-from calauto.quantities import format_quantity
+from calauto.instruments.interfaces import Instrument, Meter, Output, Setting
 from calauto.results import Phase, PointResult
-from calauto.uncertainty import Budget, Input
-from calauto_procedures import electrical, standards
+from calauto.uncertainty import Budget, Component, Input
+from calauto_procedures import electrical, standards, unsettled
+from calauto_procedures.dmm.adjustment import Adjuster
 from calauto_procedures.dmm.planning import DmmProcedure, Planner
-from calauto_procedures.dmm.zero import Zero, zero_against_reference, zero_from_source
+from calauto_procedures.dmm.zero import Zero, is_shorted, zero_against_reference, zero_from_source
+from calauto_procedures.dmm.zero_limits import beyond_as_shown, input_allowance
 from calauto_procedures.electrical import Wired
 from calauto_procedures.electrical_readings import read_electrical_file
-
-_NOTABLE_DRIFT = 0.2  # of the tolerance, from a series' first reading to its last
 
 
 class DmmMethod(Method[DmmProcedure]):
@@ -48,20 +47,32 @@ class DmmMethod(Method[DmmProcedure]):
         return Planner(self.procedure, self.bench, self.document).plan()
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
-        series = taken.series[point.steps[-1]]
+        if point.key in self._zero_rows:
+            return self._zero_measurand(point, taken.series[point.steps[0]])
+        series, is_current = taken.series[point.steps[-1]], self.edition >= 2
         temperature, readings = series.conditions.temperature, series.values()
         meter, source, reference = self._rows(point, beside=("reference", "") in series.readings)
-        settings = series.settings.get("meter", {})
-        thermal, warnings = standards.temperature_term(meter.member, meter.spec, point.nominal, temperature)
-        inputs = {"indication": electrical.indication(meter, readings, settings, thermal)}
+        settings, output = series.settings.get("meter", {}), self._output(point)
+        more, warnings = standards.temperature_term(meter.member, meter.spec, point.nominal, temperature)
+        drifts = unsettled.drifts(point, readings)
+        if is_current:
+            more += standards.noise_terms(meter.member, meter.spec, readings)
+            more += [unsettled.term(readings)] if drifts else []
+            if len(point.steps) == 1 or (is_shorted(source) and not reference):
+                more += self.procedure.leads.terms(output)
+        inputs = {"indication": electrical.indication(meter, readings, settings, more)}
         standard = reference or source
-        terms = self._standard_terms(standard.member.role, standard.spec, point.nominal, point.frequency, temperature)
+        terms = self._standard_terms(
+            standard.member.role, standard.spec, meter.spec, point.nominal, point.frequency, temperature, self.edition
+        )
         model, zero, uncorrected_zero = "error = indication", None, 0.0
         if len(point.steps) > 1:
             found = self._zero(meter, source, taken.series[point.steps[0]])
             inputs["zero"], uncorrected_zero = found.reading, found.uncorrected
-            zero, model = found.reading.value, f"{model} - zero"
-            warnings += found.warnings(meter.spec, [*inputs["indication"].components, *terms.components])
+            zero, model = inputs["zero"].value, f"{model} - zero"
+            is_judged = is_current and self.procedure.decision != "none"
+            others = [*inputs["indication"].components, *terms.components]
+            warnings += found.warnings(meter.spec, others, is_judged=is_judged)
         if reference is None:
             applied = point.nominal if series.applied is None else series.applied
             inputs["standard"] = Input(applied + terms.correction, point.unit, terms.components)
@@ -70,16 +81,21 @@ class DmmMethod(Method[DmmProcedure]):
             read = electrical.indication(reference, series.values("reference"), series.settings.get("reference", {}))
             inputs["standard"] = Input(read.value + terms.correction, point.unit, (*read.components, *terms.components))
             drop = None
-        if zero is None and point.function == "ohm2":
-            output = electrical.compensated(
-                Output(point.function, point.nominal), source.spec, wanted=self.procedure.compensation
-            )
-            warnings += electrical.uncorrected_leads(output, math.hypot(inputs["indication"].u, inputs["standard"].u))
+        if not is_current:
+            if zero is None:
+                u = math.hypot(inputs["indication"].u, inputs["standard"].u)
+                warnings += electrical.uncorrected_leads(output, u)
+            warnings += standards.single_reading(meter.member, readings)
         if drop is not None:
             inputs["loading"] = drop
+        true_value, nonconforming = inputs["standard"].value - (drop.value if drop else 0.0), ""
+        if zero and is_current:
+            allowance, shown = input_allowance(self.procedure.leads, meter.spec, output), inputs["indication"].value
+            if not beyond_as_shown(point, shown - zero - true_value, (0.0, 0.0)):
+                nonconforming = beyond_as_shown(point, shown - true_value, allowance)
         return Measurand(
             budget=Budget(f"{model} - {'(standard - loading)' if drop else 'standard'}", inputs, {"error": point.unit}),
-            reference=inputs["standard"].value - (drop.value if drop else 0.0),
+            reference=true_value,
             readings=readings,
             zero=zero,
             uncorrected=terms.uncorrected - uncorrected_zero,
@@ -88,9 +104,23 @@ class DmmMethod(Method[DmmProcedure]):
                 *standards.unverified(meter.member, meter.spec),
                 *terms.warnings,
                 *warnings,
-                *standards.single_reading(meter.member, readings),
-                *_drift(point, readings),
+                *([unsettled.WARNING] if drifts else []),
             ],
+            nonconforming=nonconforming,
+        )
+
+    def _zero_measurand(self, point: Point, series: Series) -> Measurand:
+        """The meter's offset. What the leads add cannot be told from it, so is part of its uncertainty."""
+        meter, source = self._zero_rows[point.key]
+        zero, leads = self._zero(meter, source, series), self.procedure.leads
+        added = leads.volts if point.unit == "V" else leads.in_series(self._output(point))
+        terms = (*zero.terms, *([Component.rectangular("leads", added)] if added else []))
+        inputs = {"indication": zero.shown, "standard": Input(zero.applied, point.unit, terms)}
+        return Measurand(
+            budget=Budget("error = indication - standard", inputs, {"error": point.unit}),
+            reference=zero.applied,
+            readings=series.values(),
+            uncorrected=zero.uncorrected,
         )
 
     def temperature_problem(self, temperature: float) -> str:
@@ -113,49 +143,31 @@ class DmmMethod(Method[DmmProcedure]):
         meter = drivers.get("meter")
         if not isinstance(meter, Meter) or self.bench["calibrator"].certificate is None:
             return None
-        wanting = {point.key for point in points if point.adjusting_would_help}
-        chosen = [point for point in plan.points if not points or point.key in wanting]
-        ranges = dict.fromkeys(Setting(point.function, point.unit, point.range) for point in chosen)
-        trims, warnings = [], []
-        for step in meter.adjustment_steps(list(ranges)):
-            trim = self._trim(step)
-            if isinstance(trim, str):
-                warnings.append(f"the adjustment step {step.title} is left out: {trim}")
-            else:
-                trims.append(trim)
-        names = ", ".join(f"{each.function} {format_quantity(each.range or 0.0, each.unit)}" for each in ranges)
-        description = f"These ranges want adjusting: {names}. It takes {len(trims)} steps, and cannot be undone."
-        return Adjustment(role="meter", trims=trims, description=description, warnings=warnings)
-
-    def _trim(self, step: AdjustmentStep) -> Trim | str:
-        if step.output is None or step.setting is None:
-            return Trim(step=step)
-        calibrator, output = self.bench["calibrator"], step.output
-        row = electrical.source_row(self.bench, calibrator, output)
-        if isinstance(row, str):
-            return row
-        output = electrical.compensated(output, row)
-        source = Wired(calibrator, row)
-        meter = Wired(self.bench["meter"], electrical.meter_row(self.bench["meter"], output, step.setting.range))
-        proof = electrical.proof(self.bench, source, meter, step.setting, output)
-        if output.hazardous and proof is None:
-            return "its wiring cannot be proved at a harmless level"
-        certified = calibrator.certificate and calibrator.certificate.at(
-            output.function, output.value, output.frequency, row.range
-        )
-        return Trim(
-            step=step,
-            hookup=electrical.hookup(source, [meter], output),
-            drive=Drive(role="calibrator", output=output),
-            proof=proof,
-            correction=certified.correction if certified else 0.0,
-        )
+        return Adjuster(self.procedure, self.bench, meter).adjustment(plan, points)
 
     def _zero(self, meter: Wired, source: Wired, series: Series) -> Zero:
         if ("reference", "") not in series.readings:
-            return zero_from_source(self.procedure, meter, source, series)
+            return zero_from_source(self.procedure, meter, source, series, self.edition)
         reference = self._wired("reference", Output(meter.spec.function, 0.0), None)
-        return zero_against_reference(self.procedure, meter, reference, series)
+        return zero_against_reference(self.procedure, meter, reference, series, self.edition)
+
+    def _output(self, point: Point) -> Output:
+        drive = self._plan.step[point.steps[-1]].drive
+        return drive.output if drive else Output(point.function, 0.0)
+
+    @property
+    def _plan(self) -> Plan:
+        return self.planned or self._whole_plan
+
+    @cached_property
+    def _whole_plan(self) -> Plan:
+        return self.plan()
+
+    @cached_property
+    def _zero_rows(self) -> dict[str, tuple[Wired, Wired]]:
+        """The meter and the source for each zero, as for its first point: a meter's row need not reach down to 0."""
+        resting = self._plan.points_resting_on
+        return {zero.key: self._rows(resting[zero.steps[0]][0], beside=False)[:2] for zero in self._plan.zeros}
 
     def _rows(self, point: Point, *, beside: bool) -> tuple[Wired, Wired, Wired | None]:
         key = (point.key, beside)
@@ -169,13 +181,30 @@ class DmmMethod(Method[DmmProcedure]):
         return Wired(self.bench[role], electrical.meter_row(self.bench[role], output, span))
 
     def _find_standard_terms(
-        self, role: str, spec: Spec, nominal: float, frequency: float | None, temperature: float | None
+        self,
+        role: str,
+        spec: Spec,
+        meter: Spec,
+        nominal: float,
+        frequency: float | None,
+        temperature: float | None,
+        edition: int,
     ) -> standards.StandardTerms:
-        return standards.standard_terms(self.procedure, self.bench[role], spec, nominal, frequency, temperature)
+        return standards.standard_terms(
+            self.procedure,
+            self.bench[role],
+            spec,
+            nominal,
+            frequency,
+            temperature,
+            edition=edition,
+            test_current=meter.test_current,
+            count=meter.resolution,
+        )
 
     @cached_property
     def _rows_used(self) -> list[tuple[Member, Spec]]:
-        plan = self.plan()
+        plan = self._plan
         rows = (self._rows(point, beside=len(plan.step[point.key].reads) > 1) for point in plan.points)
         return list(
             {
@@ -184,13 +213,3 @@ class DmmMethod(Method[DmmProcedure]):
                 for each in (meter, beside or source)
             }.values()
         )
-
-
-def _drift(point: Point, readings: Sequence[float]) -> list[str]:
-    width = abs(point.upper or point.lower or 0.0)
-    if len(readings) < 4 or not 0 < _NOTABLE_DRIFT * width < abs(readings[-1] - readings[0]):
-        return []
-    from calauto.uncertainty.statistics import series_drift
-
-    drift = series_drift(readings, resolution=point.details.get("resolution") or 0.0)
-    return ["the readings drift within the series, and may not have settled"] if drift and drift.significant else []

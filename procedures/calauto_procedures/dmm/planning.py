@@ -14,8 +14,10 @@ from calauto.quantities import format_quantity
 from calauto.results import LeftOut
 from calauto_procedures import electrical, standards
 from calauto_procedures.dmm.standard_points import is_fine, standard_points
+from calauto_procedures.dmm.zero_limits import limits_at_zero, zero_point
 from calauto_procedures.electrical import FUNCTIONS, Wired
 from calauto_procedures.electrical_points import ElectricalProcedure, Keys, PointSpec, error_limits
+from calauto_procedures.tolerances import ErrorLimits
 
 _READINGS = 5
 _ZEROED = ("dcv", "ohm2")
@@ -38,6 +40,7 @@ class Planner:
         self._keys = Keys()
         self._steps: dict[str, Step] = {}
         self._points: list[Point] = []
+        self._zeros: dict[str, tuple[Spec, list[ErrorLimits]]] = {}
         self._left_out: list[LeftOut] = []
         self._wanted: set[tuple[str, float | None, float]] = set()
         usual = 0.5 if is_fine(self._meter.sheet) else 0.7
@@ -58,7 +61,14 @@ class Planner:
         whole = whole and all(name in FUNCTIONS for name in sheet.specs)
         # The shorted zeros come first, as each must be read before its points.
         steps = electrical.fewest_lead_changes(sorted(self._steps.values(), key=lambda step: step.drive is not None))
-        return Plan(steps=steps, points=tuple(self._points), left_out=tuple(self._left_out), limited=not whole)
+        leads, corrected = self._procedure.leads, self._procedure.corrections == "apply"
+        zeros = tuple(
+            zero_point(self._steps[key], row, asked, self._bench, leads, corrected=corrected)
+            for key, (row, asked) in self._zeros.items()
+        )
+        return Plan(
+            steps=steps, points=tuple(self._points), zeros=zeros, left_out=tuple(self._left_out), limited=not whole
+        )
 
     def _standard(self) -> Iterator[PointSpec]:
         sheet = self._meter.sheet
@@ -80,9 +90,8 @@ class Planner:
         meter = Wired(self._meter, electrical.meter_row(self._meter, output, spec.span))
         span = meter.spec.range
         title = electrical.title(output.function, output.value, output.unit, output.frequency, span)
-        lower, upper = error_limits(
-            procedure.tolerance if spec.tolerance is None else spec.tolerance, meter.spec, output.value
-        )
+        tolerance = procedure.tolerance if spec.tolerance is None else spec.tolerance
+        lower, upper = error_limits(tolerance, meter.spec, output.value)
         self._wanted.add((output.function, span, output.value))
         row = electrical.source_row(self._bench, self._source, output)
         reference = self._reference(output)
@@ -108,6 +117,9 @@ class Planner:
         )
         zeroed = procedure.zero and output.function in _ZEROED and output.value != 0
         zero = self._zero(step, meter, output, count) if zeroed else None
+        if zero:
+            asked = self._zeros.setdefault(zero, (meter.spec, []))[1]
+            asked.append(limits_at_zero(tolerance, meter.spec, (lower, upper)))
         self._steps[step.key] = step
         self._points.append(
             Point(
@@ -150,6 +162,7 @@ class Planner:
         if key in self._steps:
             return key
         zero = replace(output, value=0.0)
+        count = None if count == 1 else count  # the noise of a single zero reading would go into every point
         read = _read(
             meter,
             self._source.sheet.find(zero.function, 0.0),

@@ -1,0 +1,85 @@
+"""How far a meter's zero may be off. Subtracting the zero hides an offset, so it is judged by itself."""
+
+import math
+from collections.abc import Sequence
+
+from calauto.engine.plan import Point, Step
+from calauto.instruments.bench import Bench
+from calauto.instruments.datasheet import Spec
+from calauto.instruments.interfaces import Output
+from calauto.quantities import Accuracy
+from calauto_procedures import standards
+from calauto_procedures.leads import Leads
+from calauto_procedures.tolerances import ErrorLimits, ToleranceSpec
+
+# A two-wire limit below this can hold only after a null. Without one the maker adds it (34401A User's Guide, ch. 8).
+_WITHOUT_NULL_OHMS = 0.2
+
+
+def limits_at_zero(tolerance: ToleranceSpec | None, meter: Spec, at_point: ErrorLimits) -> ErrorLimits:
+    """What one point's tolerance asks of the zero: its value there or, where it has none, its size at the point."""
+    limit = meter.limit(0.0)
+    if isinstance(tolerance, str):
+        own = Accuracy.parse(tolerance, meter.unit).limit(0.0, range=meter.range, resolution=meter.resolution)
+        if own:
+            return -own, own
+    if tolerance is not None or not limit:
+        limit = max(limit, *(abs(side or 0.0) for side in at_point))
+    return None if at_point[0] is None else -limit, None if at_point[1] is None else limit
+
+
+def input_allowance(leads: Leads, meter: Spec, output: Output) -> tuple[float, float]:
+    """How far below and above the source's value a sound meter may read, because of what a null would remove."""
+    if meter.unit == "V":
+        return leads.volts, leads.volts
+    inside = _WITHOUT_NULL_OHMS if meter.limit(0.0) < _WITHOUT_NULL_OHMS * (1 - 1e-9) else 0.0
+    return 0.0, inside + leads.in_series(output)
+
+
+def zero_point(
+    step: Step, meter: Spec, asked: Sequence[ErrorLimits], bench: Bench, leads: Leads, *, corrected: bool
+) -> Point:
+    """`asked` is what each point that rests on the step asks of it. The tightest holds, but one count always passes."""
+    output = step.drive.output if step.drive else Output(meter.function, 0.0)
+    source, correction = _source_at_zero(step, meter, bench)
+    least = (meter.resolution or 0.0) + correction
+    widths = []
+    for side, allowance in enumerate(input_allowance(leads, meter, output)):
+        sizes = [abs(size) for limits in asked if (size := limits[side]) is not None]
+        # The source's zero and the leads are independent, and seldom at their worst together.
+        others = math.hypot(source, allowance)
+        widths.append(max(min(sizes) + (0.0 if corrected else correction), least) + others if sizes else None)
+    below, above = widths
+    compensated = ", compensated" if output.compensation != "none" else ""
+    return Point(
+        key=step.key,
+        title=f"{step.title}{compensated}",
+        steps=(step.key,),
+        function=meter.function,
+        nominal=0.0,
+        unit=meter.unit,
+        range=meter.range,
+        lower=None if below is None else -below,
+        upper=above,
+        adjust_above=1.0 if bench["meter"].sheet.adjustable else None,
+        details={"resolution": meter.resolution},
+    )
+
+
+def beyond_as_shown(point: Point, shown_error: float, allowance: tuple[float, float]) -> str:
+    """An offset and a gain error, each within its limit, may together put the display out of tolerance."""
+    slack = 1e-12 * (point.range or 0.0)
+    low = point.lower is not None and shown_error < point.lower - allowance[0] - slack
+    high = point.upper is not None and shown_error > point.upper + allowance[1] + slack
+    return "with its zero left in, as the meter shows it, the reading is out of tolerance" if low or high else ""
+
+
+def _source_at_zero(step: Step, meter: Spec, bench: Bench) -> tuple[float, float]:
+    """The limit of whatever gives the zero its value, and the size of that standard's correction."""
+    if step.drive is None:
+        return 0.0, 0.0
+    member = bench["reference" if len(step.reads) > 1 else step.drive.role]
+    spec = member.sheet.find(meter.function, 0.0)
+    certified = member.certificate.at(meter.function, 0.0) if member.certificate else None
+    limit = standards.source_limit(spec, 0.0, meter.test_current) if spec else 0.0
+    return (math.hypot(limit, certified.expanded), abs(certified.correction)) if certified else (limit, 0.0)
