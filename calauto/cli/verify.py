@@ -1,6 +1,7 @@
 """`calauto verify`."""
 
 from dataclasses import asdict
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,7 @@ from calauto.errors import InputError
 from calauto.reports.text import counted
 
 if TYPE_CHECKING:
+    from calauto.lab.affected import Affected
     from calauto.records.audit import Verification
     from calauto.records.store import Store
     from calauto.settings import LabSettings
@@ -27,17 +29,21 @@ def verify(
 ) -> None:
     """Check the hash chains and the issued files, and work every result again from its raw readings.
 
-    The exit status is 11 if anything is found.
+    The exit status is 11 if anything is found. Runs that a fault of an earlier release may have touched are listed
+    too, and do not change it.
     """
     from calauto.lab import verify as checks
+    from calauto.lab.affected import affected_runs
 
     with existing_store(lab) as store:
         if run == "last":
             run = next((each.id for each in store.runs(limit=1)), run)
         outcome = checks.verify(store, run, head=head)
+        affected = affected_runs(store, run)
     if json:
-        print_json(verification_json(outcome))
+        print_json(verification_json(outcome) | {"affected": [asdict(each) for each in affected]})
     else:
+        _print_affected(affected)
         print_verification(outcome)
     raise typer.Exit(0 if outcome.ok else FOUND_SOMETHING)
 
@@ -59,6 +65,20 @@ def existing_store(lab: Path, settings: "LabSettings | None" = None) -> "Store":
 
 def verification_json(outcome: "Verification") -> dict[str, Any]:
     return {"ok": outcome.ok, **asdict(outcome)}
+
+
+def _print_affected(affected: list["Affected"]) -> None:
+    if not affected:
+        return
+    out, runs = console(), counted(len({each.run for each in affected}), "run")
+    out.print(f"Look again at {runs}, which faults of an earlier release may have touched:", style="bold yellow")
+    for run, reasons in groupby(affected, key=lambda each: f"{each.run}{' (simulated)' * each.simulated}"):
+        out.print(f"  {run}")
+        for each in reasons:
+            out.print(f"    {each.kind}: {one_line(each.message)}", soft_wrap=True)
+    out.print(
+        "They keep their verdicts. Where one matters, measure again and replace its certificate.\n", soft_wrap=True
+    )
 
 
 def print_verification(outcome: "Verification") -> None:

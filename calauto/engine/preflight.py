@@ -9,7 +9,7 @@ from calauto.engine.evaluation import name_some
 from calauto.engine.locks import same_instrument
 from calauto.engine.options import RunOptions
 from calauto.engine.plan import Step
-from calauto.engine.plausibility.standards import other_model
+from calauto.engine.plausibility.standards import other_model, shipped_name
 from calauto.engine.safety import beyond_limits
 from calauto.engine.setup import Setup
 from calauto.instruments.bench import Member
@@ -84,11 +84,11 @@ def identity_problems(setup: Setup, options: RunOptions, identities: Mapping[str
         stated = (role == setup.item_role and options.serial) or member.entry.serial or certified
         if identity.serial and stated and not same_serial(identity.serial, stated) and not options.simulate:
             problems.append(f"the {member.label} gives its serial number as {identity.serial}, not {stated}")
-        # One that the files already raise has been settled.
-        if not (setup.stored or options.simulate or other_model(member)) and other_model(member, identity.model):
+        # A driver that serves any model cannot tell by itself that the datasheet is another's.
+        models = {shipped_name(each) for each in (identity.model, member.datasheet.model if member.datasheet else "")}
+        if len(models - {None}) > 1 and not (setup.stored or options.simulate or other_model(member)):
             problems.append(
-                f"the {member.role} answers as a {identity.model}, and its datasheet is the {member.sheet.model}'s. "
-                f"Name its own datasheet, or give it `model: {identity.model}`"
+                f"the {member.role} answers as a {identity.model}, and its datasheet is the {member.sheet.model}'s"
             )
     return problems
 

@@ -9,7 +9,7 @@ from calauto.engine.setup import Setup
 from calauto.instruments.bench import Member
 from calauto.instruments.certificate_doubts import point_doubts
 from calauto.instruments.datasheet_file import load_datasheet
-from calauto.plugins import shipped_files
+from calauto.plugins import load_plugin, plugin_names, shipped_files
 from calauto.uncertainty.coverage import is_too_large
 
 _INTERVAL = re.compile(r"(\d+(?:\.\d+)?|one|two|three)[ -]*(h|d|w|m|y)", re.IGNORECASE)
@@ -64,28 +64,25 @@ def age_doubts(setup: Setup, today: date) -> Iterator[Doubt]:
                 )
 
 
-def other_model(member: Member, answered: str = "") -> str:
-    """The model that an instrument is, where its datasheet is plainly that of another; else empty.
-
-    That is told by what it `answered`, or else by the bench's `model` or its driver.
-    """
+def other_model(member: Member) -> str:
+    """The model that the bench says an instrument is, where its datasheet is that of another shipped one; else empty."""
     entry, sheet = member.entry, member.datasheet
-    if sheet is None or (entry.datasheet is None and not answered):
+    if sheet is None or entry.datasheet is None or (theirs := shipped_name(sheet.model)) in (None, entry.driver):
         return ""
-    shipped = {_plain(name.split("-")[1]): name for name in reversed(shipped_files("datasheets")) if "-" in name}
-    theirs = shipped.get(_plain(sheet.model))
-    if theirs is None or theirs == entry.driver:  # a lab's own model, or changes to the driver's own datasheet
-        theirs = theirs if answered else None
-    driver = load_datasheet(entry.driver).model if entry.driver in shipped_files("datasheets") else ""
-    for model in (answered,) if answered else (entry.model, driver):
-        if not model or theirs is None or _plain(sheet.model) in _plain(model):
-            continue
-        ours = next((name for key, name in shipped.items() if len(key) > 2 and key in _plain(model)), None)
-        if ours is None and not answered:
-            return model
-        if ours is not None and load_datasheet(ours).functions != load_datasheet(theirs).functions:
-            return model
-    return ""
+    if entry.model and _plain(sheet.model) not in _plain(entry.model):
+        return entry.model
+    if entry.driver not in shipped_files("datasheets"):
+        return ""
+    # A driver of several models asks the instrument which it is, and refuses one that is not the datasheet's.
+    one_family = theirs in plugin_names("drivers") and load_plugin("drivers", str(theirs)) is load_plugin(
+        "drivers", entry.driver
+    )
+    return "" if one_family else load_datasheet(entry.driver).model
+
+
+def shipped_name(model: str) -> str | None:
+    """That of the model's datasheet, such as `fluke-87v` for 87V."""
+    return next((name for name in shipped_files("datasheets") if _plain(name.partition("-")[2]) == _plain(model)), None)
 
 
 def _plain(model: str) -> str:

@@ -1,0 +1,133 @@
+"""Finds the stored runs that a fault of an earlier release may have touched.
+
+A stored run keeps its verdict. Here its readings are calculated again as a new run's would be, with today's shipped
+datasheets, and whatever comes out worse is a reason to look at it again.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from calauto.engine import doubts
+from calauto.engine.evaluation import Evaluator, name_some
+from calauto.engine.judging import is_wild
+from calauto.engine.plan import EDITION
+from calauto.engine.record import Record, read_record
+from calauto.engine.setup import Setup, make_setup
+from calauto.errors import CalautoError, InputError
+from calauto.instruments.bench import Bench, Member
+from calauto.instruments.datasheet_file import load_datasheet
+from calauto.plugins import shipped_files
+from calauto.records.journal import Event
+from calauto.records.store import Store
+from calauto.results import PointResult, RunResult
+
+_NOTABLE = 0.1  # of U: a change that would show in its second digit
+
+Cause = tuple[str, str]
+"""A kind of fault, and how it shows in one run."""
+
+
+@dataclass(frozen=True)
+class Affected:
+    """One reason to look at a run again. docs/upgrading.md explains each `kind`."""
+
+    run: str
+    kind: str
+    message: str
+    simulated: bool
+
+
+def affected_runs(store: Store, run_id: str | None = None) -> list[Affected]:
+    """Oldest first. A damaged run is left out, as `verify` reports it."""
+    found = []
+    with suppress(CalautoError):
+        for listed in reversed(store.runs()) if run_id is None else [store.result(run_id)]:
+            if listed.software.startswith(("calauto 0.1.0", "calauto 0.1.1")):
+                with suppress(CalautoError):
+                    causes = dict.fromkeys(_causes(store.result(listed.id), store.events(listed.id)))
+                    found += [Affected(listed.id, kind, text, listed.simulated) for kind, text in causes]
+    return found
+
+
+def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
+    if not stored.points:
+        return
+    try:
+        record = read_record(events)
+        setup = _planned_today(record)
+        today = _calculated(stored.id, setup, record, events)
+        raised = doubts.doubts_of(setup, stored.started)
+    except InputError as error:
+        yield "refused", f"its files or readings would be refused: {error}"
+        return
+    except Exception as error:  # a lab's own method may raise anything, and the other runs must still be looked at
+        yield "unchecked", f"it could not be calculated again: {str(error) or type(error).__name__}"
+        return
+    yield from (("doubt", doubts.found(doubt)) for doubt in raised)
+    yield from (("deviation", each) for each in today.deviations if each not in stored.deviations)
+    yield from _changes(stored, today, setup)
+    if today.not_tested and not stored.limited:
+        yield "scope", f"it is not marked as limited, and did not test {name_some(today.not_tested)}"
+    least = setup.procedure.min_tur or 0.0
+    if any(each.tur is None and (each.uncertainty_ratio or 0.0) < least for each in stored.points if each.conformity):
+        yield "doubt", "`min_tur` was not applied to its one-sided limits"
+    if any(each.limits_from == "procedure" for each in today.points) and stored.item.specification:
+        yield "wording", "its tolerance is the procedure's, and a certificate issued for it cites the datasheet"
+
+
+def _planned_today(record: Record) -> Setup:
+    """The recorded files, planned afresh, but with the points and steps that the run has."""
+    old = record.setup
+    bench = Bench.from_json(record.started.data["setup"]["bench"])
+    bench = replace(bench, members={role: _with_shipped_datasheet(each) for role, each in bench.members.items()})
+    new = make_setup(old.method.document, bench, only=record.options.only, cmc=old.cmc).plan
+    points = tuple(each for each in new.points if all(key in old.plan.step for key in each.steps))
+    known = {each.key for each in points}
+    points += tuple(each for each in old.plan.points if each.key not in known)
+    steps = tuple(new.step.get(key, step) for key, step in old.plan.step.items())
+    zeros = tuple(each for each in new.zeros if each.steps[-1] in old.plan.step)
+    plan = replace(new, steps=steps, points=points, zeros=zeros, edition=EDITION)
+    return replace(old.on_bench(bench), plan=plan)
+
+
+def _with_shipped_datasheet(member: Member) -> Member:
+    name = member.entry.datasheet or member.entry.driver
+    shipped = isinstance(name, str) and name in shipped_files("datasheets")
+    return replace(member, datasheet=load_datasheet(str(name))) if shipped else member
+
+
+def _calculated(run_id: str, setup: Setup, stored: Record, events: Sequence[Event]) -> RunResult:
+    record = Record(stored.started, setup)
+    for event in events[1:]:
+        record.apply(event)
+    return Evaluator(run_id, record).result()
+
+
+def _changes(stored: RunResult, today: RunResult, setup: Setup) -> Iterator[Cause]:
+    titles, places = setup.plan.titles, dict[Cause, dict[str, None]]()
+    before = {(each.phase, each.key): each for each in stored.points}
+    for zero in today.zeros:
+        if zero.conformity == "fail":
+            cause = ("zero", "a zero reading that was subtracted is outside its limits")
+            places.setdefault(cause, {})[titles[zero.key]] = None
+    for point in today.points:
+        if (old := before.get((point.phase, point.key))) and (changed := _change(old, point)):
+            places.setdefault(changed, {})[titles[point.key]] = None
+    return ((kind, f"{text}: {name_some(list(where))}") for (kind, text), where in places.items())
+
+
+def _change(old: PointResult, new: PointResult) -> Cause | None:
+    if new.void and old.decision != "fail":
+        return "void", f"a point is void ({new.void})"
+    if old.conformity == "pass" and new.conformity != "pass":
+        return "verdict", "a point passed on wild readings" if is_wild(new) else "a point that passed would not"
+    if new.undecided:
+        return "undecided", "a point that was reported as not conforming cannot be decided with its standard"
+    if new.U > (1 + _NOTABLE) * old.U:
+        return "uncertainty", "U is understated"
+    if abs(new.error - old.error) > _NOTABLE * old.U:
+        return "error", "the error would come out differently"
+    if old.cmc is not None and new.cmc is None:
+        return "capability", "a point outside the lab's CMC was reported as within it"
+    return None

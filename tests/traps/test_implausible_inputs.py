@@ -1,0 +1,147 @@
+"""Slips in a procedure, a certificate or a bench that would change a verdict. Each is refused unless it is meant."""
+
+import json
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from benches import point, write
+
+TEN_VOLTS = point("dcv", "10 V", "10 V")
+
+
+def days_ago(days):
+    return f"{datetime.now(UTC) - timedelta(days):%Y-%m-%d}"
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    """A sound 34401A at 10 V, where its limit is 400 uV and the 5522A's is 140 uV."""
+
+    def run(*flags, certified=(), age=30, calibrator=(), meter=(), command="run", **procedure):
+        points = [
+            {"function": "dcv", "nominal": "0 V", "expanded": "0.2 uV", "k": 2},
+            {"function": "dcv", "nominal": "10 V", "expanded": "22 uV", "k": 2, **dict(certified)},
+        ]
+        certificate = {"number": "K-1", "issued": days_ago(age), "due": "2099-01-15", "points": points}
+        sound = {"simulation": {"errors": "none"}}
+        instruments = {
+            "calibrator": {"driver": "fluke-5522a", "certificate": certificate, **sound, **dict(calibrator)},
+            "meter": {"driver": "keysight-34401a", **sound, **dict(meter)},
+        }
+        write(tmp_path / "b.yaml", {"instruments": instruments})
+        write(tmp_path / "p.yaml", {"method": "dmm", "points": [TEN_VOLTS], **procedure})
+        simulated = ("--simulate", "--yes") if command == "run" else ()
+        return cli(command, "p.yaml", "--bench", "b.yaml", "--json", *simulated, *flags)
+
+    return run
+
+
+def passed(done):
+    assert done.returncode == 0, done.stdout + done.stderr
+    return json.loads(done.stdout)
+
+
+def refusal(done):
+    assert done.returncode == 2, done.stdout + done.stderr
+    return " ".join(done.stderr.split())
+
+
+SLIPS = [
+    ({"tolerance": 35}, "tolerance", "has no unit"),
+    ({"tolerance": 0.004}, "tolerance", "has no unit"),
+    ({"points": [TEN_VOLTS | {"tolerance": "0.1"}]}, "tolerance", "has no unit"),
+    ({"tolerance": "35 %"}, "tolerance", "more than a quarter"),
+    ({"tolerance": "0.4 V"}, "tolerance", "hundreds of times"),
+    ({"tolerance": {"upper": "10.001 V"}}, "tolerance", "reads: [LOWEST, HIGHEST]"),
+    ({"coverage": {"k": 0.95}}, "coverage", "factor is 0.95"),
+    ({"coverage": {"probability": "0.95 %"}}, "coverage", "probability is 0.95 %"),
+    ({"terms": [{"name": "leads", "expanded": "5 uV", "k": 95}]}, "coverage", "factor of 95"),
+    ({"certified": {"k": 95}}, "coverage", "K-1 has a coverage factor of 95"),
+    ({"certified": {"correction": "-8 mV"}}, "correction", "-8 mV, limit 140 uV"),
+    ({"certified": {"range": "32.99999 V"}}, "certificate-range", "33 V"),
+    ({"calibrator": {"datasheet": "fluke-5730a"}}, "datasheet", "is a 5522A, and its datasheet is the 5730A's"),
+    ({"meter": {"datasheet": {"extends": "keysight-34465a"}}}, "datasheet", "is a 34401A"),
+    ({"age": 3 * 365}, "interval", "hold for only 1 year"),
+    ({"age": 120, "calibrator": {"datasheet": {"interval": "90 days"}}}, "interval", "only 90 days"),
+]
+
+
+@pytest.mark.parametrize(("slip", "kind", "words"), SLIPS)
+def test_a_slip_is_refused_and_prints_as_a_deviation_if_it_is_meant(run, slip, kind, words):
+    said = refusal(run(**slip))
+    assert words in said and f"accept: {{{kind}: WHY}}" in said
+    accept = {"accept": {kind: "Agreed with the customer"}}
+    role = next((role for role in ("calibrator", "meter") if f"give the bench's {role}" in said), None)
+    meant = slip | ({role: slip.get(role, {}) | accept} if role else accept)
+    (deviation,) = json.loads(run(**meant).stdout)["deviations"]
+    assert deviation.endswith("Accepted: Agreed with the customer.")
+    assert json.loads(run(**meant, command="plan").stdout)["deviations"] == [deviation]
+
+
+@pytest.mark.parametrize(
+    "sound",
+    [
+        {},
+        {"tolerance": 0.0005},
+        {"tolerance": "5 %"},
+        {"tolerance": "1 mV"},
+        {"coverage": {"probability": "99 %"}},
+        {"certified": {"correction": "-8 uV", "range": "33 V"}},
+        {"certified": {"k": 4.53, "dof": 2}},
+        {"calibrator": {"datasheet": "fluke-5522a-weekly-zero"}},
+        {"age": 380},
+        {"age": 700, "calibrator": {"datasheet": {"interval": "2 years"}}},
+    ],
+)
+def test_what_is_plausible_passes_with_no_deviation(run, sound):
+    assert passed(run(**sound))["deviations"] == []
+
+
+def test_one_acceptance_covers_neither_another_kind_nor_another_instrument(run):
+    slip = {"certified": {"correction": "-8 mV"}}
+    assert "far beyond" in refusal(run(**slip, accept={"correction": "yes"}, meter={"accept": {"correction": "yes"}}))
+    plan = json.loads(run(**slip, calibrator={"accept": {"corection": "yes"}}, command="plan").stdout)
+    assert "far beyond" in plan["problems"][0]
+    assert any("accepts 'corection'" in each for each in plan["warnings"])
+
+
+def test_a_keyed_in_meter_with_another_models_datasheet(run):
+    meter = {"driver": "manual", "datasheet": "fluke-87v"}
+    points = [point("dcv", "60 V", "10 V")]
+    assert "is a 179, and its datasheet is the 87V's" in refusal(run(meter=meter | {"model": "179"}, points=points))
+    assert passed(run(meter=meter | {"model": "87V MAX"}, points=points))["deviations"] == []
+
+
+def test_a_bare_tolerance_is_doubted_in_any_method(run):
+    channel = {"method": "adc-channel", "points": ["10 mV", "50 mV", "90 mV"]}
+    assert "has no unit" in refusal(run(**channel, tolerance=0.1))
+    assert passed(run(**channel, tolerance="0.1 %"))["decision"] == "pass"
+
+
+def test_limits_from_a_makers_table_are_on_the_reading(run):
+    assert "`lower` and `upper` limit the error" in refusal(run(tolerance={"lower": "9.999 V", "upper": "10.002 V"}))
+    (result,) = passed(run(tolerance={"reads": ["9.999 V", "10.002 V"]}))["points"]
+    assert (result["tolerance_lower"], result["tolerance_upper"], result["limits_from"]) == (-0.001, 0.002, "procedure")
+    assert "either side of 10 V" in refusal(run(tolerance={"reads": ["0.999 V", "1.001 V"]}))
+    assert passed(run())["points"][0]["limits_from"] == "datasheet"
+
+
+@pytest.mark.parametrize("tolerance", [{"upper": "60 uV"}, {"lower": "-60 uV"}, {"upper": "-1 mV"}])
+def test_the_least_tur_holds_for_a_one_sided_limit(run, tolerance):
+    keys = {"min_tur": 4, "decision": {"rule": "simple"}}
+    assert "below the procedure's least, 4" in refusal(run(tolerance=tolerance, **keys))
+    assert passed(run(tolerance={"upper": "600 uV"}, **keys))["decision"] == "pass"
+
+
+def test_a_room_outside_the_procedures_own_limits(run):
+    limits = {"temperature": ["22 degC", "24 degC"]}
+    assert "27.5 degC, is outside 22 to 24 degC" in refusal(run("--temperature", 27.5, environment=limits))
+    assert passed(run("--temperature", 23.5, environment=limits))["deviations"] == []
+    meant = passed(run("--temperature", 27.5, environment=limits | {"outside": "budget"}))
+    assert meant["deviations"] == ["The room was at 27.5 degC, outside the procedure's 22 to 24 degC."]
+
+
+def test_a_plan_has_a_limit_on_its_readings(run):
+    plan = json.loads(run(points=None, functions=["dcv"], readings=100_000, command="plan").stdout)
+    assert any("the limit for one run is 1,000,000" in each for each in plan["problems"])
