@@ -10,7 +10,7 @@ from pydantic import Field
 
 from calauto.conformity import Rule
 from calauto.engine.method import Measurand, Role, Series, Taken
-from calauto.engine.plan import Plan, Point, Step
+from calauto.engine.plan import Plan, Point, Read, Step
 from calauto.errors import InputError
 from calauto.files import Amount
 from calauto.instruments.datasheet import same
@@ -19,7 +19,7 @@ from calauto.quantities import to_unit
 from calauto.results import Phase
 from calauto.uncertainty import Budget, Component, Coverage, Input
 from calauto_procedures import standards
-from calauto_procedures.caliper_points import BlockSet, spread_points
+from calauto_procedures.caliper_points import BlockSet, gaps, spread_points
 from calauto_procedures.checklist import check_steps, enter_checks
 from calauto_procedures.dimensional.blocks import stack_of, uncertified
 from calauto_procedures.dimensional.method import LengthMethod, believable, millimetres, wrong_unit
@@ -39,6 +39,7 @@ _CHECKS = {
 _PREPARATION = "The caliper and the blocks must have been cleaned and left on the bench together for 3 h. "
 _ZERO_AGAIN = "The caliper may have been off. Close its jaws on nothing and, if it has lost its zero, set that again."
 _SET_ZERO = {"do": "touch", "role": "caliper", "sizes": [], "datum": "zero"}
+_MOVED = "moved"
 _MODEL = "error = indication - blocks + nominal * alpha * dt + mechanical"
 # Resolution and mechanical effects are two rectangles, so k is a trapezoid's for as long as they dominate.
 _COVERAGE = Coverage(probability=0.95, method="dominant")
@@ -75,24 +76,29 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
     def plan(self) -> Plan:
         procedure, steps = self.procedure, check_steps(self.procedure.checks)
         points: list[Point] = []
-        for index, spec in enumerate(procedure.points or self._standard_points()):
+        specs = procedure.points or self._standard_points()
+        for index, (spec, count) in enumerate(zip(specs, self.counts(specs, _READINGS), strict=True)):
             with self.document.at(*(("points", index) if procedure.points else ())):
                 point = self._point(spec, points)
-            step = self._step(point, spec)
+            step = self._step(point, spec, count)
             step = step if self.readout.by_hand else replace(step, recovery=_ZERO_AGAIN, recovery_action=_SET_ZERO)
             steps.append(step if points else replace(step, instruction=_PREPARATION + step.instruction))
             points.append(point)
         if not any(point.nominal > 2 * self._margin(point.nominal) for point in points):
             raise self.document.error(("points",), "no point is far enough from zero to show a wrong unit")
-        limited = sum(point.nominal > 0 for point in points) < self._count
-        return Plan(steps=tuple(steps), points=tuple(points), limited=limited)
+        sizes = {point.nominal for point in points if point.nominal}
+        missed = list(gaps(sizes, *self._span))
+        if not missed and len(sizes) < self._count:
+            missed.append(f"{self._count - len(sizes)} of the {self._count} sizes that a full calibration takes")
+        return Plan(steps=tuple(steps), points=tuple(points), not_tested=tuple(missed), limited=bool(missed))
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
-        readings, row = self.lengths(taken.series[point.key], "point"), self.row(point.nominal)
+        series, row = taken.series[point.key], self.row(point.nominal)
+        readings, (thermal, warnings) = self.lengths(series, "point"), self.thermal(row, point.nominal, series)
         division, sizes = row.resolution or 0.0, point.details["blocks"]
         stack = stack_of(self.procedure, self.bench["blocks"], sizes, -1.0) if sizes else None
         inputs = {
-            "indication": Input.from_readings(readings, "mm", [Component.resolution("resolution", division)]),
+            "indication": Input.from_readings(readings, "mm", [Component.resolution("resolution", division), *thermal]),
             "blocks": stack.length if stack else Input(0.0, "mm"),
             "nominal": Input(point.nominal, "mm"),
             "alpha": self.estimate("expansion", "1/K"),
@@ -109,12 +115,19 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
             readings=readings,
             uncorrected=stack.uncorrected if stack else 0.0,
             relies_on={f"block {index}": each for index, each in enumerate(stack.reliances if stack else ())},
-            warnings=[*standards.unverified(self.readout, row), *standards.single_reading(self.readout, readings)],
-            invalid=next(filter(None, problems), _scatter_problem(readings, point)),
+            warnings=[
+                *warnings,
+                *standards.unverified(self.readout, row),
+                *standards.single_reading(self.readout, readings),
+            ],
+            invalid=next(filter(None, problems), _scatter_problem(readings, point) if self.edition < 2 else ""),
         )
 
     def read_file(self, path: Path, plan: Plan) -> Mapping[Phase, Mapping[str, Series | bool]]:
         """Columns: nominal, reading; check for the inspection steps; label where two points share a size."""
+        # Whoever wrote the readings down saw the display move.
+        steps = (replace(step, reads=tuple(read for read in step.reads if read.name != _MOVED)) for step in plan.steps)
+        plan = replace(plan, steps=tuple(steps))
         file = ReadingsFile(path, self.procedure, plan, optional=("nominal", "label", "check"))
         for row in enter_checks(file, plan, "reading"):
             file.add(row, plan.step[point_of(row, plan).key])
@@ -134,8 +147,12 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
     def _count(self) -> int:
         return 6 if self.procedure.new and (self.rows[0].resolution or 0.0) < 0.1 else 3
 
+    @property
+    def _span(self) -> tuple[float, float]:
+        return min(row.minimum for row in self.rows), max(row.maximum for row in self.rows)
+
     def _standard_points(self) -> list[CaliperPoint]:
-        low, high = min(row.minimum for row in self.rows), max(row.maximum for row in self.rows)
+        low, high = self._span
         with self.document.at():
             sizes = spread_points(self._blocks, low, high, self.rows[0].resolution or 0.0, self._count)
         points = [CaliperPoint(nominal=size, clamped=index == len(sizes) // 2) for index, size in enumerate(sizes)]
@@ -168,9 +185,8 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         """Beyond this, a reading is not a bad caliper's but a wrong unit's."""
         return max(_GROSS_SHARE * nominal, 10 * self.row(nominal).limit(nominal))
 
-    def _step(self, point: Point, spec: CaliperPoint) -> Step:
+    def _step(self, point: Point, spec: CaliperPoint, count: int) -> Step:
         key, title, nominal, sizes = point.key, point.title, point.nominal, point.details["blocks"]
-        count = spec.readings or self.procedure.readings or _READINGS
         # A slip of the finger is worth a question long before it is as large as a wrong unit.
         margin = 10 * self.row(nominal).limit(nominal) if self.readout.by_hand else self._margin(nominal)
         what = f"Close the jaws{' on the blocks' if sizes else ''}"
@@ -183,6 +199,8 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
             )
             for number in range(1, count + 1)
         )
+        if not self.readout.by_hand:
+            reads += (self._movement(nominal, clamped=spec.clamped),)
         if not sizes:
             return Step(key=key, title=title, instruction="Wipe the jaws for the readings at zero.", reads=reads)
         blocks = " + ".join(f"{size:.10g}" for size in sizes)
@@ -192,9 +210,18 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         )
         return Step(key=key, title=title, instruction=instruction, reads=reads)
 
+    def _movement(self, nominal: float, *, clamped: bool) -> Read:
+        """A sound caliper repeats its reading as a frozen one does, so only another size tells the two apart."""
+        low, high = self._span
+        size = low if nominal - low > 2 * self._margin(low) else float(round((low + high) / 2))
+        how = f"set the empty jaws to about {millimetres(size)}" if size else "close the jaws on nothing"
+        what = f"To show that the display still moves, {'release the clamp and ' * clamped}{how}"
+        expected = Expectation(size, abs(nominal - size) / 2)
+        return self.read(_MOVED, what, {"sizes": [size]}, expected, advice="its display may have frozen")
+
 
 def _scatter_problem(readings: Sequence[float], point: Point) -> str:
-    """Simple acceptance takes no notice of U, so a lucky mean of wild readings would pass."""
+    """For runs of editions 0 and 1. In later ones the engine judges wild readings."""
     if point.lower is None or point.upper is None:
         return ""
     if max(readings) - min(readings) <= (point.upper - point.lower) * (1 + 1e-6):

@@ -1,9 +1,10 @@
 """Where to test a caliper, and which gauge blocks make each size."""
 
-from collections.abc import Iterable, Iterator
-from itertools import combinations
+from collections.abc import Collection, Iterable, Iterator
+from itertools import combinations, pairwise
 
 from calauto.errors import InputError
+from calauto.quantities import format_quantity
 
 _PER_MM = 10**6  # sizes are whole nanometres here, so that sums are exact
 
@@ -59,6 +60,16 @@ def spread_points(blocks: BlockSet, low: float, high: float, division: float, co
         else:
             raise InputError(f"the certified blocks make no length near {aim:.0f} mm. List the `points` instead")
     return points
+
+
+def gaps(sizes: Collection[float], low: float, high: float) -> Iterator[str]:
+    """The stretches of the beam with no point: over half of it, or over a quarter at its far end."""
+    for start, end in pairwise([low, *sorted(sizes)]):
+        if end - start > (high - low) / 2:
+            between = "below" if start == low else f"between {format_quantity(start, 'mm')} and"
+            yield f"length {between} {format_quantity(end, 'mm')}"
+    if high - (top := max(sizes)) > (high - low) / 4:
+        yield f"length above {format_quantity(top, 'mm')}"
 
 
 def _outwards(middle: int, reach: int) -> Iterator[int]:

@@ -1,6 +1,6 @@
 """A part's length as the difference of two readings of a comparator's scale, brought to 20 degC."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import stdev
@@ -9,6 +9,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from calauto.analysis.budget_inputs import PooledSpec
+from calauto.doubts import Doubt
 from calauto.engine.method import Measurand, Role, Series, Summary, Taken
 from calauto.engine.plan import Plan, Point, Step
 from calauto.errors import InputError
@@ -19,8 +20,15 @@ from calauto.uncertainty import Budget, Component, Input
 from calauto_procedures import standards
 from calauto_procedures.checklist import check_steps, enter_checks
 from calauto_procedures.dimensional.blocks import conforming_limit
-from calauto_procedures.dimensional.method import LengthMethod, believable, mean_of, wrong_unit
-from calauto_procedures.dimensional.procedure import Estimate, LengthProcedure, Temperature, WorkshopRoom
+from calauto_procedures.dimensional.method import LengthMethod, believable, mean_of, two_roundings, wrong_unit
+from calauto_procedures.dimensional.procedure import (
+    REFERENCE_TEMPERATURE,
+    STEEL_PER_KELVIN,
+    Estimate,
+    LengthProcedure,
+    Temperature,
+    WorkshopRoom,
+)
 from calauto_procedures.listed_points import ListedPoint, point_of
 from calauto_procedures.readings_file import ReadingsFile
 from calauto_procedures.tolerances import limits_of
@@ -28,6 +36,9 @@ from calauto_procedures.tolerances import limits_of
 _PAIRS = 5
 # The part itself is the known step: no part is this far from its nominal size, and any wrong unit is much further.
 _GROSS_SHARE = 0.2
+_NEGLIGIBLE = 0.1  # of the tolerance
+_HANDBOOK_SHARE = 0.1  # how well a coefficient of expansion is known from its material alone
+_SCALE_REMEDY = "Give `scale_expansion`, such as 11.5e-6 /K for steel or 8e-6 /K for glass"
 _MODEL = (
     "length = (indicated + comparator) * (1 - (alpha - alpha_scale) * theta - alpha * dt)",
     "deviation = length - nominal",
@@ -37,7 +48,9 @@ _MODEL = (
 class ComparatorProcedure(LengthProcedure):
     points: list[ListedPoint] = Field(min_length=1, description="The lengths to measure on the part.")
     expansion: Estimate = Field(description="The part's coefficient.")
-    scale_expansion: Estimate = Field(Estimate(), description="That of the comparator's scale.")
+    scale_expansion: Estimate = Field(
+        Estimate(), description="That of the comparator's scale. Needed to correct to 20 degC."
+    )
     temperature: Temperature | None = Field(None, description="Left out, anywhere within the room's limits.")
     temperature_difference: Estimate = Field(Estimate(), description="The part's less the scale's.")
     repeatability: PooledSpec | None = Field(None, description="Of one measurement, from earlier work.")
@@ -67,7 +80,9 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
     def plan(self) -> Plan:
         procedure, steps = self.procedure, check_steps(self.procedure.checks)
         points: list[Point] = []
-        for index, spec in enumerate(procedure.points):
+        for index, (spec, pairs) in enumerate(
+            zip(procedure.points, self.counts(procedure.points, _PAIRS), strict=True)
+        ):
             with self.document.at("points", index):
                 nominal = to_unit(spec.nominal, "mm")
                 if nominal <= 0:
@@ -75,9 +90,26 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
                 self.row(nominal)
                 limits = limits_of(spec.tolerance_or(procedure.tolerance), nominal, "mm")
                 point = spec.to_point("length", nominal, "mm", believable(limits, _GROSS_SHARE * nominal), points)
-            steps.append(self._step(point, spec.readings or procedure.readings or _PAIRS))
+            steps.append(self._step(point, pairs))
             points.append(point)
         return Plan(steps=tuple(steps), points=tuple(points))
+
+    def doubts(self, plan: Plan) -> Iterator[Doubt]:
+        yield from super().doubts(plan)
+        theta = self.theta(Series())[0].value
+        for point in plan.points:
+            if not self._follows_room and self._scale_matters(point, theta):
+                text = (
+                    f"lengths are corrected from {REFERENCE_TEMPERATURE + theta:g} degC, and the expansion of the "
+                    "comparator's scale is not known"
+                )
+                yield Doubt("expansion", text, _SCALE_REMEDY, where=point.title)
+
+    def temperature_problem(self, temperature: float) -> str:
+        points = self.planned.points if self.planned and self._follows_room and self.edition >= 2 else ()
+        if any(self._scale_matters(point, temperature - REFERENCE_TEMPERATURE) for point in points):
+            return f"too far from 20 degC to correct the part and not the comparator's scale. {_SCALE_REMEDY}"
+        return super().temperature_problem(temperature)
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
         series, spec = taken.series[point.key], self.row(point.nominal)
@@ -89,15 +121,15 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
             certified = self.readout.certificate.near(self.readout.sheet, spec, point.nominal, None)
             assert certified is not None
             conforming_limit(self.readout, point.nominal, certified.correction, certified.expanded)
-            components = tuple(each for each in components if each.name != "certificate")
+            components = tuple(each for each in components if each.name == "specification")
         theta, thermal_warnings = self.theta(series)
+        thermal, remarks = self.thermal(spec, point.nominal, series)
+        alpha, alpha_scale = self._coefficients(theta.value)
         inputs = {
-            "indicated": replace(
-                indicated, components=(*indicated.components, Component.resolution("resolution", digit))
-            ),
-            "comparator": Input(terms.correction, "mm", components),
-            "alpha": self.estimate("expansion", "1/K"),
-            "alpha_scale": self.estimate("scale_expansion", "1/K"),
+            "indicated": replace(indicated, components=(*indicated.components, self._resolution(lengths, digit))),
+            "comparator": Input(terms.correction, "mm", (*components, *thermal)),
+            "alpha": alpha,
+            "alpha_scale": alpha_scale,
             "theta": theta,
             "dt": self.estimate("temperature_difference", "K"),
             "nominal": Input(point.nominal, "mm"),
@@ -110,7 +142,7 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
             readings=lengths,
             uncorrected=terms.uncorrected,
             relies_on={"comparator": terms.reliance},
-            warnings=[*warnings, *terms.warnings, *thermal_warnings],
+            warnings=[*warnings, *terms.warnings, *thermal_warnings, *remarks],
             invalid=next(filter(None, (_unit_problem(length, point) for length in lengths)), ""),
         )
 
@@ -144,6 +176,42 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
     def truth(self, point: Point, taken: Taken) -> Mapping[str, Any]:
         return {"of": "size-deviation", "role": "part", "size": point.nominal}
 
+    @property
+    def _follows_room(self) -> bool:
+        return self.stated_temperature is not None and self.stated_temperature.value == "measured"
+
+    @property
+    def _knows_scale(self) -> bool:
+        return "scale_expansion" in self.procedure.model_fields_set
+
+    def _scale_matters(self, point: Point, theta: float) -> bool:
+        """Whether taking a steel scale for one that does not expand could change the verdict."""
+        limits = [abs(limit) for limit in (point.lower, point.upper) if limit is not None]
+        if self._knows_scale or not limits or self.procedure.decision == "none":
+            return False
+        return point.nominal * STEEL_PER_KELVIN * abs(theta) > _NEGLIGIBLE * sum(limits) / len(limits)
+
+    def _coefficients(self, theta: float) -> tuple[Input, Input]:
+        """The part's and the scale's. A scale that is not described may be of anything from glass ceramic to steel."""
+        alpha, scale = self.estimate("expansion", "1/K"), self.estimate("scale_expansion", "1/K")
+        if self.edition < 2:
+            return alpha, scale
+        if theta:
+            unknown = Input(0.0, "1/K", [Component.rectangular("unknown scale", STEEL_PER_KELVIN)])
+            return _never_exact(alpha), _never_exact(scale) if self._knows_scale else unknown
+        # Nothing is corrected, so only U depends on the scale. The one that is less like the part makes it larger.
+        if not self._knows_scale and alpha.value < STEEL_PER_KELVIN / 2:
+            return alpha, Input(STEEL_PER_KELVIN, "1/K")
+        return alpha, scale
+
+    def _resolution(self, lengths: Sequence[float], digit: float) -> Component:
+        """A length is two rounded readings. Where a person has read tenths of a division, half of one bounds both."""
+        tenths = [10 * length / digit for length in lengths]
+        in_tenths = all(abs(each - round(each)) < 1e-3 for each in tenths) and any(round(each) % 10 for each in tenths)
+        if self.edition < 2 or (in_tenths and self.readout.by_hand):
+            return Component.resolution("resolution", digit)
+        return two_roundings(digit)
+
     def _step(self, point: Point, pairs: int) -> Step:
         expected, reads = Expectation(point.nominal, _GROSS_SHARE * point.nominal), []
         part = {"artefact": "part", "sizes": [point.nominal], "tolerance": [point.lower, point.upper]}
@@ -165,6 +233,13 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
 
 def _unit_problem(length: float, point: Point) -> str:
     return wrong_unit(length, point.nominal, _GROSS_SHARE * point.nominal, "a length")
+
+
+def _never_exact(coefficient: Input) -> Input:
+    if coefficient.u or not coefficient.value:
+        return coefficient
+    limit = Component.rectangular("coefficient with no stated limit", _HANDBOOK_SHARE * abs(coefficient.value))
+    return replace(coefficient, components=(limit,))
 
 
 def _has_product(inputs: Mapping[str, Input]) -> bool:

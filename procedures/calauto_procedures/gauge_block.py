@@ -1,6 +1,6 @@
 """A gauge block against a reference of the same size, by substitution, with the model of GUM H.1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +11,8 @@ from pydantic import Field
 
 from calauto.analysis.budget_file import ComponentSpec
 from calauto.analysis.budget_inputs import PooledSpec
+from calauto.doubts import Doubt
+from calauto.engine.evaluation import name_some
 from calauto.engine.method import Measurand, Role, Series, Summary, Taken
 from calauto.engine.plan import Plan, Point, Read, Step
 from calauto.engine.procedure import Environment
@@ -25,19 +27,34 @@ from calauto.uncertainty import Budget, Component, Input
 from calauto_procedures import standards
 from calauto_procedures.checklist import check_steps, enter_checks
 from calauto_procedures.dimensional.blocks import stack_of, uncertified
+from calauto_procedures.dimensional.cycles import ORDER, count_of, ends_frozen, freezes_late
 from calauto_procedures.dimensional.known_step import KnownStep, smallest_step
-from calauto_procedures.dimensional.method import LengthMethod, believable, mean_of, millimetres, wrong_unit
-from calauto_procedures.dimensional.procedure import STEEL, Estimate, LengthProcedure, LengthUnit, Temperature
+from calauto_procedures.dimensional.method import (
+    LengthMethod,
+    believable,
+    mean_of,
+    millimetres,
+    two_roundings,
+    wrong_unit,
+)
+from calauto_procedures.dimensional.procedure import (
+    STEEL,
+    STEEL_PER_KELVIN,
+    Estimate,
+    LengthProcedure,
+    LengthUnit,
+    Temperature,
+)
 from calauto_procedures.listed_points import ListedPoint, point_of
 from calauto_procedures.readings_file import ReadingsFile
 from calauto_procedures.tolerances import limits_of
 
 _CYCLES = 5
-_ORDER = ("reference", "test", "test", "reference")
 _KNOWN_STEP = "known-step"
 _WIDEST_TOLERANCE = 0.02  # mm
 _GROSS_DIFFERENCE = 0.05  # mm: the wrong block
 _STILL_DIGIT = 2e-5  # mm. On a display as fine as this, no two blocks read the same time after time.
+_LIKE_STEEL = 1.5e-6  # /K
 _MODEL = ("l = l_s + d - l_s * (d_alpha * theta + alpha_s * d_theta)", "deviation = l - nominal")
 
 
@@ -85,7 +102,9 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         known = [self._unit_check(self._known_step)] if self._known_step else []
         steps += known
         points: list[Point] = []
-        for index, spec in enumerate(procedure.points):
+        for index, (spec, cycles) in enumerate(
+            zip(procedure.points, self.counts(procedure.points, _CYCLES), strict=True)
+        ):
             with self.document.at("points", index):
                 nominal = self._certified(spec.nominal).nominal
                 limits = limits_of(spec.tolerance_or(procedure.tolerance), nominal, "mm")
@@ -93,9 +112,19 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
             if not known and procedure.decision != "none" and limits != (None, None):
                 cause = "a readout in the wrong unit makes any block look perfect, so a verdict needs a known step"
                 raise self.document.error(("known_step",), cause)
-            steps.append(self._comparison(point, spec.readings or procedure.readings or _CYCLES))
+            steps.append(self._comparison(point, cycles))
             points.append(replace(point, steps=(_KNOWN_STEP, point.key)) if known else point)
-        return Plan(steps=tuple(steps), points=tuple(points))
+        return Plan(steps=tuple(steps), points=tuple(points), not_tested=self._rest_of_set(points))
+
+    def doubts(self, plan: Plan) -> Iterator[Doubt]:
+        yield from super().doubts(plan)
+        unlike = abs(self.estimate("expansion", "1/K").value - STEEL_PER_KELVIN) > _LIKE_STEEL
+        if unlike and "expansion_difference" not in self.procedure.model_fields_set:
+            yield Doubt(
+                "expansion",
+                "the reference is not of steel, and the block is taken to expand as it does",
+                "Give `expansion_difference`, the block's coefficient less the reference's, with `value` and `within`",
+            )
 
     def ideal(self, step: Step) -> Series:
         series = super().ideal(step)
@@ -111,10 +140,11 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         differences, spec = self._differences(series), self.rows[0]
         digit = spec.resolution or 0.0
         mean, warnings = mean_of(point, differences, procedure.repeatability, digit)
+        thermal, remarks = self.thermal(spec, mean.value, series)
         with self.document.at("comparator"):
             comparator = [each.to_component(mean.value, "mm") for each in procedure.comparator or ()] or [
-                standards.limit_term("comparator", spec, spec.limit(mean.value)),
-                Component.resolution("resolution", digit),
+                standards.limit_term("comparator", spec, spec.limit(mean.value) * self._beyond_limit),
+                two_roundings(digit) if self.edition >= 2 else Component.resolution("resolution", digit),
             ]
         reference = stack_of(procedure, self.bench["reference"], [point.nominal], 1.0)
         with self.document.at("reference_drift"):
@@ -122,7 +152,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         theta, thermal_warnings = self.theta(series)
         inputs = {
             "l_s": Input(reference.length.value, "mm", (*reference.length.components, *drift)),
-            "d": Input(mean.value, "mm", (*mean.components, *comparator)),
+            "d": Input(mean.value, "mm", (*mean.components, *comparator, *thermal)),
             "alpha_s": self.estimate("expansion", "1/K"),
             "theta": theta,
             "d_alpha": self.estimate("expansion_difference", "1/K"),
@@ -131,7 +161,13 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         }
         checked = (taken.series[key] for key in point.steps if ("high", "") in taken.series[key].readings)
         invalid = next(filter(None, map(self._step_problem, checked)), "")
-        if _ends_frozen(series):
+        reach = max(row.maximum for row in self.rows)
+        if self.edition >= 2 and not invalid:
+            if max(map(abs, differences)) > min(reach, _GROSS_DIFFERENCE):
+                invalid = "the blocks differ by more than can be compared: the unit or the block is wrong"
+            elif freezes_late(series, convert(digit, "mm", procedure.readings_unit)):
+                invalid = "the blocks read differently and then exactly the same, as if the display had frozen"
+        if ends_frozen(series):
             frozen = "the readings of both blocks stay exactly the same, as if the display had frozen"
             warnings.append(frozen)
             invalid = invalid or (frozen if self._shows_a_freeze(len(differences)) else "")
@@ -142,7 +178,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
             readings=[round(each, 12) + 0.0 for each in differences],
             uncorrected=reference.uncorrected,
             relies_on={"l_s": reference.reliances[0]},
-            warnings=[each for each in (*warnings, *thermal_warnings) if each != invalid],
+            warnings=[each for each in (*warnings, *thermal_warnings, *remarks) if each != invalid],
             invalid=invalid,
         )
 
@@ -168,15 +204,15 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
             if name == "step":
                 self._enter_step(file, row, plan)
                 continue
-            if name not in _ORDER:
+            if name not in ORDER:
                 raise row.error("block", f"{row.text('block')!r} is not reference, test or step")
             series = file.add(row, plan.step[point_of(row, plan).key], name)
-            if name != (due := _ORDER[(_count(series) - 1) % 4]):
-                raise row.error("block", f"a cycle is {', '.join(_ORDER)}, so a {due} reading comes here")
+            if name != (due := ORDER[(count_of(series) - 1) % 4]):
+                raise row.error("block", f"a cycle is {', '.join(ORDER)}, so a {due} reading comes here")
             last_rows[id(series)] = row, series
         for row, series in last_rows.values():
-            if _count(series) % 4:
-                raise row.error("block", f"the last cycle is not complete. A cycle is {', '.join(_ORDER)}")
+            if count_of(series) % 4:
+                raise row.error("block", f"the last cycle is not complete. A cycle is {', '.join(ORDER)}")
         phases = file.complete()
         for step in (phase.get(_KNOWN_STEP) for phase in phases.values()):
             if isinstance(step, Series) and (problem := self._step_problem(step)):
@@ -190,7 +226,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         reads: list[Read] = []
         block: dict[str, Any] = {"artefact": "block", "tolerance": [point.lower, point.upper]}
         for cycle in range(1, cycles + 1):
-            for name in _ORDER:
+            for name in ORDER:
                 text = f"Set on the {'reference' if name == 'reference' else 'block under test'}"
                 text += f", cycle {cycle} of {cycles}" if cycles > 1 else ""
                 touch = {"sizes": [point.nominal], **(block if name == "test" else {"artefact": "reference"})}
@@ -210,6 +246,23 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
             action=self._zero_on(point.nominal),
             reads=tuple(reads),
         )
+
+    def _rest_of_set(self, points: Sequence[Point]) -> tuple[str, ...]:
+        """The blocks on the set's own earlier certificate that the points miss."""
+        certificate = self.bench["block"].certificate
+        sizes = [each.nominal for each in certificate.certified_points("length")] if certificate else []
+        rest = [millimetres(size) for size in sizes if not any(same(size, point.nominal) for point in points)]
+        return (f"{len(rest)} of its {len(sizes)} blocks ({name_some(rest)})",) if rest else ()
+
+    @cached_property
+    def _beyond_limit(self) -> float:
+        """By what factor the comparator's certificate, U included, leaves it beyond its maker's limit; at least 1."""
+        certificate = self.readout.certificate if self.edition >= 2 else None
+        shares = [1.0]
+        for each in certificate.certified_points("length") if certificate else ():
+            if limit := (self.sheet.find("length", each.nominal) or self.rows[-1]).limit(each.nominal):
+                shares.append((abs(each.correction) + each.expanded) / limit)
+        return max(shares)
 
     def _shows_a_freeze(self, cycles: int) -> bool:
         """Whether so many equal readings can only come from a frozen display."""
@@ -275,16 +328,5 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         return [fmean(test[at : at + 2]) - fmean(reference[at : at + 2]) for at in range(0, len(test), 2)]
 
 
-def _ends_frozen(series: Series) -> bool:
-    """For the last three quarters of it, or more. A later freeze shows as scatter, which widens U enough."""
-    taken = {name: iter(series.values(name)) for name in _ORDER}
-    values = [next(taken[_ORDER[index % 4]]) for index in range(_count(series))]
-    return len(set(values[-max(8, 3 * len(values) // 4) :])) == 1
-
-
 def _cycles_only(step: Step) -> Step:
-    return replace(step, reads=tuple(read for read in step.reads if read.name in _ORDER))
-
-
-def _count(series: Series) -> int:
-    return sum(len(values) for (name, _), values in series.readings.items() if name in _ORDER)
+    return replace(step, reads=tuple(read for read in step.reads if read.name in ORDER))

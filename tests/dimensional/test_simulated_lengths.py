@@ -165,7 +165,7 @@ def test_a_frozen_display_does_not_make_a_good_caliper(tmp_path, contacts_before
             rig.simulation.inject("caliper", "repeated-value", lasting=True)
 
     result = rig.run(Scripted(watch=freeze))
-    assert (result.decision or result.status) == ("stopped" if contacts_before <= 15 else "fail")
+    assert (result.status, len(result.points)) == ("stopped", contacts_before // 5)
 
 
 def test_the_measured_temperature_corrects_the_length(tmp_path):

@@ -1,25 +1,31 @@
 """What the length methods share: their readout, their temperature, and the checks on what they read."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 from calauto.analysis.budget_inputs import PooledSpec
+from calauto.doubts import Doubt
 from calauto.engine.method import Method, Series
-from calauto.engine.plan import Point, Read, Step
+from calauto.engine.plan import Plan, Point, Read, Step
 from calauto.errors import InputError
 from calauto.instruments.bench import Member
 from calauto.instruments.datasheet import Datasheet, Spec
 from calauto.instruments.interfaces import Conditions, Expectation, Request, Setting
 from calauto.quantities import convert, format_quantity
 from calauto.uncertainty import Component, Input
+from calauto_procedures import standards
 from calauto_procedures.dimensional.procedure import REFERENCE_TEMPERATURE, LengthProcedure, Temperature
+from calauto_procedures.listed_points import ListedPoint
 from calauto_procedures.tolerances import ErrorLimits
 
 _UNIT_ADVICE = "check its unit, its direction of counting, and what is under the probe"
 _WORSE_THAN_USUAL = 2.5
+_MOST_MEASUREMENTS = 10_000  # in a plan. Each is made by hand
+# Estimates that are zero unless somebody has measured them, so that a lone figure is most likely a limit.
+_USUALLY_ZERO = {"mechanical": "mm", "temperature_difference": "K", "expansion_difference": "1/K"}
 
 P = TypeVar("P", bound=LengthProcedure)
 
@@ -56,14 +62,40 @@ class LengthMethod(Method[P]):
             raise InputError(f"{millimetres(length)} is outside the range of the {self.readout.label}")
         return spec
 
+    def counts(self, points: Sequence[ListedPoint], usual: int) -> list[int]:
+        """How many measurements each point takes."""
+        counts = [point.readings or self.procedure.readings or usual for point in points]
+        if sum(counts) > _MOST_MEASUREMENTS:
+            cause = f"the points take {sum(counts):,} measurements, and the most is {_MOST_MEASUREMENTS:,}"
+            raise self.document.error(("readings",) if self.procedure.readings else ("points",), cause)
+        return counts
+
+    def doubts(self, plan: Plan) -> Iterator[Doubt]:
+        for key, unit in _USUALLY_ZERO.items():
+            stated = getattr(self.procedure, key, None)
+            if stated is not None and (estimate := self.estimate(key, unit)).value and not estimate.u:
+                yield Doubt(
+                    "exact-correction",
+                    f"the procedure's `{key}` of {stated.value} is a correction with no uncertainty, and not a limit",
+                    f"For a limit, write `{key}: {{within: {stated.value}}}`; for a correction, give both `value` and "
+                    "`within`",
+                )
+
     def read(
-        self, name: str, what: str, touch: dict[str, Any], expected: Expectation | None = None, **keys: Any
+        self,
+        name: str,
+        what: str,
+        touch: dict[str, Any],
+        expected: Expectation | None = None,
+        *,
+        advice: str = _UNIT_ADVICE,
+        **keys: Any,
     ) -> Read:
         """One contact. Somebody who types the reading needs no prompt besides the question."""
         unit, typed = self.procedure.readings_unit, self.readout.by_hand
         if expected is not None:
             value, margin = convert(expected.value, "mm", unit), convert(expected.margin, "mm", unit)
-            expected = Expectation(value, margin, _UNIT_ADVICE)
+            expected = Expectation(value, margin, advice)
         return Read(
             role=self.readout_role,
             setting=Setting("length", unit),
@@ -96,6 +128,12 @@ class LengthMethod(Method[P]):
         anywhere = Component.rectangular("room's limits", (high - low) / 2)
         warning = "no temperature was recorded, so the budget allows for any within the procedure's limits"
         return Input((low + high) / 2 - REFERENCE_TEMPERATURE, "K", [anywhere]), [warning] if stated else []
+
+    def thermal(self, row: Spec, length: float, series: Series) -> tuple[list[Component], list[str]]:
+        """The readout's temperature coefficient, where its datasheet has one, and any warning."""
+        if self.edition < 2 or row.per_degree is None:
+            return [], []
+        return standards.temperature_term(self.readout, row, length, series.conditions.temperature)
 
     def temperature_problem(self, temperature: float) -> str:
         sheet, stated = self.readout.datasheet, self.stated_temperature
@@ -141,6 +179,11 @@ def mean_of(point: Point, values: Sequence[float], usual: PooledSpec | None, dig
     if own.u > _WORSE_THAN_USUAL * math.hypot(pooled.u, digit / math.sqrt(6 * len(values))):
         return own, ["the readings scatter far more than the procedure's `repeatability`, so their own scatter is used"]
     return Input(own.value, "mm", [pooled]), []
+
+
+def two_roundings(digit: float) -> Component:
+    """The resolution of a difference of two readings, each rounded to `digit`: digit / sqrt(6) (GUM F.2.2.1)."""
+    return Component.triangular("resolution", digit)
 
 
 def wrong_unit(found: float, known: float, margin: float, what: str) -> str:

@@ -14,6 +14,7 @@ from calauto_procedures.tolerances import ToleranceSpec
 
 REFERENCE_TEMPERATURE = 20.0  # ISO 1
 STEEL = "11.5e-6 /K"
+STEEL_PER_KELVIN = 11.5e-6
 
 _UNITS = ("mm", "um", "nm", "in", "mil", "uin")
 
