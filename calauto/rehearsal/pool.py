@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import time
@@ -10,28 +11,36 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
-
-from calauto.rehearsal.trial import Stage, Trial
+from typing import Any, Protocol, TypeVar
 
 _WORTH_SHARING_SECONDS = 2.0  # a new process takes about half of this to import calauto
 _BATCH_SECONDS = 0.1
 _MOST_PROCESSES = 61  # on Windows
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's 700, the collector goes over each trial's record many times
 
-_Run = Callable[[int], Trial]
-_stage: Stage | None = None
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+
+
+class Work(Protocol[T_co]):
+    """Numbered trials, none of which depends on another. It is pickled for the other processes."""
+
+    def trial(self, number: int, /) -> T_co: ...
+
+
+_work: Work[Any] | None = None
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_trials(stage: Stage, seeds: range, processes: int | None, take: Callable[[Trial], None]) -> None:
+def run_trials(work: Work[T], seeds: range, processes: int | None, take: Callable[[T], None]) -> None:
     """This process is one of `processes`. With None, there is one for each core where the work is worth it."""
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
-        with _heeding_interrupts(stage) as run, closing(_trials(stage, run, seeds, processes)) as trials:
+        with _heeding_interrupts(work) as run, closing(_trials(work, run, seeds, processes)) as trials:
             for trial in trials:
                 take(trial)
     finally:
@@ -39,7 +48,7 @@ def run_trials(stage: Stage, seeds: range, processes: int | None, take: Callable
 
 
 @contextmanager
-def _heeding_interrupts(stage: Stage) -> Iterator[_Run]:
+def _heeding_interrupts(work: Work[T]) -> Iterator[Callable[[int], T]]:
     """The engine turns Ctrl-C into a stopped run, which here would be counted as one and the rehearsal go on."""
     interrupted = threading.Event()
 
@@ -47,8 +56,8 @@ def _heeding_interrupts(stage: Stage) -> Iterator[_Run]:
         interrupted.set()
         raise KeyboardInterrupt
 
-    def run(seed: int) -> Trial:
-        trial = _tidy_trial(stage, seed)
+    def run(seed: int) -> T:
+        trial = _tidy_trial(work, seed)
         if interrupted.is_set():
             raise KeyboardInterrupt
         return trial
@@ -60,14 +69,14 @@ def _heeding_interrupts(stage: Stage) -> Iterator[_Run]:
         yield run
 
 
-def _tidy_trial(stage: Stage, seed: int) -> Trial:
+def _tidy_trial(work: Work[T], seed: int) -> T:
     """A trial's bench is full of cycles. Freed at once, its memory serves the next while it is still in the cache."""
-    trial = stage.trial(seed)
+    trial = work.trial(seed)
     gc.collect(0)
     return trial
 
 
-def _trials(stage: Stage, run: _Run, seeds: range, processes: int | None) -> Generator[Trial, None, None]:
+def _trials(work: Work[T], run: Callable[[int], T], seeds: range, processes: int | None) -> Generator[T, None, None]:
     each = 0.0
     for seed in seeds[:2]:  # the first fills the caches, and the second shows the pace
         began = time.perf_counter()
@@ -82,15 +91,15 @@ def _trials(stage: Stage, run: _Run, seeds: range, processes: int | None) -> Gen
         yield from map(run, seeds)
         return
     size = max(1, min(round(_BATCH_SECONDS / max(each, 1e-4)), len(seeds) // (4 * processes)))
-    yield from _shared(stage, run, (seeds[start : start + size] for start in range(0, len(seeds), size)), helpers)
+    yield from _shared(work, run, (seeds[start : start + size] for start in range(0, len(seeds), size)), helpers)
 
 
-def _shared(stage: Stage, run: _Run, batches: Iterator[range], helpers: int) -> Iterator[Trial]:
+def _shared(work: Work[T], run: Callable[[int], T], batches: Iterator[range], helpers: int) -> Iterator[T]:
     # Spawned everywhere, as on Windows: a fork would copy the locks of whatever threads the caller has.
     pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), _prepare_helper)
-    pending: deque[Future[list[Trial]]] = deque()
+    pending: deque[Future[list[T]]] = deque()
     # Sent with each batch, as starting a process blocks until it has read whatever it is given.
-    packed = stage.packed()
+    packed = pickle.dumps(work)
     try:
         for batch in batches:
             if sum(not future.done() for future in pending) < 3 * helpers:
@@ -119,7 +128,7 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _run_batch(packed: bytes, seeds: range) -> list[Trial]:
-    global _stage
-    _stage = _stage or Stage.unpacked(packed)
-    return [_tidy_trial(_stage, seed) for seed in seeds]
+def _run_batch(packed: bytes, seeds: range) -> list[Any]:
+    global _work
+    work = _work = _work or pickle.loads(packed)
+    return [_tidy_trial(work, seed) for seed in seeds]

@@ -108,8 +108,8 @@ def _findings(setup: Setup, stage: Stage, tally: Tally, seed: int) -> Rehearsal:
         bench=setup.bench.name,
         software=f"calauto {version('calauto')}",
         started=stage.started,
-        fingerprint=_fingerprint(setup),
-        equipment=[_equipment(setup, role) for role in (setup.item_role, *setup.standard_roles)],
+        fingerprint=fingerprint_of(setup),
+        equipment=equipment_of(setup),
         rule=setup.rule.describe() if setup.rule and tally.false_accept.of else "",
         seed=seed,
         adjust=stage.options.adjust,
@@ -189,6 +189,10 @@ def _flags(points: list[RehearsedPoint], tally: Tally, target: float) -> list[st
     return flags
 
 
+def equipment_of(setup: Setup) -> list[Equipment]:
+    return [_equipment(setup, role) for role in (setup.item_role, *setup.standard_roles)]
+
+
 def _equipment(setup: Setup, role: str) -> Equipment:
     member = setup.bench[role]
     sheet, certificate = member.datasheet, member.certificate
@@ -201,7 +205,7 @@ def _equipment(setup: Setup, role: str) -> Equipment:
     )
 
 
-def _fingerprint(setup: Setup) -> str:
+def fingerprint_of(setup: Setup) -> str:
     whole = setup.to_json()
     content = {**whole, "procedure": whole["procedure"]["data"], "bench": {**whole["bench"], "path": None}}
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode("ascii")).hexdigest()

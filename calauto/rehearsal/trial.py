@@ -1,20 +1,21 @@
 """One simulated calibration through the real engine and drivers, with the truth beside each result."""
 
-import pickle
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.engine.record import Record
 from calauto.engine.runner import Runner
+from calauto.engine.session import Watcher
 from calauto.engine.setup import Setup
 from calauto.errors import CalautoError, PreflightError
 from calauto.instruments.clock import VirtualClock
+from calauto.instruments.defects import Defect
 from calauto.instruments.simulation import Simulation, simulate
 from calauto.records.journal import Journal
-from calauto.results import Phase, PointResult
+from calauto.results import Phase, PointResult, RunResult
 
 Place = tuple[Phase, str]
 
@@ -50,23 +51,27 @@ class Stage:
     options: RunOptions
     started: datetime
 
-    def packed(self) -> bytes:
+    def __reduce__(self) -> tuple[Any, ...]:
         """For another process, without the caches."""
         setup, method = self.setup, self.setup.method
         parts = (method.procedure, method.bench, method.document)
-        return pickle.dumps((type(method), parts, setup.plan, setup.cmc, self.options, self.started))
+        return _unpickled, (type(method), parts, setup.plan, setup.cmc, self.options, self.started)
 
-    @classmethod
-    def unpacked(cls, packed: bytes) -> "Stage":
-        method, parts, plan, cmc, options, started = pickle.loads(packed)
-        return cls(Setup(method(*parts), plan, cmc), options, started)
+    def simulation(self, seed: int, defect: Defect | None = None) -> Simulation:
+        simulation = simulate(self.setup.bench, seed, VirtualClock(self.started))
+        if defect is not None:
+            simulation.perform({"do": "defect", "role": self.setup.item_role, "defect": defect})
+        return simulation
+
+    def run(self, simulation: Simulation, seed: int, watcher: Watcher | None = None) -> RunResult:
+        runner = Runner(self.setup, Agreeing("rehearsal"), replace(self.options, seed=seed), simulation, watcher=watcher)
+        return runner.start(lambda time: Journal("rehearsal"))
 
     def trial(self, seed: int) -> Trial:
-        simulation = simulate(self.setup.bench, seed, VirtualClock(self.started))
-        truths, options = _Truths(simulation), replace(self.options, seed=seed)
-        runner = Runner(self.setup, Agreeing("rehearsal"), options, simulation, watcher=truths.watch)
+        simulation = self.simulation(seed)
+        truths = _Truths(simulation)
         try:
-            result = runner.start(lambda time: Journal("rehearsal"))
+            result = self.run(simulation, seed, truths.watch)
         except PreflightError as refusal:
             return Trial("refused", "; ".join(refusal.problems), problems=tuple(refusal.problems))
         except CalautoError as error:
@@ -97,6 +102,10 @@ class Stage:
             (lower is None or lower <= truth) and (upper is None or truth <= upper),
             truths.seconds[place],
         )
+
+
+def _unpickled(method: Any, parts: Any, plan: Any, cmc: Any, options: RunOptions, started: datetime) -> Stage:
+    return Stage(Setup(method(*parts), plan, cmc), options, started)
 
 
 class _Truths:

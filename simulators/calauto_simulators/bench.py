@@ -15,6 +15,7 @@ from calauto.instruments.bench import Bench, Member
 from calauto.instruments.bench_file import datasheet_of
 from calauto.instruments.certificate_file import load_certificate
 from calauto.instruments.clock import Clock, VirtualClock
+from calauto.instruments.defects import Defect
 from calauto.instruments.interfaces import Setting
 from calauto.instruments.port import Port, PortKind
 from calauto_simulators.device import Device
@@ -106,6 +107,8 @@ class SimulatedBench:
         """After a lasting `client-killed` every port fails, until this is set back."""
         self.memo = self._blueprint.memo
         """A cache for whatever does not depend on the seed. Start each key with the role."""
+        self.defects: dict[str, Defect] = {}
+        """By role. A unit that has one has no other error, whatever its keys say."""
         self._worlds: dict[type[World], World] = {}
         self.devices = {role: kind(self, bench[role], keys) for role, (kind, keys) in self._blueprint.devices.items()}
         for device in self.devices.values():
@@ -125,6 +128,10 @@ class SimulatedBench:
     def perform(self, action: Action) -> None:
         with self.lock:
             self.timeline.catch_up()
+            if action["do"] == "defect":
+                self.defects[action["role"]] = action["defect"]
+                self.clear_faults()  # a run that stopped on one would seem to have found the defect
+                return
             concerned = [world for world in worlds() if action["do"] in world.deeds]
             for world in concerned:
                 self.world(world).perform(action)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from calauto.errors import InputError
 from calauto.instruments.datasheet import FUNCTION_UNITS, same
+from calauto.instruments.defects import Where
 from calauto.quantities import convert
 from calauto_simulators.channel_keys import ConverterKeys, InstrumentKeys
 from calauto_simulators.circuit import Circuit, Input
@@ -74,7 +75,7 @@ class Channel(Input):
 
     def sample(self) -> float:
         stimulus, unit, unsettled = self._stimulus()
-        output = self._output(stimulus + unsettled, unit, self._stimuli.is_rising(self.senses))
+        output = self._output(stimulus + unsettled, unit, self._stimuli.is_rising(self.senses), noisy=True)
         keys, converter = self.keys, self.converter
         if keys.noise is not None:
             output += self._random.gauss(0.0, keys.noise * self._full_scale)
@@ -116,19 +117,31 @@ class Channel(Input):
             return self._stimuli.true_frequency(source), unit, 0.0
         return signal.value + source.noise(), unit, signal.unsettled(self._device.now)
 
-    def _output(self, stimulus: float, unit: str, rising: bool) -> float:
+    def _output(self, stimulus: float, unit: str, rising: bool, *, noisy: bool = False) -> float:
         keys, (low, high), full = self.keys, self._span, self._full_scale
         x = stimulus if keys.unit in (None, unit) else convert(stimulus, unit, keys.unit or "")
+        if defect := self._device.bench.defects.get(self.role):
+            source = self._circuit.signal(self).source
+            frequency = source.output.frequency if source and source.output else self._stimuli.frequency
+            x += defect.error(self._where, x, frequency) + (defect.noise(self._where) if noisy else 0.0)
         try:
             ideal = keys.amplified(x)
         except InputError:  # such as the logarithm of nothing applied
             return low
+        if defect:
+            return ideal
         share = min(max((ideal - low) / (high - low), 0.0), 1.0)
         arch = 4 * share * (1 - share)
         # It lags the stimulus, whichever way the sensor's output runs.
         lag = keys.hysteresis / 2 * (-1 if rising else 1) * math.copysign(1, high - low)
         stated = keys.gain * ideal + full * (keys.offset + (keys.nonlinearity + lag) * arch)
         return ideal + stated + self._drawn_error(ideal, arch)
+
+    @property
+    def _where(self) -> Where:
+        """Behind a sensor or an amplifier, the instrument's own ranges do not describe the channel."""
+        is_straight = self.keys.sensor == "x" and self.keys.amplifier == 1 and self.senses == self.measures
+        return Where(self.senses, self.range if is_straight and self._row else None, self.name)
 
     def _drawn_error(self, ideal: float, arch: float) -> float:
         accuracy = self.keys.accuracy

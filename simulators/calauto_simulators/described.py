@@ -13,6 +13,7 @@ from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
 from calauto.instruments.datasheet import same
+from calauto.instruments.defects import Where
 from calauto.instruments.interfaces import Output, Setting
 from calauto.quantities import convert, to_amount
 from calauto.uncertainty import Model
@@ -87,6 +88,8 @@ class Described(World):
         term, terms = self._shown[role]
         value = self._truth(terms)[term["name"]]
         value += self._error(term, value)
+        if defect := self.bench.defects.get(role):
+            value += defect.noise(_where(term))
         if step := term["resolution"]:
             value = round(value / step + self._noise.gauss(0.0, 0.3)) * step
         return f"{value:.12g} {term['unit']}".strip()
@@ -157,9 +160,15 @@ class Described(World):
             return self.bench.world(Circuit).true_value(query)
         if not hasattr(device.keys, "noise"):
             raise InputError(f"the simulated {device.member.label} cannot read {term['function']}")
+        if defect := self.bench.defects.get(term["role"]):
+            return defect.error(_where(term), value, term["frequency"])
         errors = Imperfections(self.bench, device.member, device.keys, -1)
         site = errors.site(term["function"], term["range"] or 0.0, None)
         return 0.0 if site is None else errors.error(site, value, None, term["value"])
+
+
+def _where(term: _Term) -> Where:
+    return Where(term["function"], term["range"])
 
 
 def _output(term: _Term) -> Output:

@@ -13,6 +13,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, FileModel
 from calauto.instruments.bench import Member
 from calauto.instruments.datasheet import AC_FUNCTIONS, Spec, same
+from calauto.instruments.defects import Where
 from calauto.quantities import format_quantity, to_amount, to_unit
 from calauto_simulators.device import DeviceKeys
 from calauto_simulators.keys import Seconds, Share, in_unit, unknown
@@ -137,6 +138,8 @@ class Imperfections:
     def error(self, site: Site, value: float, frequency: float | None, nominal: float | None = None) -> float:
         """The settled error at `value`. `nominal` is the certified point that `value` stands for, if there is one."""
         spec = site.spec
+        if defect := self._bench.defects.get(self._member.role):
+            return defect.error(Where(spec.function, spec.range), value, frequency)
         gain, offset, bow = site.drift
         span = spec.range or 1.0
         arch = 4 * value / span * (1 - abs(value) / span)
@@ -161,7 +164,11 @@ class Imperfections:
 
     def noise(self, site: Site, deviation: float) -> Callable[[], float]:
         """Gives one draw at each call, from that range's own stream."""
-        return partial(self._drawn(site.spec, site.spec.band).noise.gauss, 0.0, deviation * self._keys.noise)
+        usual = partial(self._drawn(site.spec, site.spec.band).noise.gauss, 0.0, deviation * self._keys.noise)
+        # A meter adds a defect's noise itself, since integrating for longer must not shrink it.
+        if self._sign > 0 and (defect := self._bench.defects.get(self._member.role)):
+            return lambda: usual() + defect.noise(Where(site.spec.function, site.spec.range))
+        return usual
 
     def _temperature_error(self, spec: Spec, value: float, draws: _Draws) -> float:
         low, high = self._member.sheet.temperature_band

@@ -9,6 +9,7 @@ from pydantic import Field
 from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.instruments.bench import Member
+from calauto.instruments.defects import Where
 from calauto.instruments.interfaces import Setting
 from calauto.quantities import convert
 from calauto_simulators.device import Device, DeviceKeys
@@ -95,9 +96,13 @@ class Probe:
         self._applied = length
         error = self.error(0.0 if thing == self._datum_thing else travel)
         self._position = travel + error + play + self._random.gauss(0.0, scatter)
+        if defect := bench.defects.get(self._device.role):
+            self._position += defect.noise(Where("length"))
 
     def error(self, travel: float) -> float:
         """Noise-free and unrounded, at 20 degC."""
+        if defect := self._device.bench.defects.get(self._device.role):
+            return defect.error(Where("length"), travel)
         keys, certificate = self._keys, self._member.certificate
         error = keys.offset + keys.scale_error * travel
         style = keys.errors or ("certified" if certificate else "healthy")
@@ -211,6 +216,8 @@ class Lengths(World):
         deviation = keys.deviation + draw.gauss(middle, spread)
         expansion = keys.expansion + keys.expansion_within * draw.uniform(-1, 1)
         warmer = keys.temperature_within * draw.uniform(-1, 1)
+        if defect := self.bench.defects.get(role):
+            return defect.error(Where("length", size), size), expansion, warmer
         certificate = (device.member if device else self.bench.bench[role]).certificate
         if certified := certificate and certificate.at("length", size):
             deviation += certified.correction + certified.u * draw.gauss()

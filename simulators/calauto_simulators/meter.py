@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from calauto.instruments.bench import Member
 from calauto.instruments.datasheet import AC_FUNCTIONS
+from calauto.instruments.defects import Where
 from calauto.quantities import convert, display_unit
 from calauto_simulators.circuit import Circuit, Input, Signal
 from calauto_simulators.imperfections import Imperfections, family
@@ -133,6 +134,8 @@ class Meter(Input):
             value, noise = self._settled(signal, span)
             wander = signal.source.noise() if signal.source else 0.0
             value, applied = value + unsettled + wander, applied + wander
+            if defect := device.bench.defects.get(self.role):
+                value += defect.noise(Where(self.function, span))
             if self.function in AC_FUNCTIONS:
                 value = abs(value + noise())
             else:

@@ -35,6 +35,8 @@ class Stimuli(World):
         super().__init__(bench, keys)
         self.applied: dict[str, tuple[float, str]] = {}
         """By function, the true value and unit of what an operator has applied."""
+        self.frequency: float | None = None
+        """Of the last of those."""
         self._levels: dict[str, float] = {}
         self._rising: dict[str, bool] = {}
         bench.recorder.listeners.append(self._follow)
@@ -58,6 +60,7 @@ class Stimuli(World):
         function, unit, values = action["function"], action["unit"], action["values"]
         self._levels[function], self._rising[function] = action.get("from") or 0.0, False
         self._move(function, sum(values))
+        self.frequency = action.get("frequency")
         self.applied[function] = sum(self._true(action, value) for value in values), unit
         if FUNCTION_UNITS.get(function) in ("V", "A", "ohm") and self.bench.world(Circuit).hookup is None:
             self._feed_meters(function, but=action["role"])
