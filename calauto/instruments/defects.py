@@ -18,9 +18,9 @@ class Where(NamedTuple):
     range: float | None = None
     channel: str = ""
 
-    def is_shared_with(self, other: "Where") -> bool:
-        """Two- and four-wire resistance go through the same circuits."""
-        alike = self.function == other.function or {self.function, other.function} == {"ohm2", "ohm4"}
+    def shows_on(self, other: "Where") -> bool:
+        """Whether a defect here shows there. Four-wire resistance uses all the circuits of two-wire, and more."""
+        alike = self.function == other.function or (self.function, other.function) == ("ohm2", "ohm4")
         return alike and self.channel == other.channel and same(self.range, other.range)
 
 
@@ -32,7 +32,7 @@ class Defect:
     `centre` is a sound artefact's own deviation, where its limits are not symmetrical.
     """
 
-    where: Where = Where("")
+    where: Where
     kind: DefectKind | None = None
     size: float = 0.0
     at: float = 0.0
@@ -43,11 +43,11 @@ class Defect:
 
     def error(self, where: Where, value: float, frequency: float | None = None) -> float:
         """Settled and noise-free: what a meter adds to `value`, or a source to its setting."""
-        return self.centre + self._shape(value, frequency) if self.where.is_shared_with(where) else 0.0
+        return self.centre + self._shape(value, frequency) if self.where.shows_on(where) else 0.0
 
     def noise(self, where: Where) -> float:
         """One draw, for one reading."""
-        return self._random.gauss(0.0, self.size) if self.kind == "noise" and self.where.is_shared_with(where) else 0.0
+        return self._random.gauss(0.0, self.size) if self.kind == "noise" and self.where.shows_on(where) else 0.0
 
     @cached_property
     def _random(self) -> random.Random:

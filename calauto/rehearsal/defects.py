@@ -15,7 +15,7 @@ from calauto.rehearsal import catalogue
 from calauto.rehearsal.pool import run_trials
 from calauto.rehearsal.rehearsing import MOST_TRIALS, equipment_of, fingerprint_of
 from calauto.rehearsal.scales import Scale, scales_of
-from calauto.rehearsal.survey import Contact, survey
+from calauto.rehearsal.survey import survey
 from calauto.rehearsal.trial import Stage
 from calauto.reports.rehearsal.defect_model import DETECTED, TARGET, DefectRehearsal, Outcome, RehearsedDefect
 from calauto.results import PointResult, RunResult
@@ -46,7 +46,7 @@ def rehearse_defects(
     if problems := paperwork_problems(setup, stage.options, stage.started):
         raise PreflightError(problems)
     seeds, item = range(seed * MOST_TRIALS, seed * MOST_TRIALS + trials), setup.bench[setup.item_role]
-    contacts, is_artefact = survey(stage, seeds[0])
+    contacts = survey(stage, seeds[0])
     if not contacts:
         raise InputError(
             f"the simulated {item.label} cannot be given a defect: no point's true error passes through it. "
@@ -55,7 +55,7 @@ def rehearse_defects(
     # A function with a point that the simulator cannot spoil would be reported as having no such point.
     reached = {each.point.key for each in contacts}
     beyond = {each.function for each in setup.plan.points if each.key not in reached}
-    scales = [each for each in scales_of(setup, contacts, is_artefact=is_artefact) if each.function not in beyond]
+    scales = [each for each in scales_of(setup, contacts) if each.function not in beyond]
     by_scale: list[list[RehearsedDefect]] = []
 
     def take(found: list[RehearsedDefect]) -> None:
@@ -79,12 +79,12 @@ def rehearse_defects(
         seed=seed,
         trials=trials,
         left_out=list(setup.plan.left_out),
-        not_tried=list(_not_tried(setup, scales, contacts, beyond)),
+        not_tried=list(_not_tried(setup, scales, beyond)),
         defects=defects,
     )
 
 
-def _not_tried(setup: Setup, scales: Sequence[Scale], contacts: Sequence[Contact], beyond: set[str]) -> Iterator[str]:
+def _not_tried(setup: Setup, scales: Sequence[Scale], beyond: set[str]) -> Iterator[str]:
     sheet = setup.bench[setup.item_role].datasheet
     if sheet and sheet.other_functions:
         yield f"{', '.join(sheet.other_functions)}: the datasheet has no figures to size a defect by"

@@ -94,12 +94,15 @@ def _findings(setup: Setup, stage: Stage, tally: Tally, seed: int) -> Rehearsal:
     causes = (tally.coverage.design_effect, tally.out_of_tolerance.design_effect)
     shared = None if None in causes else max(filter(None, causes))
     own_keys = {role: setup.bench[role].entry.simulation for role in setup.roles}
+    zeros = {zero.key for zero in setup.plan.zeros}
     fewest = min(point.coverage.of for point in points if point.phase == "as-found")
     return Rehearsal(
         coverage=tally.coverage.rate(),
         out_of_tolerance=tally.out_of_tolerance.rate(),
         false_accept=tally.false_accept.rate(shared),
         false_reject=tally.false_reject.rate(shared),
+        undecided=tally.undecided.rate(),
+        void=tally.void.rate(),
         false_accept_of_accepted=tally.false_accept_of_accepted.rate(shared),
         unit_false_accept=exact_rate(tally.units_falsely_passed, tally.units_judged),
         procedure=setup.title,
@@ -127,8 +130,9 @@ def _findings(setup: Setup, stage: Stage, tally: Tally, seed: int) -> Rehearsal:
         bench_seconds_range=(tally.shortest, tally.longest) if tally.finished else None,
         misses=tally.misses,
         left_out=list(setup.plan.left_out),
-        limited=setup.plan.is_limited,
-        points=points,
+        limited=setup.plan.is_limited or bool(setup.not_tested),
+        points=[each for each in points if each.key not in zeros],
+        zeros=[each for each in points if each.key in zeros],
     )
 
 
@@ -141,7 +145,8 @@ def _target(setup: Setup) -> float:
 
 def _points(setup: Setup, tally: Tally, target: float) -> list[RehearsedPoint]:
     phases: tuple[Phase, ...] = ("as-found", "as-left") if tally.adjusted else ("as-found",)
-    rows = [(phase, point, tally.points[phase, point.key]) for phase in phases for point in setup.plan.points]
+    planned = (*setup.plan.points, *setup.plan.zeros)
+    rows = [(phase, point, tally.points[phase, point.key]) for phase in phases for point in planned]
     verdicts = significant([chance_of_so_few(each.covered, each.results, target) for _, _, each in rows])
     return [_point(*row, flagged) for row, flagged in zip(rows, verdicts, strict=True)]
 
@@ -153,6 +158,8 @@ def _point(phase: Phase, point: Point, tally: PointTally, flagged: bool) -> Rehe
         out_of_tolerance=exact_rate(tally.out_of_tolerance, tally.judged),
         false_accept=exact_rate(tally.false_accepts, tally.judged),
         false_reject=exact_rate(tally.false_rejects, tally.judged),
+        undecided=exact_rate(tally.undecided, tally.judged),
+        void=exact_rate(tally.void, tally.void + results),
         key=point.key,
         title=point.title,
         phase=phase,

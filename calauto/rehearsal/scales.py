@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from calauto.engine.setup import Setup
 from calauto.instruments.datasheet import Spec, same
 from calauto.instruments.defects import Where
+from calauto.plugins import load_plugin
 from calauto.rehearsal.survey import Contact
 
 _ELECTRICAL = ("dcv", "acv", "dci", "aci", "ohm2", "ohm4")
@@ -72,12 +73,12 @@ class Scale:
         return nominal, amount * _between({each.value: abs(each.sensitivity) for each in self.contacts}, value)
 
 
-def scales_of(setup: Setup, contacts: Sequence[Contact], *, is_artefact: bool) -> list[Scale]:
+def scales_of(setup: Setup, contacts: Sequence[Contact]) -> list[Scale]:
     """A multiplexer's channels share its ranges, so a range that no point uses is listed once, not for each channel."""
     visited: dict[Where, list[Contact]] = {}
     for contact in contacts:
         visited.setdefault(contact.where, []).append(contact)
-    if is_artefact:
+    if setup.roles[setup.item_role].kind is None:
         return [_artefact(setup, each) for each in visited.values()]
     own = [_of_procedure(each) for where, each in visited.items() if not _rows(setup, where)]
     scales = list(_of_datasheet(setup, visited)) if len(own) < len(visited) else []
@@ -104,7 +105,7 @@ def _of_datasheet(setup: Setup, visited: dict[Where, list[Contact]]) -> Iterator
             # A source chooses its own range, so each begins where the one below ends.
             low = max(low, below) if is_source and below < high else low
             below = max(row.maximum for row in rows)
-            here = [each for each in visited if each.is_shared_with(Where(function, span, each.channel))]
+            here = [each for each in visited if Where(function, span, each.channel).shows_on(each)]
             for channel in dict.fromkeys(each.channel for each in here) or [""]:
                 contacts = [contact for each in here if each.channel == channel for contact in visited[each]]
                 yield Scale(
@@ -148,11 +149,17 @@ def _artefact(setup: Setup, contacts: Sequence[Contact]) -> Scale:
 
 
 def _other_channels(setup: Setup, scales: Sequence[Scale]) -> Iterator[Scale]:
-    """Those that the bench names, then as many more as the datasheet counts. Each is like the first that is used."""
+    """Those that the bench or the driver names, then as many more as the datasheet counts."""
     member, used = setup.bench[setup.item_role], [scale for scale in scales if scale.contacts]
     names = {each.point.channel for scale in used for each in scale.contacts}
     wired = member.entry.options.get("channels")
-    others = [str(name) for name in wired if str(name) not in names] if isinstance(wired, list) and any(names) else []
+    driver = load_plugin("drivers", member.entry.driver)
+    known = [
+        *map(str, wired if isinstance(wired, list) else ()),
+        *getattr(driver, "channel_names", lambda _: ())(member),
+    ]
+    taken = {name.casefold() for name in names}
+    others = [name for name in dict.fromkeys(known) if name.casefold() not in taken] if any(names) else []
     count = (member.datasheet and member.datasheet.channels) or 0
     others += [f"other {number + 1}" for number in range(count - len(names) - len(others))]
     for name in others:

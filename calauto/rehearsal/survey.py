@@ -33,12 +33,9 @@ class _Tracer(Defect):
         return self.nudge if (where, value) == self.asked[0] else 0.0
 
 
-def survey(stage: Stage, seed: int) -> tuple[list[Contact], bool]:
-    """Runs the whole plan on a sound unit. The flag says that its results are an artefact's sizes.
-
-    A point whose true error does not pass through the simulated unit has no contact.
-    """
-    setup, tracer = stage.setup, _Tracer()
+def survey(stage: Stage, seed: int) -> list[Contact]:
+    """Runs the whole plan on a sound unit. A point that the simulated unit has no part in has no contact."""
+    setup, tracer = stage.setup, _Tracer(Where(""))
     simulation, contacts = stage.simulation(seed, tracer), {}
 
     def watch(kind: str, record: Record) -> None:
@@ -57,4 +54,4 @@ def survey(stage: Stage, seed: int) -> tuple[list[Contact], bool]:
     result = stage.run(simulation, seed, watch)
     if result.status != "finished":
         raise InputError(f"the run of a sound unit stops, so no defect could be told from none: {result.message}")
-    return list(contacts.values()), any(point.kind == "size" for point in result.points)
+    return list(contacts.values())

@@ -22,16 +22,21 @@ class Counts:
     out_of_tolerance: int = 0
     false_accepts: int = 0
     false_rejects: int = 0
+    undecided: int = 0
+    void: int = 0
 
     def count(self, seen: Observation) -> None:
-        self.results += 1
-        self.covered += abs(seen.miss) <= seen.U
+        """A void point states no error, so has no coverage. An undecided one is neither accepted nor rejected."""
+        self.void += seen.void
+        self.results += not seen.void
+        self.covered += not seen.void and abs(seen.miss) <= seen.U
         if seen.accepted is not None:
             self.judged += 1
             self.accepted += seen.accepted
             self.out_of_tolerance += not seen.in_tolerance
             self.false_accepts += seen.accepted and not seen.in_tolerance
-            self.false_rejects += seen.in_tolerance and not seen.accepted
+            self.false_rejects += seen.in_tolerance and not (seen.accepted or seen.undecided)
+            self.undecided += seen.undecided
 
 
 @dataclass(slots=True)
@@ -43,6 +48,8 @@ class PointTally(Counts):
 
     def add(self, seen: Observation) -> None:
         self.count(seen)
+        if seen.void:
+            return
         self.total_U += seen.U
         self.total_seconds += seen.seconds
         step = seen.miss - self.bias  # Welford's method
@@ -55,6 +62,7 @@ class Tally:
         self.points: defaultdict[Place, PointTally] = defaultdict(PointTally)
         self.coverage, self.out_of_tolerance = Clustered(), Clustered()
         self.false_accept, self.false_reject, self.false_accept_of_accepted = Clustered(), Clustered(), Clustered()
+        self.undecided, self.void = Clustered(), Clustered()
         self.misses = [0] * MISS_BINS
         self.trials = self.finished = self.refused = self.adjusted = self.left_live = 0
         self.units_judged = self.units_falsely_passed = 0
@@ -69,12 +77,14 @@ class Tally:
             counts.count(seen)
             self.points[seen.place].add(seen)
             position = seen.miss / seen.U / MISS_BIN + MISS_BINS / 2
-            self.misses[int(min(max(position, 0), MISS_BINS - 1))] += 1
+            self.misses[int(min(max(position, 0), MISS_BINS - 1))] += not seen.void
         self.coverage.add(counts.covered, counts.results)
         self.out_of_tolerance.add(counts.out_of_tolerance, counts.judged)
         self.false_accept.add(counts.false_accepts, counts.judged)
         self.false_reject.add(counts.false_rejects, counts.judged)
         self.false_accept_of_accepted.add(counts.false_accepts, counts.accepted)
+        self.undecided.add(counts.undecided, counts.judged)
+        self.void.add(counts.void, counts.void + counts.results)
         self.trials += 1
         self.adjusted += trial.adjusted
         self.left_live += trial.source_may_be_live

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
+from calauto.engine.plan import Plan
 from calauto.engine.record import Record
 from calauto.engine.runner import Runner
 from calauto.engine.session import Watcher
@@ -28,7 +29,10 @@ class Observation(NamedTuple):
     accepted: bool | None
     """None where no verdict was given."""
     in_tolerance: bool
+    """Of the error that the point measures, and of the unit's whole error there, with the offset that a zero removes."""
     seconds: float
+    undecided: bool = False
+    void: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,12 +68,14 @@ class Stage:
         return simulation
 
     def run(self, simulation: Simulation, seed: int, watcher: Watcher | None = None) -> RunResult:
-        runner = Runner(self.setup, Agreeing("rehearsal"), replace(self.options, seed=seed), simulation, watcher=watcher)
+        runner = Runner(
+            self.setup, Agreeing("rehearsal"), replace(self.options, seed=seed), simulation, watcher=watcher
+        )
         return runner.start(lambda time: Journal("rehearsal"))
 
     def trial(self, seed: int) -> Trial:
         simulation = self.simulation(seed)
-        truths = _Truths(simulation)
+        truths = _Truths(simulation, self.setup.plan)
         try:
             result = self.run(simulation, seed, truths.watch)
         except PreflightError as refusal:
@@ -80,27 +86,41 @@ class Stage:
             return Trial("stopped", "its process was killed")
         if truths.failure is not None:
             raise truths.failure
-        known = [point for point in result.points if (point.phase, point.key) in truths.errors]  # all, but after Ctrl-C
+        # All of them, but after Ctrl-C.
+        known = [each for each in (*result.zeros, *result.points) if (each.phase, each.key) in truths.errors]
+        caught = self._behind_rejected_zeros(result)
         return Trial(
             "finished" if result.status == "finished" else "stopped",
             result.message,
-            tuple([self._observed(point, truths) for point in known]),
+            tuple([self._observed(point, truths, caught) for point in known]),
             simulation.clock.seconds(),
             None if result.decision is None else result.decision == "pass",
             result.adjustment is not None,
             result.source_may_be_live,
         )
 
-    def _observed(self, point: PointResult, truths: "_Truths") -> Observation:
+    def _behind_rejected_zeros(self, result: RunResult) -> set[Place]:
+        plan, accepts = self.setup.plan, self.setup.judge.accepts
+        rejected = [(zero.phase, zero.key) for zero in result.zeros if zero.conformity and not accepts(zero.conformity)]
+        steps = {zero.key: zero.steps[-1] for zero in plan.zeros} if rejected else {}
+        return {(phase, point.key) for phase, key in rejected for point in plan.points_resting_on.get(steps[key], ())}
+
+    def _observed(self, point: PointResult, truths: "_Truths", caught: set[Place]) -> Observation:
+        """A point that is truly out and conforms is no false accept if its zero is rejected: the range fails by that."""
         place = (point.phase, point.key)
         truth, lower, upper = truths.errors[place], point.tolerance_lower, point.tolerance_upper
+        whole = truths.unzeroed.get(place, truth)
+        inside = (lower is None or lower <= min(truth, whole)) and (upper is None or max(truth, whole) <= upper)
+        accepted = None if point.conformity is None else self.setup.judge.accepts(point.conformity)
         return Observation(
             place,
             point.error - truth,
             point.U,
-            None if point.conformity is None else self.setup.judge.accepts(point.conformity),
-            (lower is None or lower <= truth) and (upper is None or truth <= upper),
+            accepted and (inside or place not in caught),
+            inside,
             truths.seconds[place],
+            point.undecided,
+            bool(point.void),
         )
 
 
@@ -111,12 +131,15 @@ def _unpickled(method: Any, parts: Any, plan: Any, cmc: Any, options: RunOptions
 class _Truths:
     """Asks for each true error as its point is taken: later, an adjustment or the room may have changed it."""
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: Simulation, plan: Plan) -> None:
         self.errors: dict[Place, float] = {}
+        self.unzeroed: dict[Place, float] = {}
+        """Where a zero is subtracted: the error that whoever reads the unit meets, its offset included."""
         self.seconds: dict[Place, float] = {}
         self.failure: CalautoError | None = None
         """Why there is no truth. That is the rehearsal's failure, not a trial that stopped."""
         self._simulation = simulation
+        self._zeros = {zero.steps[-1]: zero for zero in plan.zeros}
         self._last = 0.0
 
     def watch(self, kind: str, record: Record) -> None:
@@ -132,6 +155,8 @@ class _Truths:
     def _note(self, record: Record) -> None:
         attempt = record.attempts[-1]
         points = record.setup.plan.points_ending_at[attempt.step]
+        if zero := self._zeros.get(attempt.step):
+            points = [zero, *points]
         if not points:
             return
         now = self._simulation.clock.seconds()
@@ -139,5 +164,7 @@ class _Truths:
             place = (attempt.phase, point.key)
             query = record.setup.method.truth(point, record.taken_for(point, attempt))
             self.errors[place] = self._simulation.true_value(query)
+            if query.get("zeroed"):
+                self.unzeroed[place] = self._simulation.true_value({**query, "zeroed": False})
             self.seconds[place] = self.seconds.get(place, 0.0) + (now - self._last) / len(points)
         self._last = now

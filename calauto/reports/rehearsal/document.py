@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal
 
@@ -22,6 +21,8 @@ from calauto.reports.certificate.blocks import (
 )
 from calauto.reports.certificate.layout import letterhead
 from calauto.reports.rehearsal import wording
+from calauto.reports.rehearsal.defect_document import defect_pages
+from calauto.reports.rehearsal.defect_model import DefectRehearsal
 from calauto.reports.rehearsal.model import MOST_UNFINISHED, SIGNIFICANCE, Rate, Rehearsal, RehearsedPoint
 from calauto.reports.rehearsal.plots import coverage_plot, miss_plot, risk_plot
 from calauto.reports.svg import Plot
@@ -42,7 +43,7 @@ def report_format(path: Path) -> Format:
 class Report:
     """`folder` is the lab's, where its logo and fonts are."""
 
-    rehearsal: Rehearsal
+    rehearsal: Rehearsal | DefectRehearsal
     lab: LabSettings
     folder: Path = Path()
 
@@ -57,29 +58,35 @@ class Report:
 
     def _pages(self) -> dict[str, Any]:
         rehearsal, lab = self.rehearsal, self.lab
-        phases = [list(points) for _, points in groupby(rehearsal.points, key=lambda point: point.phase)]
-        outcome = "unfit" if rehearsal.flagged else "conditional" if rehearsal.detectable is None else "conforms"
-        pages = {
-            "title": "Procedure Validation Report",
+        pages = defect_pages(rehearsal) if isinstance(rehearsal, DefectRehearsal) else _trial_pages(rehearsal)
+        pages |= {
             "identifier": str(lab.scheduling.day_of(rehearsal.started)),
             "mark": "SIMULATED",
             "mark_sentences": [wording.SCOPE],
             "paper": lab.certificates.paper,
             "laboratory": letterhead(lab),
             "change": None,
-            "verdict": {
-                "outcome": outcome,
-                "headline": wording.headline(rehearsal),
-                "text": "\n".join(wording.findings(rehearsal)),
-            },
-            "particulars": _particulars(rehearsal),
-            "overview": _plot(coverage_plot(phases[0], rehearsal.target), phases[0], len(phases)),
             "people": [["Reviewed by", "\u00a0"], ["Approved by", "\u00a0"], ["Date", "\u00a0"]],
             "statements": [f"This is not a calibration certificate. Fingerprint of its files: {rehearsal.fingerprint}"],
-            "sections": [each for each in _sections(rehearsal, phases) if each["blocks"]],
+            "sections": [each for each in pages["sections"] if each["blocks"]],
         }
         cleaned: dict[str, Any] = all_printable(pages)
         return cleaned
+
+
+def _trial_pages(rehearsal: Rehearsal) -> dict[str, Any]:
+    phases = rehearsal.phases
+    return {
+        "title": "Procedure Validation Report",
+        "verdict": {
+            "outcome": "unfit" if rehearsal.flagged else "conditional" if rehearsal.detectable is None else "conforms",
+            "headline": wording.headline(rehearsal),
+            "text": "\n".join(wording.findings(rehearsal)),
+        },
+        "particulars": _particulars(rehearsal),
+        "overview": _plot(coverage_plot(phases[0], rehearsal.target), phases[0], len(phases)),
+        "sections": list(_sections(rehearsal, phases)),
+    }
 
 
 def _plot(drawn: Plot, points: list[RehearsedPoint], phases: int) -> Block:
@@ -94,7 +101,7 @@ def _particulars(rehearsal: Rehearsal) -> list[Section]:
     item, *standards = rehearsal.equipment
     what = [
         ("Procedure", rehearsal.procedure + (f", revision {rehearsal.revision}" if rehearsal.revision else "")),
-        ("Extent", "not the unit's whole standard plan" if rehearsal.limited else ""),
+        ("Extent", "less than all that the unit has" if rehearsal.limited else ""),
         ("Bench", rehearsal.bench),
         ("Unit", equipment_name(item)),
         ("Standards", "; ".join(map(equipment_name, standards))),
@@ -159,6 +166,7 @@ def _each_point(rehearsal: Rehearsal, points: list[RehearsedPoint], phases: int)
             Column(f"{name}\n%", [wording.cell(rate, "–") for rate in each], "right", True)
             for name, each in rates.items()
         ),
+        Column("Undecided\n%", [wording.undecided(point) for point in points], "right", True),
         Column(
             "Time\ns", ["" if each.bench_seconds is None else f"{each.bench_seconds:.1f}" for each in points], "right"
         ),
@@ -196,7 +204,8 @@ def _method(rehearsal: Rehearsal) -> Iterator[str]:
         "A result covers where error ± U holds the true error. It is accepted where the decision rule says that it "
         "conforms, whether or not it also needs adjusting. The false-accept rate is the share of all results that were "
         "accepted and truly out of tolerance, the global consumer's risk of JCGM 106; the false-reject rate is the "
-        "global producer's risk. Both depend on the population of units, and no limit is set on them here."
+        "global producer's risk; an undecided result is in neither. Where a zero is subtracted, the unit is truly in tolerance "
+        "only if it is so with its offset too. Both rates depend on the population of units, and no limit is set on them here."
     )
     yield (
         "Trials are independent, so each point's intervals are exact binomial ones (Clopper and Pearson). The points "
@@ -205,7 +214,7 @@ def _method(rehearsal: Rehearsal) -> Iterator[str]:
     )
     yield (
         f"A point is flagged by a one-sided binomial test against {100 * rehearsal.target:g} %, with Holm's allowance "
-        f"for {len(rehearsal.points)} points, so that a sound procedure has any point flagged at most "
+        f"for {len(rehearsal.points) + len(rehearsal.zeros)} points, so that a sound procedure has any point flagged at most "
         f"{100 * SIGNIFICANCE:g} time in 100. The overall coverage is tested at the same level. The procedure is also "
         f"flagged if over {100 * MOST_UNFINISHED:g} % of the trials do not finish, if a point never gives a result, or "
         f"if a source may be left live. {wording.sensitivity(rehearsal)}"

@@ -34,7 +34,7 @@ class Rate:
 
 @dataclass(frozen=True, kw_only=True)
 class Rates:
-    """All but `coverage` are shares of the results that were judged against a tolerance."""
+    """All but `coverage` and `void` are shares of the results that were judged against a tolerance."""
 
     coverage: Rate
     """Error +- U held the true error."""
@@ -42,7 +42,11 @@ class Rates:
     false_accept: Rate
     """Accepted and truly out of tolerance: the global consumer's risk of JCGM 106, 9.5."""
     false_reject: Rate
-    """Not accepted and truly in tolerance: the global producer's risk."""
+    """Rejected and truly in tolerance: the global producer's risk."""
+    undecided: Rate = Rate(0, 0, 0.0, 1.0)
+    """Neither accepted nor rejected, as the standard is too poor for the rule."""
+    void: Rate = Rate(0, 0, 0.0, 1.0)
+    """Of all results, those whose readings were no measurement. They are rejected, and have no coverage."""
 
     def to_json(self) -> dict[str, Any]:
         """A rate becomes three keys: the fraction, `_interval` and `_counts`."""
@@ -53,7 +57,7 @@ class Rates:
                 document[name] = value.value
                 document[f"{name}_interval"] = [value.low, value.high] if value.of else None
                 document[f"{name}_counts"] = [value.count, value.of]
-            elif name == "points":
+            elif name in ("points", "zeros"):
                 document[name] = [point.to_json() for point in value]
             else:
                 document[name] = adapter(Any).dump_python(value, mode="json")
@@ -116,7 +120,7 @@ class Rehearsal(Rates):
     adjusted: int
     false_accept_of_accepted: Rate
     unit_false_accept: Rate
-    """Finished trials whose decision was pass, though a point of the last phase was truly out of tolerance."""
+    """Finished trials whose decision was pass, though a point or zero of the last phase was truly out of tolerance."""
     target: float
     """The coverage that it was tested against."""
     detectable: float | None
@@ -130,3 +134,11 @@ class Rehearsal(Rates):
     left_out: list[LeftOut]
     limited: bool
     points: list[RehearsedPoint] = field(default_factory=list)
+    zeros: list[RehearsedPoint] = field(default_factory=list)
+    """The zeros that points rest on. They are in the overall rates too."""
+
+    @property
+    def phases(self) -> list[list[RehearsedPoint]]:
+        """Each phase's points, and then its zeros."""
+        rows = [*self.points, *self.zeros]
+        return [[each for each in rows if each.phase == phase] for phase in dict.fromkeys(row.phase for row in rows)]

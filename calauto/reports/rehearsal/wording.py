@@ -43,10 +43,14 @@ def overall(rehearsal: Rehearsal) -> list[tuple[str, Rate, int]]:
         ("Truly out of tolerance", rehearsal.out_of_tolerance, 2),
         ("False accept: accepted and truly out, of all results", rehearsal.false_accept, 3),
         ("False accept, of the accepted results", rehearsal.false_accept_of_accepted, 3),
-        ("False reject: not accepted and truly in, of all results", rehearsal.false_reject, 2),
+        ("False reject: rejected and truly in, of all results", rehearsal.false_reject, 2),
         ("Units passed with a point truly out, of all units", rehearsal.unit_false_accept, 2),
     ]
-    return [row for row in rates if row[1].of]
+    unusual = [
+        ("Undecided: the standard is too poor for the rule", rehearsal.undecided, 2),
+        ("Void: the readings were no measurement", rehearsal.void, 2),
+    ]
+    return [*(row for row in rates if row[1].of), *(row for row in unusual if row[1].count)]
 
 
 def headline(rehearsal: Rehearsal) -> str:
@@ -114,3 +118,7 @@ def bias_in_U(point: RehearsedPoint) -> str:
 
 def result(point: RehearsedPoint) -> str:
     return "FLAGGED" if point.flagged else "" if point.coverage.of else "no result"
+
+
+def undecided(point: RehearsedPoint) -> str:
+    return percent(point.undecided) if point.undecided.count else ""
