@@ -1,5 +1,6 @@
 """The data behind an input of a budget: a column of readings, groups of them, or a fitted line."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple, Self
 
@@ -7,10 +8,17 @@ from pydantic import Field, model_validator
 
 from calauto.analysis import sources
 from calauto.errors import InputError
-from calauto.files import Amount, FileModel, Table, read_table
+from calauto.files import Amount, FileModel, Remedies, Table
 from calauto.quantities import to_unit
 from calauto.uncertainty import Component
 from calauto.uncertainty.components import Origin
+
+_KEYS = Remedies(
+    ignore="give `ignore_columns: [{heading}]` beside `file`",
+    sheet="give `sheet: {sheet}` or the other beside `file`",
+    units="give `unit_column: {heading}`",
+    rows="keep some rows with `where: {{{heading}: {text}}}`",
+)
 
 
 class Evaluated(NamedTuple):
@@ -27,10 +35,19 @@ class _TableSpec(FileModel):
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    unit_column: str | None = Field(None, description="The column that gives the numbers' units.")
+    ignore_columns: list[str] = Field([], description="Columns that do not matter, whatever they seem to hold.")
+    where: dict[str, str] = Field({}, description="Read only the rows with this text in that column.")
 
-    def table(self, base: Path | None, *columns: str) -> Table:
+    def table(self, base: Path | None, measured: Sequence[str], *others: str) -> Table:
+        """`measured` are the columns in the input's unit. The reader ends with `Table.account`."""
+        options = self.model_dump(include={"sheet", "encoding", "decimal", "unit_column", "where"})
         path = (base or Path()) / (self.file or "")
-        return read_table(path, required=columns, sheet=self.sheet, encoding=self.encoding, decimal=self.decimal)
+        source = sources.Source(path, ignore=self.ignore_columns, remedies=_KEYS, **options)
+        table = source.table([*measured, *others])
+        if measured:
+            source.measured(table, *measured)
+        return table
 
 
 class ColumnSpec(_TableSpec):
@@ -40,7 +57,9 @@ class ColumnSpec(_TableSpec):
     def read(self, base: Path | None, unit: str, *, complete: bool = False) -> list[float]:
         """`complete` refuses an empty cell, which would put readings taken in sets out of step."""
         read = sources.complete if complete else sources.filled
-        return read(self.table(base, self.column), self.column, unit)
+        values = read(table := self.table(base, [self.column]), self.column, unit)
+        table.account()
+        return values
 
 
 class GroupsFileSpec(_TableSpec):
@@ -58,10 +77,14 @@ class GroupsFileSpec(_TableSpec):
         return self
 
     def read(self, base: Path | None, unit: str) -> list[list[float]]:
-        if not (self.column and self.by):
-            table = self.table(base, *self.columns or ())
-            return [sources.filled(table, column, unit) for column in self.columns or ()]
-        return list(sources.grouped(self.table(base, self.column, self.by), self.column, self.by, unit).values())
+        if self.column and self.by:
+            table = self.table(base, [self.column], self.by)
+            groups = list(sources.grouped(table, self.column, self.by, unit).values())
+        else:
+            table = self.table(base, self.columns or ())
+            groups = [sources.filled(table, column, unit) for column in self.columns or ()]
+        table.account()
+        return groups
 
 
 def from_groups(groups: list[list[float]], effect: str) -> Evaluated:
@@ -111,8 +134,8 @@ class FitSpec(_TableSpec):
     def evaluate(self, base: Path | None, unit: str) -> Evaluated:
         from calauto.uncertainty.statistics import fit_polynomial
 
-        columns = [data for data in (self.x, self.y, self.u) if isinstance(data, str)]
-        table = self.table(base, *columns) if columns else None
+        measured = [data for data in (self.y, self.u) if isinstance(data, str)]
+        table = self.table(base, measured, *[self.x] if isinstance(self.x, str) else []) if self.file else None
         rows = table.rows if table else []
 
         def amounts(data: list[str | float] | str, *, difference: bool = False) -> list[float]:
@@ -122,6 +145,8 @@ class FitSpec(_TableSpec):
 
         x = [row.number(self.x) for row in rows] if isinstance(self.x, str) else self.x
         y, u = amounts(self.y), None if self.u is None else amounts(self.u, difference=True)
+        if table:
+            table.account()
         fit = fit_polynomial(x, y, self.degree, origin=self.origin, u=u)
         warnings = fit.warnings
         if self.at is None:
@@ -131,7 +156,7 @@ class FitSpec(_TableSpec):
             if not fit.span[0] <= self.at <= fit.span[1]:
                 warnings += (f"{self.at:g} is outside the fitted range, {fit.span[0]:g} to {fit.span[1]:g}",)
         loadings = tuple((gains if u is None else gains * u).tolist())
-        origin = Origin(repr((self.file, self.sheet, self.x, self.y)), loadings)
+        origin = Origin(repr((self.file, self.sheet, self.x, self.y, *sorted(self.where.items()))), loadings)
         note = f"least squares of degree {self.degree} through {len(x)} points"
         if fit.s is not None:
             note += f", residual standard deviation {fit.s:.4g}"

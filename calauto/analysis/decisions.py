@@ -1,10 +1,11 @@
 """Findings on the conformity of single results."""
 
 from calauto.analysis.measurement import INFINITE_DOF, Measurement, Written
-from calauto.analysis.sources import READING_NAMES, Findings, Source, blaming, listed
+from calauto.analysis.sources import READING_NAMES, Findings, Source, blaming, listed, readings_in
 from calauto.conformity import Rule
 from calauto.errors import InputError
 from calauto.files import Row, Table
+from calauto.files.meanings import verdict_of
 from calauto.quantities import canonical_unit, parse_quantity, to_unit
 from calauto.quantities.quantity import without_plus_minus
 
@@ -35,6 +36,13 @@ def read_results(source: Source) -> Table:
             f"there is no column 'value' or 'error'; the columns are {listed(table.columns)}", file=table.path
         )
     table.allow_summaries()
+    result = "error" if "error" in table.columns else "value"
+    if result == "value" and (column := readings_in(table, ["value", *table.rivals("value")])) != "value":
+        raise InputError(
+            f"the results seem to be under {table.headers[column]!r}: head that column 'value'", file=table.path
+        )
+    source.measured(table, result, *_AMOUNTS)
+    table.pass_over(*table.columns_like("phases"))  # each row is judged by itself
     return table
 
 
@@ -69,7 +77,12 @@ def judge_table(rule: Rule, table: Table, defaults: Written, unit: str | None) -
     findings = _findings(rule, points)
     if unit is not None and (bare := _bare_columns(table, result, canonical_unit(unit))):
         findings["warnings"].append(f"Bare numbers in {listed(bare)} were taken in {unit}, not in the {result}'s unit.")
-    if unread := [name for name in table.columns if name not in _COLUMNS]:
+    for name in table.columns_like("verdicts"):
+        # The file's own verdicts change nothing, unless a result that it failed would pass here.
+        said = zip(table.cells(name), points, strict=True)
+        if all(verdict_of(cell, name) is not False or point["conformity"] != "pass" for cell, point in said):
+            table.pass_over(name)
+    if unread := [name for name in table.unused if name not in _COLUMNS]:
         findings["warnings"].append(f"These columns were not used: {listed(unread)}.")
     return findings
 

@@ -45,6 +45,7 @@ def curve_findings(
 ) -> Findings:
     table = source.table([x, y, weights.column], [name for name, given in (("x", x), ("y", y)) if not given])
     x, y = _axes(table, x, y, weights.column)
+    source.measured(table, y, *filter(None, [weights.column]))
     x_unit, unit = table.unit(x), table.unit(y)
     xs, ys = complete(table, x, x_unit), complete(table, y, unit)
     u, covariance = weights.read(table, unit)
@@ -100,8 +101,10 @@ def combined_findings(
 ) -> Findings:
     """Each row is an observation of a sum of unknowns: written out, or as a coefficient in each unknown's column."""
     aliases = {"combination": ("equation", "sum", "expression"), **({} if column else {"value": READING_NAMES})}
-    column = column or "value"
     table = source.table([column, weights.column], aliases=aliases)
+    column = column or "value"
+    table.refuse_rivals(column, "combination")
+    source.measured(table, column, *filter(None, [weights.column]))
     table.allow_summaries()
     unit = unit_of(table, column, unit)
     observed = complete(table, column, unit)

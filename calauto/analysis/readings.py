@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from itertools import pairwise
 
 from calauto.analysis.sources import (
     READING_NAMES,
@@ -14,10 +13,12 @@ from calauto.analysis.sources import (
     finite_or_none,
     grouped,
     listed,
+    readings_in,
     unit_of,
 )
 from calauto.errors import InputError
 from calauto.files import Table
+from calauto.files.cells import is_counter
 from calauto.uncertainty import Budget, Input, Model
 from calauto.uncertainty.statistics import Estimate, SeriesAnalysis, Summary, anova, reduce_sets
 from calauto.uncertainty.statistics.groups import Group
@@ -58,16 +59,19 @@ def read_groups(
     if columns:
         if by or column:
             raise InputError("give --columns, or --by and --column, not both")
-        return _by_column(source.table(columns), columns, unit)
+        return _by_column(source, source.table(columns), columns, unit)
     if by:
         table, column = source.readings(column, by)
         return _by_name(table, by, column, unit)
     table = source.table([column], aliases={name: others for name, others in _GROUP_COLUMNS.items() if name != column})
     if not column and {"mean", "s", "n"} <= {*table.columns}:
+        source.measured(table, "mean", "s")
         return _by_summary(table, unit_of(table, "mean", unit))
     others = [name for name in table.columns if name != "group"]
     if "group" in table.columns and (column or "value" in others or len(others) == 1):
-        return _by_name(table, "group", column or ("value" if "value" in others else others[0]), unit)
+        table.refuse_rivals("group")
+        source.measured(table, column := column or readings_in(table, others))
+        return _by_name(table, "group", column, unit)
     if column:
         raise InputError(f"name the column of groups with --by; the columns are {listed(table.columns)}")
     table = source.table()
@@ -75,12 +79,12 @@ def read_groups(
         del table.rows[0]  # headings 1, 2, 3 ... look like readings to the reader
     for name in table.columns:
         cells = [row.text(name) for row in table.rows]
-        if _is_counter(cells) or cells[0][:1].isalpha():
+        if is_counter(cells) or cells[0][:1].isalpha():
             raise InputError(
                 f"the column {name!r} looks like labels, not readings. Name the groups' columns with --columns, or "
                 "the column of labels with --by"
             )
-    return _by_column(table, table.columns, unit)
+    return _by_column(source, table, table.columns, unit)
 
 
 def group_findings(groups: Mapping[str, Group], unit: str, alpha: float, probability: float) -> Findings:
@@ -145,9 +149,10 @@ def reduction_findings(
     }
 
 
-def _by_column(table: Table, columns: Sequence[str], unit: str | None) -> tuple[dict[str, Group], str]:
+def _by_column(source: Source, table: Table, columns: Sequence[str], unit: str | None) -> tuple[dict[str, Group], str]:
     if len({*columns}) < len(columns):
         raise InputError("two groups' columns have the same name")
+    source.measured(table, *columns)
     unit = unit_of(table, columns[0], unit)
     return {name: filled(table, name, unit) for name in columns}, unit
 
@@ -167,11 +172,3 @@ def _by_summary(table: Table, unit: str) -> tuple[dict[str, Group], str]:
             raise row.error("group", f"the group {name!r} is given twice")
         groups[name] = Summary(int(n), row.amount("mean", unit), row.amount("s", unit, difference=True))
     return groups, unit
-
-
-def _is_counter(cells: list[str]) -> bool:
-    """1, 2, 3 ... or 1, 1, 2, 2 ...: taking these for a group of readings would give a plausible, wrong answer."""
-    if len(cells) < 3 or not all(cell.isascii() and cell.isdigit() and len(cell) < 9 for cell in cells):
-        return False
-    numbers = list(map(int, cells))
-    return numbers[0] <= 1 < numbers[-1] and all(after - before in (0, 1) for before, after in pairwise(numbers))

@@ -2,15 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calauto.errors import InputError
-from calauto.files import Table, read_table
+from calauto.files import Account, DateOrder, Remedies, Table, date_order, parse_date, read_table
+from calauto.files.cells import is_counter, refuse_overload
+from calauto.files.dates import AmbiguousDate
+from calauto.files.header import unit_suffix
+from calauto.files.meanings import is_plainly_unit
 from calauto.quantities import DecimalMark, canonical_unit, parse_number
 
 if TYPE_CHECKING:
@@ -20,14 +24,37 @@ if TYPE_CHECKING:
 Findings = dict[str, Any]
 
 READING_NAMES = ("reading", "readings", "values", "measured", "result", "indication")
+OPTIONS = Remedies(
+    ignore='give --ignore-column "{heading}"',
+    choose="name the one that is meant, or leave the other out with --ignore-column",
+    sheet='give --sheet "{sheet}" or the other',
+    units='give --unit-column "{heading}"',
+    rows='keep some rows with --where "{heading}={text}"',
+)
+# What a log has beside its readings.
+_BOOKKEEPING = re.compile(r"(?i)(.*\b)?(time(stamp)?|date|alarm|index|scan|sweep|no|nr|n|t)\b.*|.*[#№].*")
+# A 34972A puts a colon before the milliseconds. Without a day, 14:05 could be hours or minutes.
+_STAMP = re.compile(
+    r"(?:(?P<day>\S.{4,30}?),?[ T]+)?(?P<hour>\d\d?):(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-5]\d)(?:(?:[.,]|:(?=\d{3}$))(?P<fraction>\d+))?|(?(day)|(?!))) ?(?P<half>[AaPp][Mm])?"
+)
+_NO_DAY, _HALF_A_DAY = date(1900, 1, 1), timedelta(hours=12)
 
 
 @dataclass(frozen=True)
 class Source:
+    """A file, and what the user has said about reading it."""
+
     path: Path
     sheet: str | None = None
     encoding: str | None = None
     decimal: DecimalMark | None = None
+    ignore: Sequence[str] = ()
+    unit_column: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    """By heading, the text that a row must have to be read."""
+    remedies: Remedies = OPTIONS
+    _read: list[Table] = field(default_factory=list, init=False, compare=False, repr=False)
 
     def table(
         self,
@@ -35,28 +62,63 @@ class Source:
         optional: Iterable[str] = (),
         aliases: Mapping[str, Iterable[str]] | None = None,
     ) -> Table:
+        """`required` are headings that the user named."""
         table = read_table(
             self.path,
-            required=[name for name in required if name],
+            columns={name: name for name in required if name},
             optional=optional,
             aliases=aliases or {},
             sheet=self.sheet,
             encoding=self.encoding,
             decimal=self.decimal,
+            ignore=self.ignore,
+            remedies=self.remedies,
         )
         if not table.rows:
             raise InputError("there are no rows under the header", file=self.path)
+        for heading, text in self.where.items():
+            table.keep_rows(heading, text)
+        self._read[:] = [table]
         return table
 
+    def measured(self, table: Table, main: str, *others: str) -> None:
+        """Say which columns a column of units would be for."""
+        table.share_units(main, *others, heading=self.unit_column)
+
     def readings(self, column: str | None, *others: str | None) -> tuple[Table, str]:
-        """The table and its column of readings: the one named, else one with a usual name, else the only one."""
+        """The table and its column of readings: the one named, else the only one that can be meant."""
         if column:
-            return self.table([column, *others]), column
-        table = self.table(others, ["value"], {"value": READING_NAMES})
-        candidates = [name for name in table.columns if name not in others]
-        if "value" not in candidates and len(candidates) != 1:
-            raise InputError(f"choose the readings with --column; the columns are {listed(candidates)}", file=self.path)
-        return table, "value" if "value" in candidates else candidates[0]
+            table = self.table([column, *others])
+        else:
+            table = self.table(others, ["value"], {"value": READING_NAMES})
+            column = readings_in(table, [name for name in table.columns if name not in others])
+        self.measured(table, column)
+        return table, column
+
+    def account(self) -> Account | None:
+        """Of the table that was read last. Refuses it if what was left unused could change the result."""
+        return self._read[0].account() if self._read else None
+
+
+def readings_in(table: Table, candidates: list[str]) -> str:
+    """The one column with a usual name that holds numbers, else the only one that holds any."""
+    if table.log and (found := [name for name in candidates if table.headers[name] == table.log.readings]):
+        return found[0]
+    named = ["value", *table.rivals("value")] if "value" in candidates else []
+    numbers = [name for name in candidates if table.holds_numbers(name)]
+    found = [name for name in named if name in numbers]
+    if not found:
+        found = [name for name in numbers if not _BOOKKEEPING.fullmatch(table.headers[name])]
+        # Whole numbers in order may be the readings too, unless they come first.
+        counts = [name for name in candidates if is_counter(table.cells(name))]
+        doubtful = [name for name in counts if name in named or name != table.columns[0]]
+        doubtful = [name for name in doubtful if not _BOOKKEEPING.fullmatch(table.headers[name])]
+        found = [*doubtful, *found] if found else named[:1] or candidates
+    if len(found) == 1:
+        return found[0]
+    headings = [table.headers[name] for name in found or candidates]
+    which = "the columns are" if found == candidates or not found else "they could be"
+    raise InputError(f"choose the readings with --column; {which} {listed(headings)}", file=table.path)
 
 
 def listed(names: Iterable[str]) -> str:
@@ -64,7 +126,11 @@ def listed(names: Iterable[str]) -> str:
 
 
 def unit_of(table: Table, column: str, unit: str | None = None) -> str:
-    return table.unit(column) if unit is None else canonical_unit(unit)
+    """The unit asked for, else the column's, which may end its heading as in "Voltage_mV"."""
+    if unit is not None:
+        return canonical_unit(unit)
+    suffix = unit_suffix(table.headers.get(column, ""))
+    return table.unit(column) or (canonical_unit(suffix) if is_plainly_unit(suffix) and suffix != "MV" else "")
 
 
 def complete(table: Table, column: str, unit: str, *, difference: bool = False) -> list[float]:
@@ -88,22 +154,47 @@ def grouped(table: Table, column: str, by: str, unit: str) -> dict[str, list[flo
 
 
 def elapsed(table: Table, column: str) -> list[float]:
-    """A column of times as plain numbers. Clock times and ISO timestamps become seconds from the first."""
+    """A column of times as plain numbers. Clock times and timestamps become seconds from the first."""
     if ":" not in table.rows[0].text(column):
         return complete(table, column, table.unit(column))
+    stamps = [_STAMP.fullmatch(row.text(column)) for row in table.rows]
+    days = dict.fromkeys(stamp["day"] for stamp in stamps if stamp and stamp["day"])
+    with blaming(place=f"column {table.headers[column]!r}"):
+        table.order = date_order(days) or _log_order(table, days)
     moments: list[datetime] = []
-    for row in table.rows:
-        text = row.text(column)
-        clock = re.fullmatch(r"\d\d?:\d\d:\d\d([.,]\d+)?", text)
+    for row, stamp in zip(table.rows, stamps, strict=True):
         try:
-            moment = datetime.fromisoformat(f"2000-01-01T{text.zfill(len(text) + (text[1] == ':'))}" if clock else text)
-        except ValueError:
-            raise row.error(column, f"{text!r} is not a time like 14:05:09 or 2026-03-01 14:05:09") from None
-        moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-        while clock and moments and moments[-1] - moment > timedelta(hours=12) and moments[-1].year == 2000:
+            moment = _moment(row.text(column), stamp, table.order, is_one_day=len(days) == 1)
+        except InputError as error:
+            raise row.error(column, error.cause) from None
+        while moments and moments[-1].year == moment.year == _NO_DAY.year and moments[-1] - moment > _HALF_A_DAY:
             moment += timedelta(days=1)  # past midnight
         moments.append(moment)
     return [(moment - moments[0]).total_seconds() for moment in moments]
+
+
+def _log_order(table: Table, days: Iterable[str]) -> DateOrder | None:
+    """The order that the instrument is known to write, where the dates' spelling does not give one."""
+    return table.log.date_order if table.log and all(re.match(r"\d\d?/", day) for day in days) else None
+
+
+def _moment(text: str, stamp: re.Match[str] | None, order: DateOrder | None, *, is_one_day: bool) -> datetime:
+    if stamp is None or (stamp["day"] and not stamp["half"] and re.match(r"\d{4}-", text) and text.count(":") < 3):
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text)
+            return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    if stamp is None or int(stamp["hour"]) > (12 if stamp["half"] else 23):
+        raise InputError(f"{text!r} is not a time like 14:05:09 or 2026-03-01 14:05:09")
+    try:
+        day = parse_date(stamp["day"], order) if stamp["day"] else _NO_DAY
+    except AmbiguousDate:
+        if not is_one_day:
+            raise
+        day = parse_date(stamp["day"], "dmy")  # within one day, the order changes no interval
+    hour = int(stamp["hour"]) % 12 + 12 * (stamp["half"].lower() == "pm") if stamp["half"] else int(stamp["hour"])
+    seconds = float(f"{stamp['second'] or 0}.{stamp['fraction'] or 0}")
+    start = datetime(day.year, day.month, day.day, tzinfo=UTC)
+    return start + timedelta(hours=hour, minutes=int(stamp["minute"]), seconds=seconds)
 
 
 def number_list(text: str) -> list[float]:
@@ -115,7 +206,13 @@ def number_list(text: str) -> list[float]:
         raise InputError(f"{text!r} could be one number or two; use a decimal point, and spaces between numbers")
     else:
         words = text.split(",")
-    return [parse_number(word) for word in words if word]
+    return [_reading(word) for word in words if word]
+
+
+def _reading(word: str) -> float:
+    refuse_overload(word)
+    refuse_overload(word, value := parse_number(word))
+    return value
 
 
 @contextmanager

@@ -28,13 +28,17 @@ def budget(
 ) -> None:
     """Work out an uncertainty budget from a file."""
     from calauto.analysis.budget_file import load_budget
+    from calauto.files import collecting_accounts
     from calauto.uncertainty.coverage import check_trials
 
     trials = _trials(monte_carlo)
     check_trials(trials, seed or 0)
     if plot and plot.suffix.lower() not in _PLOT_FORMATS:
         raise InputError(f"a plot's name must end in {', '.join(_PLOT_FORMATS)}", file=plot)
-    loaded = load_budget(file, second_order=second_order)
+    with collecting_accounts() as accounts:
+        loaded = load_budget(file, second_order=second_order)
+    for account in accounts:
+        print(account, file=sys.stderr if json else sys.stdout)
     coverage = loaded.budget.coverage
     simulation = None
     if monte_carlo or coverage.method == "monte-carlo":

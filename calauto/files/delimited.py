@@ -1,7 +1,6 @@
 """CSV and its relatives."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -10,6 +9,7 @@ from calauto.errors import InputError
 from calauto.files import limits
 from calauto.files.cells import Grid, Line, is_numeric
 from calauto.files.header import Wanted, find_header, is_unit, split_unit
+from calauto.files.spaced import split_at_spaces
 from calauto.quantities import DecimalMark
 from calauto.quantities.numbers import quoted
 
@@ -25,18 +25,32 @@ def read_delimited(text: str, wanted: Wanted, decimal: DecimalMark | None) -> Gr
         delimiter, text = stated[1], text[stated.end() :]
     else:
         delimiter = _find_delimiter(text[:200_000], wanted, decimal)
-    rows, cells = [], 0
+    if text.count(delimiter) + text.count("\n") >= limits.TABLE_CELLS:
+        _count_cells(text, delimiter)
+    rows = []
     for row in _rows(text, delimiter, strict=True):
         rows.append(row)
-        cells += len(row[1])
-        if len(row[1]) > limits.TABLE_COLUMNS or cells > limits.TABLE_CELLS:
-            raise InputError(
-                f"the table is past the limit of {limits.TABLE_COLUMNS} columns or {limits.TABLE_CELLS} cells",
-                place=f"line {row[0]}",
-            )
+        if len(row[1]) > limits.TABLE_COLUMNS:
+            raise _too_large(row[0])
+    if delimiter == _ONE_COLUMN and (spaced := split_at_spaces(rows)):
+        return Grid(spaced, " ")
     if rows and delimiter == _ONE_COLUMN and is_numeric(rows[0][1][0]):
         rows[:0] = _commented_header(text, rows[0][0], wanted)
     return Grid(rows, delimiter)
+
+
+def _too_large(line: int) -> InputError:
+    cause = f"the table is past the limit of {limits.TABLE_COLUMNS} columns or {limits.TABLE_CELLS} cells"
+    return InputError(cause, place=f"line {line}")
+
+
+def _count_cells(text: str, delimiter: str) -> None:
+    """Refuse too many before any is kept."""
+    cells = 0
+    for line, row in _records(text, delimiter, strict=False):
+        cells += len(row) if any(row) else 0
+        if cells > limits.TABLE_CELLS:
+            raise _too_large(line)
 
 
 def _commented_header(text: str, first_line: int, wanted: Wanted) -> list[Line]:
@@ -52,16 +66,32 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Line]:
     if strict and '" ' in text:  # csv's strict mode, which finds unclosed quotes, also refuses a space after one
         text = re.sub(f'(?m)(?<=[^"{re.escape(delimiter)}\n])" +(?={re.escape(delimiter)}|$)', '"', text)
     has_apostrophes = "'" in text
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict)
-    line = 1
+    for line, row in _records(text, delimiter, strict=strict):
+        cells = [cell.strip() for cell in row]
+        if any(cells) and not (cells[0].startswith("# ") and not any(cells[1:])):
+            if has_apostrophes:
+                cells = [re.sub(r"^'(?='*[-=+@])", "", cell) for cell in cells]  # as write_csv guards them
+            yield line, cells
+
+
+def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[Line]:
+    line, length = 1, 0
+
+    def lines() -> Iterator[str]:
+        """Without a copy of the text, and without letting csv build one endless row."""
+        nonlocal length
+        for found in re.finditer(r"[^\n]+\n?|\n", text):
+            length += found.end() - found.start()
+            if length > limits.ROW_CHARACTERS:
+                cause = f"this row is past the limit of {limits.ROW_CHARACTERS} characters"
+                raise InputError(cause, place=f"line {line}")
+            yield found[0]
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict)
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells) and not (cells[0].startswith("# ") and not any(cells[1:])):
-                if has_apostrophes:
-                    cells = [re.sub(r"^'(?='*[-=+@])", "", cell) for cell in cells]  # as write_csv guards them
-                yield line, cells
-            line = reader.line_num + 1
+            yield line, row
+            line, length = reader.line_num + 1, 0
     except csv.Error:
         if strict:
             cause = "a quote is not closed, has text after it, or the cell is over 131072 characters long"

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -18,6 +18,11 @@ _BRACKETED = re.compile(r"(?P<name>[^(\[]+?),? ?(?:\((?P<unit>.+)\)|\[(?P<square
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _AFTER_MARK = re.compile(r"(?P<name>.+?)(?:, ?| / | in )(?P<unit>\S+(?: \S+)?)")
 _LAST_WORD = re.compile(r"(?P<name>.+)[ _/-](?P<unit>\S+)")
+_NUMBER_SIGN = re.compile("[#№]")
+_BY_LOOSE_STEM = 6  # the last rank of `_closeness`
+# A heading that starts with a number: a model, as in "3458A", or a channel, as in "101 (VDC)".
+_NUMBERED_NAME = re.compile(r"[0-9]+(?![eE][-+]?[0-9]+$)(?:[A-Za-z]| ?[(<\[]).*")
+_BARE_NUMBER = re.compile(r"[-+−]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 
 @lru_cache(maxsize=4096)
@@ -40,6 +45,13 @@ class Column:
     header: str
     unit: str = ""  # as written, and perhaps only a remark in brackets
     wanted: bool = False
+    named: bool = False  # by the user
+    ignored: bool = False  # by the user
+    could_be: str = ""  # the wanted name that another column fits better
+
+
+def heading_of(column: Column) -> str:
+    return column.header or f"column {column.index + 1}"
 
 
 def split_unit(header: str, *, loosely: bool = False) -> tuple[str, str]:
@@ -55,8 +67,27 @@ def split_unit(header: str, *, loosely: bool = False) -> tuple[str, str]:
     return header, ""
 
 
+@lru_cache(maxsize=4096)
+def unit_suffix(header: str) -> str:
+    """The "mV" of "Voltage_mV", which is less sure than one in brackets: "Meter_A" is not in amperes."""
+    return split_unit(header, loosely=True)[1]
+
+
+def _closeness(header: str, named: str) -> float | None:
+    """0 for the very heading, and more for one with a unit, other letter case or other punctuation."""
+    stems = (header, split_unit(header)[0], split_unit(header, loosely=True)[0])
+    spellings = ((stem, fold) for stem in stems[:2] for fold in (str, str.casefold))
+    for rank, (stem, fold) in enumerate([*spellings, *((stem, name_key) for stem in stems)]):
+        if fold(stem) == fold(named):
+            return rank
+    return None
+
+
 class Wanted:
-    """The columns that a reader asks for. Its own name for one goes before its aliases, which go in their order."""
+    """The columns that a reader asks for. Its own name for one goes before its aliases, which go in their order.
+
+    A heading that the user has `chosen` for a name goes before all, and one that is `ignored` matches nothing.
+    """
 
     def __init__(
         self,
@@ -64,27 +95,43 @@ class Wanted:
         optional: Iterable[str],
         aliases: Mapping[str, Iterable[str]],
         remark: re.Pattern[str] | None = None,
+        chosen: Mapping[str, str] | None = None,
+        ignored: Iterable[str] = (),
     ) -> None:
         self._remark = remark
-        self.required = list(required)
+        self.chosen = dict(chosen or {})
+        self.ignored = list(ignored)
+        self.required = list(dict.fromkeys([*required, *self.chosen]))
         self.names = list(dict.fromkeys([*self.required, *optional, *aliases]))
+        self._open = [name for name in self.names if name not in self.chosen]
         self._by_key: dict[str, tuple[str, int]] = {}
-        for name in self.names:
+        for name in self._open:
             self._by_key.setdefault(name_key(name), (name, 1))
         for name, others in aliases.items():
-            for rank, other in enumerate(others, 2):
+            for rank, other in enumerate(() if name in self.chosen else others, 2):
                 self._by_key.setdefault(name_key(other), (name, rank))
 
     def match(self, header: str) -> tuple[str, float, str] | None:
-        """The wanted name, how good the match is (0 is best) and the unit."""
-        if self._remark:
-            header = self._remark.sub("", header).strip()
+        """The wanted name, how good the match is (the lowest is best) and the unit."""
+        written, header = header, self._remark.sub("", header).strip() if self._remark else header
         stem, unit = split_unit(header)
-        if header in self.names or stem in self.names:
-            return header if header in self.names else stem, 0, unit
+        # In "Error %" and "% error" the unit is a sign, which `name_key` drops.
+        signed = unit or next((sign for sign in "%‰" if sign in header), "")
+        named = [
+            (rank, name)
+            for name, heading in self.chosen.items()
+            for spelling in {written, header}
+            if (rank := _closeness(spelling, heading)) is not None
+        ]
+        if named:
+            rank, name = min(named)
+            return name, rank - 100, unit_suffix(header) if rank == _BY_LOOSE_STEM else signed
+        if written in self.ignored:
+            return None
+        if header in self._open or stem in self._open:
+            return header if header in self._open else stem, 0, unit
         if found := self._by_key.get(name_key(header)) or self._by_key.get(name_key(stem)):
-            # In "Error %" and "% error" the unit is a sign, which `name_key` drops.
-            return *found, unit or next((sign for sign in "%‰" if sign in header), "")
+            return found[0], found[1] + (0.5 if _NUMBER_SIGN.search(header) else 0), signed
         stem, unit = split_unit(header, loosely=True)
         found = self._by_key.get(name_key(stem))
         return (found[0], 1000 + found[1], unit) if found else None
@@ -96,25 +143,68 @@ class Wanted:
 
     def columns(self, header: list[str]) -> list[Column]:
         """Every named column: the wanted ones under our names, the others under their own."""
-        matches = {index: found for index, cell in enumerate(header) if cell and (found := self.match(cell))}
+        ignored = {index for named in self.ignored for index in closest(header, named)}
+        matches = {
+            index: found
+            for index, cell in enumerate(header)
+            if cell and (found := self.match(cell)) and (index not in ignored or found[1] < 0)
+        }
         chosen: dict[str, int] = {}
         for index, (name, rank, _) in sorted(matches.items(), key=lambda item: item[1][1]):
             first = chosen.setdefault(name, index)
-            same = name_key(split_unit(header[first])[0]) == name_key(split_unit(header[index])[0])
+            same = _stem_key(header[first]) == _stem_key(header[index]) and name not in self.chosen
             if first != index and (matches[first][1] == rank or (same and len(name) > 1)):
-                both = f"{quoted(header[first])} and {quoted(header[index])}"
-                raise InputError(f"two columns, {both}, could be {name!r}; rename or remove one")
+                raise TwoColumns(name, header[first], header[index])
         columns = []
         for index, cell in enumerate(header):
             if index in chosen.values():
-                columns.append(Column(matches[index][0], index, cell, matches[index][2], wanted=True))
+                name, rank, unit = matches[index]
+                columns.append(Column(name, index, cell, unit, wanted=True, named=rank < 0))
             elif cell:
                 name, unit = split_unit(cell)
-                for absent in self.names:  # else a misspelt optional column would be left out in silence
+                for absent in self._open if index not in ignored else ():
+                    # Else a misspelt optional column would be left out in silence.
                     if absent not in chosen and _one_slip_apart(name_key(name), name_key(absent)):
                         raise InputError(f"unknown column {quoted(cell)}; did you mean {absent!r}? If not, rename it")
-                columns.append(Column(name if name not in chosen and is_unit(unit) else cell, index, cell, unit))
+                name = name if name not in chosen and is_unit(unit) else cell
+                name = f"{name} (column {index + 1})" if name in chosen else name
+                rival = matches[index][0] if index in matches and matches[index][1] >= 0 else ""
+                columns.append(Column(name, index, cell, unit, ignored=index in ignored, could_be=rival))
         return columns
+
+
+class TwoColumns(InputError):
+    """Two headings fit one name equally well."""
+
+    def __init__(self, name: str, first: str, second: str, remedy: str = "rename or remove one") -> None:
+        remedy = remedy.format(name=name, heading=first) if first != second else "rename or remove one"
+        super().__init__(f"two columns, {quoted(first)} and {quoted(second)}, could be {name!r}; {remedy}")
+        self.choice = name, first, second
+
+
+def column_choices(texts: Iterable[str], names: Sequence[str], example: str) -> dict[str, str]:
+    """By name, the headings that `--column NAME=HEADING` gives."""
+    chosen: dict[str, str] = {}
+    for name, _, heading in (text.partition("=") for text in texts):
+        name, heading = name.strip().lower(), heading.strip()
+        if not (name and heading):
+            raise InputError(f'write --column as FIELD=HEADING, such as "{example}"')
+        if name not in names:
+            raise InputError(f"--column has no field {quoted(name)}; choose from {', '.join(names)}")
+        if chosen.setdefault(name, heading) != heading:
+            raise InputError(f"--column gives two headings for {quoted(name)}")
+    return chosen
+
+
+def closest(header: list[str], named: str) -> list[int]:
+    """Where the heading that a user has named is."""
+    ranks = {index: rank for index, cell in enumerate(header) if cell and (rank := _closeness(cell, named)) is not None}
+    return [index for index, rank in ranks.items() if rank == min(ranks.values())]
+
+
+def _stem_key(header: str) -> str:
+    """ "Reading #" numbers the readings, and is not another "Reading"."""
+    return name_key(split_unit(header)[0]) + "#" * bool(_NUMBER_SIGN.search(header))
 
 
 def with_units(columns: list[Column], units: list[str], values: list[str]) -> list[Column] | None:
@@ -144,7 +234,7 @@ def find_header(rows: list[Line], wanted: Wanted) -> int | None:
         return None
     filled = [[cell for cell in cells if cell] for cells in top]
     counts = [wanted.count(cells) for cells in filled]
-    numeric = [any(map(is_numeric, cells)) for cells in filled]
+    numeric = [_has_numbers(cells, top[index + 1 : index + 4]) for index, cells in enumerate(top)]
     if any(counts):
 
         def likeness(i: int) -> tuple[int, ...]:
@@ -166,6 +256,16 @@ def find_header(rows: list[Line], wanted: Wanted) -> int | None:
     if names is not None and len(filled[names]) == 1 < width and len(top[names]) > 1:
         return None  # a title over a table that has no header
     return names
+
+
+def _has_numbers(cells: list[str], below: list[list[str]]) -> bool:
+    """Over bare numbers, "3458A" is a meter's model and not a current."""
+
+    def is_name(index: int) -> bool:
+        under = [row[index] for row in below if index < len(row) and row[index]]
+        return bool(_NUMBERED_NAME.fullmatch(cells[index]) and under and all(map(_BARE_NUMBER.fullmatch, under)))
+
+    return any(is_numeric(cell) and not is_name(index) for index, cell in enumerate(cells))
 
 
 def _are_marked_units(cells: list[str]) -> bool:

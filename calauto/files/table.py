@@ -2,47 +2,189 @@
 
 import datetime
 import re
-from contextlib import suppress
+from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from calauto.errors import InputError
 from calauto.files import decimal_marks
-from calauto.files.cells import Grid, Stored, Uncomputed, is_summary
+from calauto.files.account import Account, Remedies, collect
+from calauto.files.cells import Grid, Stored, Uncomputed, is_counter, is_numeric, is_summary, refuse_overload
 from calauto.files.dates import DateOrder, date_order, excel_date, parse_date
-from calauto.files.header import Column, is_unit, name_key
+from calauto.files.header import Column, TwoColumns, closest, heading_of, name_key, unit_suffix
+from calauto.files.logs import Log
+from calauto.files.meanings import Meaning, is_plainly_unit, meaning_of, unit_named, words_in
+from calauto.files.unit_columns import is_unit_heading, own_units, shared_units, size_of
+from calauto.files.unused import is_for_unread, refuse_other_sheets, refuse_other_unit, refuse_unused
 from calauto.quantities import DecimalMark, Quantity, canonical_unit, convert, parse_number, parse_quantity
 from calauto.quantities.numbers import mark_shown, quoted
 from calauto.quantities.quantity import without_plus_minus
 
 _THREE_DIGITS_AFTER_MARK = re.compile(r"[.,][0-9]{3}(?![0-9])")
+_DATE_OR_TIME = re.compile(r"[0-9]+(?::[0-9]|[-/.]\w+[-/.][0-9])")
 
 
 class Table:
-    """`columns` has our name for each wanted column and the file's for the others; `headers` has all as written."""
+    """The rows under a header.
 
-    def __init__(self, path: Path, grid: Grid, columns: list[Column], decimal: DecimalMark | None) -> None:
+    `columns` has our name for each wanted column and the file's for the others; `headers` has them as written. A
+    column counts as used once a `Row` has given one of its cells. A reader ends by calling `account`.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        grid: Grid,
+        columns: list[Column],
+        decimal: DecimalMark | None,
+        remedies: Remedies | None = None,
+        log: Log | None = None,
+    ) -> None:
         self.path = path
         self.sheet = grid.sheet
-        self.columns = [column.name for column in columns]
-        self.headers = {column.name: column.header for column in columns}
+        self.other_sheets = grid.other_sheets
+        self.log = log
+        """The instrument's own format that this is, if it is one."""
+        self.remedies = remedies or Remedies()
+        self.notes: list[str] = []
+        """What the account says besides the columns, such as which rows were left out."""
+        self.order: DateOrder | None = None
+        """The order of day and month in which dates were read."""
         self.rows = [Row(self, line, cells) for line, cells in grid.rows]
-        self._columns = columns
-        self._found: dict[str, Column | None] = {}
         self._delimiter = grid.delimiter
         self._decimal = decimal
         self._evidence: dict[int, set[str]] = {}
-        self._beside: dict[int, Column | None] = {}
+        self._used: set[int] = set()
+        self._passed_over: set[int] = set()
+        self._units_read: dict[int, dict[str, None]] = {}
+        self._assumed: dict[int, dict[int, str]] = {}  # by column and line, the unit that a bare number was taken in
+        self._shared: dict[int, tuple[Column, bool]] = {}
+        self._set_columns(columns)
+        self._passed_over.update(each.index for each in columns if log and each.header in log.remarks)
 
     def __contains__(self, column: str) -> bool:
         return self._find(column) is not None
+
+    @property
+    def unused(self) -> list[str]:
+        """The columns of which no cell has been read yet."""
+        return [each.name for each in self._columns if each.index not in self._used and not each.ignored]
+
+    def cells(self, column: str) -> list[str]:
+        """A look at a column's cells, which does not count as using it."""
+        return self._cells(self._need(column))
+
+    def holds_numbers(self, column: str) -> bool:
+        """Whether most of a column's cells are numbers, and do not merely count the rows."""
+        cells = [cell for cell in self.cells(column)[:1000] if cell]
+        numbers = [cell for cell in cells if is_numeric(cell) and not _DATE_OR_TIME.match(cell)]
+        return 2 * len(numbers) > len(cells) and not is_counter(cells)
+
+    def columns_like(self, meaning: Meaning) -> list[str]:
+        """The columns, of those that no name fits, whose cells look like units, verdicts, phases or statuses."""
+        free = [each for each in self._columns if not (each.wanted or each.ignored)]
+        return [each.name for each in free if meaning_of(each.header, self._words(each)) == meaning]
+
+    def adopt(self, name: str, meaning: Meaning) -> None:
+        """Where no heading gave the column `name`, take the one whose cells have this meaning. Two are refused."""
+        if any(each.wanted and each.name == name for each in self._columns):
+            return
+        found = self.columns_like(meaning)
+        if len(found) > 1:
+            raise TwoColumns(name, *(self.headers[each] for each in found[:2]), self.remedies.choose).at(self.path)
+        if found:
+            self.rename(found[0], name)
+
+    def rename(self, column: str, name: str) -> None:
+        """Read a column under one of the reader's names."""
+        found = self._need(column)
+        self._set_columns([replace(each, name=name, wanted=True) if each is found else each for each in self._columns])
+
+    def rivals(self, name: str) -> list[str]:
+        """The other columns whose headings also fit `name`, and which have other cells."""
+        found = self._find(name)
+        others = [each for each in self._columns if each.could_be == name and self._words(each)]
+        return [each.name for each in others if found and self._cells(each) != self._cells(found)]
+
+    def refuse_rivals(self, *names: str) -> None:
+        """Ask which is meant where a second column could be one of these. A heading that is the name itself wins."""
+        for name in (name for name in names if self.rivals(name)):
+            found = self._need(name)
+            is_count = is_counter(self._cells(found))
+            for rival in self.rivals(name) if is_count or not closest([found.header], name) else ():
+                if is_count or self.holds_numbers(rival) == self.holds_numbers(name):
+                    raise TwoColumns(name, found.header, self.headers[rival], self.remedies.choose).at(self.path)
+
+    def share_units(self, main: str, *others: str, heading: str | None = None, anywhere: bool = True) -> None:
+        """Give these columns' bare numbers the units in the column `heading`, or else in the one headed "Unit".
+
+        That is the one right after `main`, or with `anywhere` the only one.
+        """
+        first = self._need(main)
+        if heading is not None:
+            units: Column | None = self._headed(heading)
+        elif first.unit or all(cell[-1:].isalpha() for cell in self._cells(first) if cell):
+            return
+        else:
+            units = shared_units(first, self._columns, self._words, anywhere=False)
+            if units is None and anywhere and (units := shared_units(first, self._columns, self._words, anywhere=True)):
+                before = next((each.name for each in self._columns if each.index == units.index - 1), "")
+                if before not in ("", main, *others) and self.holds_numbers(before):
+                    return  # it may be that column's
+        if units is None:
+            return
+        for found in filter(None, map(self._find, (main, *others))):
+            self._shared[found.index] = units, found is first
+        self._units.clear()
+        self.__dict__.pop("_unread_units", None)
+
+    def keep_rows(self, heading: str, text: str) -> None:
+        """Leave out the rows that do not have this text in that column."""
+        column, count = self._headed(heading), len(self.rows)
+        there = ", ".join(map(quoted, list(self._words(column))[:10]))
+        self.rows = [row for row in self.rows if row._cell(column).casefold() == text.casefold()]
+        if not self.rows:
+            raise InputError(
+                f"no row has {quoted(text)} under {quoted(column.header)}: there are {there}", file=self.path
+            )
+        self._used.add(column.index)
+        self._word_counts.clear()
+        self.notes.append(f"the {len(self.rows)} of {count} rows with {quoted(text)} under {quoted(column.header)}")
+
+    def pass_over(self, *columns: str) -> None:
+        """For a reader that has seen for itself that these columns change nothing. They are reported as unused."""
+        self._passed_over.update(self._need(column).index for column in columns)
+
+    def account(self, *, one_sheet: bool = True) -> Account:
+        """What was taken. Refuses an unused column that could change the result, and a second sheet like this one."""
+        headed = {each.index for each in self._columns}
+        width = max((len(row._cells) for row in self.rows), default=0)
+        unheaded = [Column("", index, "") for index in range(width) if index not in headed]
+        columns = sorted([*self._columns, *filter(self._words, unheaded)], key=lambda each: each.index)
+        unused = [each for each in columns if each.index not in self._used and not each.ignored]
+        refuse_unused(self, [each for each in unused if each.index not in self._passed_over])
+        if one_sheet:
+            refuse_other_sheets(self, [each for each in self._columns if each.index in self._used])
+        account = Account(
+            self.path,
+            self.sheet,
+            {heading_of(each): self._read_as(each) for each in columns if each.index in self._used},
+            [heading_of(each) for each in unused],
+            [each.header for each in columns if each.ignored and each.index not in self._used],
+            list(self.other_sheets),
+            self.order,
+            self.notes,
+        )
+        collect(account)
+        return account
 
     def unit(self, column: str) -> str:
         """The unit in the column's header, else the first one in its cells, else ""."""
         found = self._need(column)
         if found.unit:
             return self._header_unit(found)
-        plain = "" if self._units_beside(found) else "0123456789.,-"
+        plain = "" if self._units_of(found) else "0123456789.,-"
         worded = (row for row in self.rows if row.text(column).strip(plain))
         return next((unit for row in worded if (unit := row.quantity(column).unit)), "")
 
@@ -64,13 +206,47 @@ class Table:
         """For a reader that takes each row by itself, to which a row named "Total" or "Mean" is one like any other."""
         self._summaries = {}
 
+    def _set_columns(self, columns: list[Column]) -> None:
+        self._columns = columns
+        self.columns = [column.name for column in columns if not column.ignored]
+        self.headers = {column.name: column.header for column in columns if not column.ignored}
+        self._found: dict[str, Column | None] = {}
+        self._units: dict[int, Column | None] = {}
+        self._word_counts: dict[int, Counter[str]] = {}
+
+    def _cells(self, column: Column) -> list[str]:
+        return [row._cell(column) for row in self.rows]
+
+    def _words(self, column: Column) -> Counter[str]:
+        if column.index not in self._word_counts:
+            self._word_counts[column.index] = words_in(self._cells(column))
+        return self._word_counts[column.index]
+
+    def _read_as(self, column: Column) -> str:
+        if any(units and units.index == column.index for units in self._units.values()):
+            return "as units"
+        name = "" if not column.wanted or closest([column.header], column.name) else f"as {column.name}"
+        units = [unit for unit in self._units_read.get(column.index, ()) if unit]
+        return f"{name} in {' and '.join(units)}".strip() if units else name
+
+    def _headed(self, heading: str) -> Column:
+        """The column that a user names. One with no heading goes by its number, as "column 3"."""
+        if found := closest([each.header for each in self._columns], heading):
+            return self._columns[found[0]]
+        if numbered := re.fullmatch(r"column ([1-9][0-9]{0,3})", heading):
+            return Column("", int(numbered[1]) - 1, "")
+        raise InputError(missing_columns([heading], list(self.headers.values())), file=self.path)
+
     def _find(self, name: str) -> Column | None:
         if name not in self._found:
-            same = [column for column in self._columns if name in (column.name, column.header)]
-            same = same or [c for c in self._columns if name_key(name) in (name_key(c.name), name_key(c.header))]
+            columns = [column for column in self._columns if not column.ignored]
+            same = [column for column in columns if name == column.name and column.wanted]
+            same = same or [column for column in columns if name in (column.name, column.header)]
+            # A column that the user gave another name no longer answers to its own.
+            same = same or [c for c in columns if name_key(name) in (name_key(c.name), name_key(c.header))]
+            same = [c for c in same if not c.named or name_key(name) == name_key(c.name)]
             if len(same) > 1:
-                both = f"{quoted(same[0].header)} and {quoted(same[1].header)}"
-                raise InputError(f"two columns, {both}, could be {name!r}; rename or remove one", file=self.path)
+                raise TwoColumns(name, same[0].header, same[1].header).at(self.path)
             self._found[name] = same[0] if same else None
         return self._found[name]
 
@@ -85,20 +261,22 @@ class Table:
         except InputError as error:
             raise error.at(self.path, f"header {quoted(column.header)}") from None
 
-    def _units_beside(self, column: Column) -> Column | None:
-        """The next column, if it holds this one's units, under no header or one such as "Reading unit"."""
-        if column.index not in self._beside:
-            index = column.index + 1
-            following = next((each for each in self._columns if each.index == index), Column("", index, ""))
-            named = name_key(following.header).removesuffix("s") == name_key(column.header) + "unit"
-            units = {row._cell(following) for row in self.rows} - {""} if named or not following.header else set()
-            self._beside[column.index] = following if units and (named or all(map(is_unit, units))) else None
-        return self._beside[column.index]
+    def _units_of(self, column: Column) -> Column | None:
+        """The column that holds this one's units."""
+        if column.index not in self._units:
+            units = own_units(column, self._columns, self._words)
+            if units is None and not column.unit and column.index in self._shared:
+                units = self._shared[column.index][0]
+            self._units[column.index] = units
+        return self._units[column.index]
 
     @cached_property
     def _unread_units(self) -> list[Column]:
-        """Columns headed "unit" that the reader did not ask for. It is not known which numbers they are for."""
-        return [each for each in self._columns if not each.wanted and name_key(each.header) in ("unit", "units")]
+        """The columns of units that are headed "Unit" and that no reader has taken."""
+        taken = self._passed_over | {units.index for units, _ in self._shared.values()}
+        free = [each for each in self._columns if not (each.wanted or each.ignored or each.index in taken)]
+        headed = [each for each in free if is_unit_heading(each.header)]
+        return [each for each in headed if meaning_of(each.header, self._words(each)) == "units"]
 
     @cached_property
     def _summaries(self) -> dict[int, str]:
@@ -144,7 +322,10 @@ class Row:
     def text(self, column: str) -> str:
         """The cell as written, without its header's unit; "" if it is empty or there is no such column."""
         found = self._table._find(column)
-        cell = self._cell(found) if found else ""
+        if found is None:
+            return ""
+        self._table._used.add(found.index)
+        cell = self._cell(found)
         if isinstance(cell, Uncomputed):
             raise self.error(column, "the formula has no saved result; open the workbook in a spreadsheet and save it")
         return str(cell).replace("\u00a0", " ")
@@ -154,44 +335,41 @@ class Row:
         """The first cell that is not empty."""
         return next(filter(None, self._cells), "")
 
+    @property
+    def others(self) -> dict[str, str]:
+        """By heading, the cells of the columns that the reader has no name for. This does not count as using them."""
+        return {each.header: str(self._cell(each)) for each in self._table._columns if not each.wanted}
+
     def number(self, column: str) -> float:
         """The cell's number, in its header's unit if there is one."""
         found, cell = self._number_cell(column)
         try:
-            return parse_number(cell, decimal=self._table._mark(cell, found))
+            return self._no_overload(found, cell, parse_number(cell, decimal=self._table._mark(cell, found)))
         except InputError as error:
             if found.unit:
                 return self.amount(column, self._table._header_unit(found))
-            raise self.error(column, error.cause) from None
+            raise self._refusal(column, cell, error) from None
 
     def quantity(self, column: str, *, difference: bool = False) -> Quantity:
-        """The cell's number with its own unit, else its header's, else "". A difference may start with ±."""
-        found, cell = self._number_cell(column)
-        try:
-            mark = self._table._mark(cell, found)
-            quantity = parse_quantity(without_plus_minus(cell) if difference else cell, decimal=mark)
-            if not quantity.unit and (beside := self._table._units_beside(found)):
-                is_celsius = self._cell(beside) == "C" and "temp" in name_key(found.name)
-                quantity = Quantity(quantity.value, "degC" if is_celsius else canonical_unit(self._cell(beside)))
-        except InputError as error:
-            raise self.error(column, error.cause) from None
-        if quantity.unit or not found.unit:
-            return quantity
-        return Quantity(quantity.value, self._table._header_unit(found))
+        """The cell's number with its own unit, else its column's, else "". A difference may start with ±."""
+        found, quantity = self._quantity(column, difference, None)
+        self._note(found, quantity.unit, is_bare=not quantity.unit and bool(quantity.value))
+        return quantity
 
     def amount(self, column: str, unit: str, *, difference: bool = False) -> float:
-        """The cell in `unit`. A number with no unit of its own or in its header is in `unit` already."""
-        quantity = self.quantity(column, difference=difference)
-        if quantity.value and not quantity.unit:
-            self._refuse_other_unit(column, unit)
+        """The cell in `unit`. A number for which the file gives no unit is in `unit` already."""
+        found, quantity = self._quantity(column, difference, unit)
+        written = quantity.unit or (self._suffix(found, unit) if quantity.value else "")
+        self._note(found, written or unit, is_bare=not written and bool(quantity.value))
         try:
-            return convert(quantity.value, quantity.unit or unit, unit, difference=difference)
+            return convert(quantity.value, written or unit, unit, difference=difference)
         except InputError as error:
             raise self.error(column, f"{quoted(self.text(column))}: {error.cause}") from None
 
     def date(self, column: str, order: DateOrder | None = None) -> datetime.date:
         """The cell's date, which may be a spreadsheet's day number."""
         _, cell = self._filled(column, "a date")
+        self._table.order = order or self._table.order
         try:
             return excel_date(cell) or parse_date(cell, order)
         except InputError as error:
@@ -200,18 +378,64 @@ class Row:
     def error(self, column: str, cause: str) -> InputError:
         return InputError(cause, file=self._table.path, place=self._place(column))
 
-    def _refuse_other_unit(self, column: str, unit: str) -> None:
-        """A bare number is not taken to be in V where a column of units says mV."""
-        for units in self._table._unread_units:
-            reading = self._table._find("reading")
-            if reading and reading.index == units.index - 1 and reading is not self._table._find(column):
-                continue  # right after the readings, it is for them alone
-            written, assumed = self._cell(units), unit or self._table.rows[0]._cell(units)
-            if written != assumed and _are_other_sizes(written, assumed):
-                cause = (
-                    f"is {self.text(column)} in {written}, as the column {quoted(units.header)} says, or in {assumed}?"
-                )
-                raise self.error(column, f"{cause} Give the unit in the cell or in the header")
+    def _quantity(self, column: str, difference: bool, wanted: str | None) -> tuple[Column, Quantity]:
+        found, cell = self._number_cell(column)
+        try:
+            mark = self._table._mark(cell, found)
+            quantity = parse_quantity(without_plus_minus(cell) if difference else cell, decimal=mark)
+            self._no_overload(found, cell, quantity.value)
+            if not quantity.unit and (units := self._table._units_of(found)):
+                quantity = Quantity(quantity.value, self._unit_in(units, found, wanted))
+        except InputError as error:
+            raise self._refusal(column, cell, error) from None
+        if quantity.unit or not found.unit:
+            return found, quantity
+        return found, Quantity(quantity.value, self._table._header_unit(found))
+
+    def _unit_in(self, units: Column, column: Column, wanted: str | None) -> str:
+        table, written = self._table, self._cell(units)
+        table._used.add(units.index)
+        if not written and not column.unit:
+            sizes = {size_of(unit_named(word) or "", wanted or "") for word in table._words(units)}
+            if sizes - {None, 1}:
+                raise InputError(f"its unit is missing from {quoted(heading_of(units))}, where other rows have theirs")
+        is_celsius = written == "C" and ("temp" in name_key(column.name) or wanted == "degC")
+        unit = "degC" if is_celsius else canonical_unit(unit_named(written) or written)
+        shared, is_main = table._shared.get(column.index, (None, False))
+        if shared is units and (wanted == "" or (wanted and not is_main)) and size_of(unit, wanted) is None:
+            return ""  # plain numbers are wanted, or it is a transmitter's input beside its output
+        return unit
+
+    def _suffix(self, column: Column, unit: str) -> str:
+        """The unit at the end of a heading such as "Voltage_mV", if it is of the kind that is wanted."""
+        suffix = unit_suffix(column.header)
+        if size_of(suffix, unit) in (None, 1):
+            return ""
+        if not is_plainly_unit(suffix):
+            stem = column.header.removesuffix(suffix)[:-1]
+            cause = f"is it in {suffix} or in {unit}? Head the column '{stem} ({suffix})' or '{column.header} ({unit})'"
+            raise self.error(column.name, cause)
+        return canonical_unit(suffix)
+
+    def _note(self, column: Column, unit: str, *, is_bare: bool) -> None:
+        self._table._units_read.setdefault(column.index, {})[unit] = None
+        if is_bare:
+            self._table._assumed.setdefault(column.index, {})[self.line] = unit
+            for units in self._table._unread_units:  # at once, for a program that asks for no account
+                if not is_for_unread(self._table, units):
+                    refuse_other_unit(self._table, self, units, column, unit)
+
+    def _no_overload(self, column: Column, cell: str, value: float) -> float:
+        if abs(value) > 1e37 and column.name != "dof":  # where 1E99 stands for infinity
+            refuse_overload(cell, value)
+        return value
+
+    def _refusal(self, column: str, cell: str, error: InputError) -> InputError:
+        try:
+            refuse_overload(cell)
+        except InputError as overload:
+            error = overload
+        return self.error(column, error.cause)
 
     def _place(self, column: str) -> str:
         name = self._table.headers.get(column, column)
@@ -230,13 +454,6 @@ class Row:
         if label := self._table._summaries.get(self.line):
             raise self.error("", f"the row {quoted(label)} seems to sum up other rows; delete it, or else rename it")
         return self._filled(column, "a number")
-
-
-def _are_other_sizes(first: str, second: str) -> bool:
-    """Whether two texts are units of one kind that differ, as mV and V do."""
-    with suppress(InputError):
-        return is_unit(first) and is_unit(second) and convert(1.0, first, second) != 1
-    return False
 
 
 def place_of(sheet: str | None, line: int) -> str:

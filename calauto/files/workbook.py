@@ -4,8 +4,10 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, time
+from itertools import islice
 from typing import Any
 
 from calauto.errors import InputError
@@ -15,10 +17,12 @@ from calauto.files.header import is_unit, name_key
 from calauto.quantities.numbers import quoted, shift_point
 
 _EXCEL_ROWS = 1_048_576
+_TOP_ROWS = 2 * limits.TITLE_ROWS
+_TAGS = {name: re.compile(rb"<(?:\w+:)?%b[ >]" % name.encode()) for name in ("c", "f", "row", "si")}
 
 
-def read_sheets(content: bytes, sheet: str | None) -> Iterator[Grid]:
-    """The named sheet, or else each visible one in turn."""
+def read_sheets(content: bytes, sheet: str | None, *, with_others: bool = False) -> Iterator[Grid]:
+    """The named sheet, or else each visible one in turn. `with_others` fills in `Grid.other_sheets`."""
     try:
         has_formulas = _inspect(content)
         book = _open(content, results=True)
@@ -29,10 +33,14 @@ def read_sheets(content: bytes, sheet: str | None) -> Iterator[Grid]:
             chosen = chosen or [page for page in book.worksheets if name_key(page.title) == name_key(sheet)]
             if not chosen:
                 raise InputError(f"there is no sheet {quoted(sheet)}; the sheets are {', '.join(book.sheetnames)}")
+        with warnings.catch_warnings(action="ignore"):
+            tops = {page.title: _rows(page, None, _TOP_ROWS) for page in book.worksheets if with_others}
+        rivals = {page.title for page in chosen if sheet is None}
         for page in chosen:
+            others = {name: top if name in rivals else [] for name, top in tops.items() if top and name != page.title}
             with warnings.catch_warnings(action="ignore"):
                 rows = _rows(page, formulas[page.title] if formulas else None)
-            yield Grid(rows, sheet=page.title)
+            yield Grid(rows, sheet=page.title, other_sheets=others)
     except InputError:
         raise
     except Exception as error:  # openpyxl, zipfile, zlib and the XML parser each have their own for a damaged file
@@ -52,7 +60,22 @@ def _inspect(content: bytes) -> bool:
                 f"the workbook unpacks to {size // limits.MEGABYTE} MB, "
                 f"past the limit of {limit // limits.MEGABYTE} MB for a file of its size"
             )
-        return any(re.search(rb"<(?:\w+:)?f[ >]", archive.read(name)) for name in names if "worksheets/" in name)
+        parts = [_tags(archive, name) for name in names if "worksheets/" in name or "sharedStrings" in name]
+        return any(tags["f"] for tags in parts)
+
+
+def _tags(archive: zipfile.ZipFile, name: str) -> Counter[str]:
+    """Counts a part's cells as it unpacks, so that too many are refused before any is kept."""
+    tags: Counter[str] = Counter()
+    rest = b""
+    with archive.open(name) as part:
+        while piece := part.read(limits.MEGABYTE):
+            whole, mark, after = (rest + piece).rpartition(b"<")
+            rest = mark + after[:100]  # a tag that may be cut
+            tags.update({tag: len(pattern.findall(whole)) for tag, pattern in _TAGS.items()})
+            if max(tags["c"], tags["si"]) > limits.TABLE_CELLS or tags["row"] > _EXCEL_ROWS:
+                raise InputError(f"a sheet is past the limit of {limits.TABLE_CELLS} cells or {_EXCEL_ROWS} rows")
+    return tags
 
 
 def _open(content: bytes, *, results: bool) -> Any:
@@ -62,13 +85,13 @@ def _open(content: bytes, *, results: bool) -> Any:
         return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
 
 
-def _rows(page: Any, formulas: Any) -> list[Line]:
+def _rows(page: Any, formulas: Any, most: int | None = None) -> list[Line]:
     page.reset_dimensions()  # some programs state a wrong size, and the rows past it would be lost
     if formulas:
         formulas.reset_dimensions()
     written = formulas.iter_rows() if formulas else None
     rows, count = [], 0
-    for line, row in enumerate(page.iter_rows(), 1):
+    for line, row in enumerate(islice(page.iter_rows(), most), 1):
         count += len(row)
         if count > limits.TABLE_CELLS or line > _EXCEL_ROWS:
             raise InputError(f"the sheet {quoted(page.title)} is past the limit of {limits.TABLE_CELLS} cells")

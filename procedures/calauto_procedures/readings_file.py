@@ -9,13 +9,22 @@ from calauto.engine.evaluation import name_some
 from calauto.engine.method import Series
 from calauto.engine.plan import Plan, Step
 from calauto.engine.procedure import Procedure
+from calauto.engine.readings_source import table_choices
 from calauto.errors import InputError
-from calauto.files import Row, read_table
+from calauto.files import Remedies, Row, Table, read_table
+from calauto.files.header import column_choices
+from calauto.files.meanings import phase_named
 from calauto.instruments.interfaces import Conditions, Output
 from calauto.quantities import format_quantity
 from calauto.results import Phase
 
-_PHASES: dict[str, Phase] = {"": "as-found", "asfound": "as-found", "asleft": "as-left"}
+_REMEDIES = Remedies(
+    ignore='give --ignore-column "{heading}"',
+    choose='say which with --column "{name}=HEADING"',
+    sheet='give --sheet "{sheet}" or the other',
+    units='give --column "unit={heading}"',
+    rows="take out the rows that do not count, or mark each as-found or as-left in a column `phase`",
+)
 _ALIASES = {"reading": ["readings", "value", "indication"], "humidity": ["rh", "relative humidity"]}
 
 
@@ -42,13 +51,8 @@ class ReadingsFile:
         columns = [*required, *filter(None, [column])]
         others = [*optional, "phase", "temperature", "humidity"]
         aliases = {name: known for name, known in _ALIASES.items() if name in (*columns, *others)}
-        self.table = read_table(path, required=columns, optional=others, aliases=aliases)
+        self.table = _read(path, columns, others, aliases)
         self.rows = self.table.rows
-        # Other columns are the lab's own, but a misspelt `phase` would average as-found with as-left.
-        absent = [name for name in others if name not in self.table.columns]
-        for name in self.table.columns:
-            if name not in (*columns, *others) and (close := get_close_matches(name.lower(), absent, 1, 0.8)):
-                raise InputError(f"should the column {name!r} be {close[0]!r}? If not, name it otherwise", file=path)
 
     def choose(self, row: Row, steps: Sequence[Step], name: str = "point") -> Step:
         """Where the plan has one point several times, its series come in that order, with other rows between."""
@@ -64,11 +68,7 @@ class ReadingsFile:
         read = next((read for read in step.reads if read.name == name), None)
         if read is None:
             raise row.error(column, f"{step.title} takes no {name} reading")
-        if row.text(column).upper().replace(".", "") in ("OL", "-OL", "OVLD", "OVERLOAD"):
-            raise row.error(column, "an overload is not a reading")
         value = row.amount(column, read.setting.unit)
-        if abs(value) >= 9.9e37:
-            raise row.error(column, f"{row.text(column)} is a meter's sign for an overload, not a reading")
         series = self._phases.setdefault(phase_of(row), {}).setdefault(step.key, Series())
         assert isinstance(series, Series)
         series.readings.setdefault((name, channel), []).append(value)
@@ -79,7 +79,8 @@ class ReadingsFile:
         self._phases.setdefault("as-found", {})[step.key] = passed
 
     def complete(self) -> Mapping[Phase, Mapping[str, Series | bool]]:
-        """Each phase in the file must have every reading of every step."""
+        """Each phase in the file must have every reading of every step, and no column that matters is left unused."""
+        self.table.account()
         if not any(isinstance(each, Series) for phase in self._phases.values() for each in phase.values()):
             raise InputError("it has no readings", file=self._path)
         for phase, taken in self._phases.items():
@@ -126,10 +127,53 @@ def enter_applied(row: Row, series: Series, output: Output, span: float | None, 
 
 
 def phase_of(row: Row) -> Phase:
-    name = "".join(filter(str.isalnum, row.text("phase").lower()))
-    if name not in _PHASES:
-        raise row.error("phase", f"{row.text('phase')!r} is neither as-found nor as-left")
-    return _PHASES[name]
+    written = row.text("phase")
+    if (phase := phase_named(written)) is None and any(map(str.isalnum, written)):
+        raise row.error("phase", f"{written!r} is neither as-found nor as-left")
+    return phase or "as-found"
+
+
+def _read(path: Path, required: list[str], optional: list[str], aliases: Mapping[str, list[str]]) -> Table:
+    said = table_choices()
+    chosen = column_choices(said.columns, [*required, *optional, "unit"], "reading=Shown")
+    units = chosen.pop("unit", None)
+    table = read_table(
+        path,
+        required=required,
+        optional=optional,
+        aliases=aliases,
+        sheet=said.sheet,
+        columns=chosen,
+        ignore=said.ignore_columns,
+        remedies=_REMEDIES,
+    )
+    absent = [name for name in optional if name not in table.columns]
+    for name in table.columns:
+        if name not in (*required, *optional) and (close := get_close_matches(name.lower(), absent, 1, 0.8)):
+            raise InputError(f"should the column {name!r} be {close[0]!r}? If not, name it otherwise", file=path)
+    table.refuse_rivals(*aliases)
+    phased = table.columns_like("phases")
+    if all(phase_named(cell) for name in phased for cell in table.cells(name)):
+        table.adopt("phase", "phases")
+    readings = [name for name in ("reading", "a", "b") if name in required]
+    if readings and (units or _are_like_nominal(table, readings[0])):
+        table.share_units(*readings, "nominal", "range", "applied", heading=units)
+    elif readings:
+        table.share_units(*reversed(readings), anywhere=False)
+    return table
+
+
+def _are_like_nominal(table: Table, readings: str) -> bool:
+    """Whether the bare readings are close to the bare nominal values, and so in the same unit."""
+    if "nominal" not in table or "(" in table.headers.get("nominal", ""):
+        return False
+    try:
+        cells = zip(table.cells("nominal")[:1000], table.cells(readings), strict=False)
+        pairs = [[float(cell.replace(",", ".")) for cell in pair] for pair in cells if all(pair)]
+    except ValueError:
+        return False
+    close = [math.isclose(*pair, rel_tol=0.1) for pair in pairs if pair[0]]
+    return bool(close) and all(close)
 
 
 def _has_all(step: Step, series: Series | bool | None) -> bool:

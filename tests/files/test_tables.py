@@ -192,7 +192,7 @@ def test_the_table_settles_its_numbers(table, text, options, numbers):
         ("n;reading\n1;0,5\n2;1.000", "line 3.*ambiguous"),
         ("n;reading\n1;1,000\n2;1.000", "ambiguous"),
         ("n,reading\n1,\n2,5", "line 2.*empty"),
-        ("reading\nOVLD\n5", "line 2.*not a number"),
+        ("reading\nOVLD\n5", "line 2.*overload"),
         ("nan\n5", "line 1.*finite"),
         ("5\nx\n6", "line 2.*not a number"),
         ("temperature\n5", "no column"),

@@ -1,6 +1,6 @@
 """The analyses of measured data."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -26,7 +26,7 @@ class _WeightOptions:
     def read(self, common: Common) -> "Weights":
         from calauto.analysis.fits import Weights
 
-        matrix = replace(common, sheet=None).source(self.covariance) if self.covariance else None
+        matrix = common.source(self.covariance, beside=True) if self.covariance else None
         return Weights(self.u, matrix, self.weighting)
 
 

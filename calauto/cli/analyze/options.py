@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass
-from functools import wraps
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property, wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -35,15 +35,38 @@ class Common:
     sheet: Annotated[str | None, option("The workbook's sheet.")] = None
     encoding: Annotated[str | None, option("The file's encoding, where it cannot be told.")] = None
     decimal: Annotated[Literal[".", ","] | None, option("The file's decimal mark, where it cannot be told.")] = None
+    unit_column: Annotated[str | None, option("The column that gives the readings' units.")] = None
+    ignore_column: Annotated[list[str] | None, option("A column that does not matter. May be repeated.")] = None
+    where: Annotated[list[str] | None, option('Read only some rows: "Phase=As left". May be repeated.')] = None
     json: JsonOption = False
     lab: LabOption = Path()
 
-    def source(self, file: Path) -> "Source":
+    @cached_property
+    def _sources(self) -> "list[Source]":
+        return []
+
+    def source(self, file: Path, *, beside: bool = False) -> "Source":
+        """The command's file, or one `beside` it to which the options for sheets, rows and columns do not apply."""
         from calauto.analysis.sources import Source
 
-        return Source(file, self.sheet, self.encoding, self.decimal)
+        pairs = [text.partition("=") for text in self.where or ()]
+        where = {heading.strip(): text.strip() for heading, equals, text in pairs if equals}
+        if len(where) < len(pairs):
+            raise InputError('write --where as HEADING=TEXT, such as "Phase=As left", once for a column')
+        source = Source(file, None, self.encoding, self.decimal)
+        if not beside:
+            ignore = self.ignore_column or ()
+            source = replace(source, sheet=self.sheet, ignore=ignore, unit_column=self.unit_column, where=where)
+        self._sources.append(source)
+        return source
 
     def show(self, findings: "Findings", report: "Callable[[Findings], str]") -> None:
+        if not self._sources:
+            refuse_unused(
+                "without a file", unit_column=self.unit_column, ignore_column=self.ignore_column, where=self.where
+            )
+        for account in [account for source in self._sources if (account := source.account())]:
+            print(account, file=sys.stderr if self.json else sys.stdout)
         if not self.json:
             print(report(findings))
             return

@@ -37,6 +37,7 @@ def accuracy_class(
     """Limits of error from an accuracy class and influences."""
     from calauto.analysis.sources import blaming, unit_of
     from calauto.analysis.specifications import class_findings
+    from calauto.files.cells import refuse_overload
     from calauto.reports.analysis import class_report
     from calauto.uncertainty.statistics import normalising_value
 
@@ -49,6 +50,9 @@ def accuracy_class(
     else:
         unit = unit_from(unit, *reading or ())
         values = [amount(text, unit, "--reading", difference=False) for text in reading or ()]
+        with blaming(place="--reading"):
+            for text, value in zip(reading or (), values, strict=True):
+                refuse_overload(text, value)
     ends = [amount(text, unit, "--range", difference=False) for text in range.split(" to ", 1)] if range else []
     if len(ends) < 2:
         refuse_unused('unless --range has both ends, as in "200 to 600"', span=span)

@@ -1,0 +1,148 @@
+"""What a column means, told from its cells: units, verdicts, phases or statuses.
+
+These words decide only whether a column may be passed over. One that is recognised in part stops the read, so a word
+that is missing here costs a question and not a wrong result.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Literal, TypeVar
+
+from calauto.files.cells import is_numeric, is_overload
+from calauto.files.header import is_unit, name_key
+
+T = TypeVar("T")
+Meaning = Literal["units", "verdicts", "phases", "statuses"]
+PhaseName = Literal["as-found", "as-left"]
+StatusName = Literal["in-service", "needs-calibration", "out-of-service", "retired"]
+
+
+def _keyed(words: Mapping[T, str]) -> dict[str, T]:
+    return {name_key(word): value for value, listed in words.items() for word in listed.split(", ")}
+
+
+_VERDICTS = _keyed(
+    {
+        True: "pass, passed, ok, okay, good, valid, normal, stable, in tolerance, in tol, within tolerance, in spec, "
+        "conforms, compliant, accept, accepted, i.O., bestanden, conforme, придатний, відповідає, годен, ✓, ✔",
+        False: "fail, failed, failure, conditional fail, no pass, not passed, not ok, nok, ng, no go, bad, invalid, "
+        "out of tolerance, out of tol, oot, out of spec, nonconforming, non compliant, reject, rejected, error, fault, "
+        "void, discard, discarded, exclude, excluded, outlier, unstable, questionable, suspect, n.i.O., "
+        "nicht bestanden, non conforme, непридатний, не відповідає, не годен, брак, ✗, ✘",
+    }
+)
+_YES_OR_NO = _keyed({True: "yes, y, true, t, 1, x, ja, так, да", False: "no, n, false, f, 0, nein, ні, нет"})
+_PHASES: dict[str, PhaseName] = _keyed(
+    {
+        "as-found": "as found, as received, before adjustment, before adj, pre adjustment, before repair, "
+        "vor Justage, vor Justierung, vor Abgleich, до регулювання, до регулировки",
+        "as-left": "as left, as returned, as shipped, after adjustment, after adj, post adjustment, after repair, "
+        "nach Justage, nach Justierung, nach Abgleich, після регулювання, после регулировки",
+    }
+)
+# These have other senses, so they count only where a column has both phases.
+_LOOSE_PHASES: dict[str, PhaseName] = _keyed(
+    {
+        "as-found": "found, before, pre, pre cal, initial, incoming, received, af, vorher, avant, до",
+        "as-left": "left, after, post, post cal, final, outgoing, adjusted, al, nachher, après, після, после",
+    }
+)
+_STATUSES: dict[str, StatusName] = _keyed(
+    {
+        "in-service": "in service, active, in use, ok, calibrated, available, due, overdue, aktiv, in betrieb, "
+        "current, past due, в експлуатації, deployed, ready to deploy, operational",
+        "needs-calibration": "needs calibration, repaired, awaiting calibration, in calibration, out for calibration, "
+        "out for cal, at calibration, needs cal, in cal, for calibration",
+        "out-of-service": "out of service, oos, inactive, failed, broken, defective, quarantine, quarantined, repair, "
+        "in repair, under repair, for repair, out for repair, needs repair, damaged, not in use, not in service, "
+        "do not use, gesperrt, defekt, в ремонті",
+        "retired": "retired, scrapped, scrap, disposed, sold, lost, stolen, withdrawn, obsolete, decommissioned, "
+        "archived, ausgemustert, verschrottet, списано",
+    }
+)
+_NOTHING = re.compile(r"[-–—]*|n/?a|n\.a\.|none", re.IGNORECASE)
+_REMARKS = re.compile(r"note|comment|remark|descr|bemerk|приміт|примеч")
+_JUDGING = re.compile(r"status|state|result|verdict|pass|conform|ergebnis|стан|статус")
+_COUPLING = re.compile(r"(?i)(?:^|[ _])\(?(?:ac ?\+ ?dc|dc|ac|rms|[24] ?w(?:ire)?)\)?(?=$|[ _])")
+_COUPLED = re.compile(r"(?i)(.{0,1}[VA])(?:dc|ac|rms)|(?:dc|ac)(.{0,1}[VA])")
+# Units that are as often an initial, a flag or a word.
+_LOOSE_UNITS = re.compile(r"(?i)[a-uw-z]|[A-Z]{2}(?<![VZ])|in|min|sec(ond)?|day|week|month|year|count|code|meter|[\"°]")
+
+
+def verdict_of(cell: str, heading: str = "") -> bool | None:
+    """True for a word such as PASS and False for FAIL. Yes and no count under a heading such as "Passed"."""
+    key = name_key(cell)
+    if is_overload(cell):
+        return False
+    if key in _YES_OR_NO and (asked := verdict_of(heading) if heading else None) is not None:
+        return _YES_OR_NO[key] == asked
+    if key in ("p", "f") and name_key(heading) in ("pf", "passfail", "result", "status", "verdict"):
+        return key == "p"
+    # As in "FAIL (high)".
+    return _VERDICTS.get(key, False if re.match(r"(?i)fail(ed)?\b", cell) else None)
+
+
+def phase_named(cell: str) -> PhaseName | None:
+    """The phase that a word such as "As Found" or "after adjustment" plainly names."""
+    return _PHASES.get(name_key(cell))
+
+
+def status_named(cell: str) -> StatusName | None:
+    return _STATUSES.get(name_key(cell))
+
+
+def yes_or_no(cell: str) -> bool | None:
+    return _YES_OR_NO.get(name_key(cell))
+
+
+@lru_cache(maxsize=1024)
+def unit_named(cell: str) -> str | None:
+    """The unit in a cell of a column of units, as instruments write it: "Volt DC" -> "Volt", "mVAC" -> "mV"."""
+    if len(cell) > 40:
+        return None
+    bare = _COUPLING.sub("", cell.strip("()[] ")).strip()
+    if coupled := _COUPLED.fullmatch(bare):
+        bare = coupled[1] or coupled[2]
+    bare = re.sub(r"(?i)^deg(?:rees?)? ([CF])$", r"deg\1", bare)
+    return bare if bare and is_unit(bare) else None
+
+
+def is_plainly_unit(text: str) -> bool:
+    """Whether a text could hardly be anything but a unit, as "mV" and "Amp DC", and unlike "A" or "min"."""
+    unit = unit_named(text)
+    if unit is None or unit != text:
+        return unit is not None
+    return bool(re.fullmatch("[munpkµ][A-Za-z]|Pa", text)) or not _LOOSE_UNITS.fullmatch(text)
+
+
+def words_in(cells: list[str]) -> Counter[str]:
+    """The cells that say something, each with its count."""
+    return Counter({cell: count for cell, count in Counter(cells).items() if not _NOTHING.fullmatch(cell)})
+
+
+def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
+    """What a column's cells look like. It takes only one cell to say that a row failed, or was taken as left."""
+    texts = [word for word in words if not is_numeric(word)]
+    is_flag = verdict_of(heading) is not None and all(yes_or_no(word) is not None for word in words)
+    if words and is_flag:
+        return "verdicts"
+    if not texts or (2 * sum(map(words.__getitem__, texts)) < words.total() and not _JUDGING.search(heading.lower())):
+        return None
+    if any(map(phase_named, texts)) or len({_LOOSE_PHASES.get(name_key(text)) for text in texts} - {None}) > 1:
+        return "phases"
+    verdicts = {text: found for text in texts if (found := verdict_of(text, heading)) is not None}
+    statuses = {text: status == "in-service" for text in texts if (status := status_named(text))}
+    meaning: Meaning = "statuses" if len(statuses) > len(verdicts) else "verdicts"
+    known = statuses | verdicts
+    is_most = 2 * sum(map(words.__getitem__, known)) >= words.total() and not _REMARKS.search(heading.lower())
+    if known and (is_most or not all(known.values()) or _JUDGING.search(heading.lower())):
+        return meaning
+    units = [text for text in texts if unit_named(text) or any(map(is_plainly_unit, text.split()[:2]))]
+    return "units" if 2 * sum(map(words.__getitem__, units)) >= words.total() else None
+
+
+def is_all_well(heading: str, words: Counter[str]) -> bool:
+    """Whether every verdict or status in a column is a good one."""
+    return all(verdict_of(word, heading) or status_named(word) == "in-service" for word in words)

@@ -1,0 +1,104 @@
+"""The rule for what a reader leaves unused: it may be left only where it cannot change the result."""
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from calauto.errors import InputError
+from calauto.files.account import examples
+from calauto.files.cells import is_numeric
+from calauto.files.header import Column, closest, heading_of, is_unit, split_unit
+from calauto.files.meanings import is_all_well, is_plainly_unit, meaning_of, phase_named, unit_named
+from calauto.files.unit_columns import is_unit_heading, owner_of, size_of
+from calauto.quantities.numbers import quoted
+
+if TYPE_CHECKING:
+    from calauto.files.table import Row, Table
+
+
+def refuse_unused(table: "Table", unused: list[Column]) -> None:
+    """Stop for units other than those assumed, for a second phase, and for a verdict or status that is not good."""
+    for column in unused:
+        words = table._words(column)
+        meaning, heading = meaning_of(column.header, words), heading_of(column)
+        if meaning == "units":
+            if not is_for_unread(table, column):
+                _check_units(table, column)
+            continue
+        if meaning == "phases":
+            odd = [word for word in words if (phase_named(word) or word) != (phase_named(next(iter(words))) or word)]
+            odd = odd or ([] if all(map(phase_named, words)) else list(words)[1:])
+        else:
+            odd = [word for word in words if meaning and not is_all_well(column.header, Counter([word]))]
+        if odd:
+            row = next(row for row in table.rows if row._cell(column) == odd[0])
+            kept = next((word for word in words if (word in odd) == (meaning == "phases")), "TEXT")
+            use = table.remedies.rows.format(heading=heading, text=kept)
+            cause = f"the column {quoted(heading)} is not used, but seems to hold {meaning} ({examples(words)})."
+            raise _refusal(table, row, column, cause, use)
+
+
+def refuse_other_sheets(table: "Table", used: list[Column]) -> None:
+    """Stop where another sheet has the columns that were read, over other cells."""
+    own = [row._cells for row in table.rows]
+    for name, top in table.other_sheets.items():
+        rows = [cells for _, cells in top]
+        for index, cells in enumerate(rows[:-1]):
+            is_header = bool(used) and all(closest(cells, split_unit(each.header)[0]) for each in used)
+            if is_header and rows[index + 1 :] != own:
+                remedy = table.remedies.sheet.format(sheet=table.sheet)
+                both = f"the sheets {quoted(table.sheet)} and {quoted(name)} both have the columns that are needed"
+                raise InputError(f"{both}. To say which is meant, {remedy}", file=table.path)
+
+
+def refuse_other_unit(table: "Table", row: "Row", units: Column, column: Column, assumed: str) -> None:
+    """Stop where a column of units says that a number is not in the unit that it was taken in."""
+    written, words = row._cell(units), table._words(units)
+    before = next((each for each in table._columns if each.index == units.index - 1), column)
+    if written not in words or written == assumed:
+        return
+    if before is not column and (before.name == "reading" or row._cell(before).endswith(written)):
+        return  # it is for the column before it alone
+    unit, usual = unit_named(written) or "", next(iter(words))
+    size = size_of(unit, assumed or unit_named(usual) or "")
+    if size is None:
+        is_plain = is_unit_heading(units.header) or any(map(is_plainly_unit, (written, *written.split())))
+        read = {each for stated in table._units_read.values() for each in stated}
+        is_anothers = any(size_of(unit, each) is not None for each in read) or _is_celsius(unit, assumed)
+        differs = is_plain and not is_anothers and (bool(assumed) or written != usual)
+    if differs if size is None else size != 1:
+        cause = (
+            f"is {row._cell(column)} in {written}, as the column {quoted(heading_of(units))} says, "
+            f"or in {assumed or usual}?"
+        )
+        raise _refusal(table, row, units, cause, table.remedies.units.format(heading=heading_of(units)), column.name)
+
+
+def is_for_unread(table: "Table", units: Column) -> bool:
+    """Whether units belong to numbers that are not read, as those of a source-meter's source do."""
+    columns = table._columns
+    if owner := owner_of(units, columns):
+        return owner.index not in table._units_read
+    before = next((each for each in columns if each.index == units.index - 1), None)
+    if before is None or before.index in table._used or before.unit:
+        return False
+    is_paired = not units.header or sum(is_unit_heading(each.header) for each in columns) > 1
+    return is_paired and any(map(is_numeric, table._words(before)))
+
+
+def _check_units(table: "Table", units: Column) -> None:
+    for column in (each for each in table._columns if each.index in table._units_read):
+        assumed = table._assumed.get(column.index, {})
+        # A heading's unit is as much in doubt, where the next column is headed "Unit" and says otherwise.
+        is_contested = is_unit(column.unit) and column.index == units.index - 1 and is_unit_heading(units.header)
+        for row in table.rows if assumed or is_contested else ():
+            if is_contested or row.line in assumed:
+                refuse_other_unit(table, row, units, column, assumed.get(row.line, column.unit))
+
+
+def _is_celsius(unit: str, assumed: str) -> bool:
+    return (unit, assumed) == ("C", "degC")
+
+
+def _refusal(table: "Table", row: "Row", column: Column, cause: str, use: str, at: str = "") -> InputError:
+    ignore = table.remedies.ignore.format(heading=heading_of(column))
+    return row.error(at, f"{cause} To heed it, {use}; if it does not matter, {ignore}")
