@@ -53,6 +53,7 @@ def affected_runs(store: Store, run_id: str | None = None) -> list[Affected]:
 def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
     if not stored.points:
         return
+    yield from _instrument_causes(stored)
     try:
         record = read_record(events)
         setup = _planned_today(record)
@@ -74,6 +75,25 @@ def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
         yield "doubt", "`min_tur` was not applied to its one-sided limits"
     if any(each.limits_from == "procedure" for each in today.points) and stored.item.specification:
         yield "wording", "its tolerance is the procedure's, and a certificate issued for it cites the datasheet"
+
+
+def _instrument_causes(stored: RunResult) -> Iterator[Cause]:
+    """Faults in what was sent to an instrument or heard from it, which no calculation can show."""
+    settings = [each for point in stored.points for each in point.settings.values()]
+    models = {each.model for each in (stored.item, *stored.standards)}
+    if "3458A" in models and any(each.get("method") == "synchronous" for each in settings):
+        yield "instrument", "the 3458A read AC at its default resolution, which adds 0.01 % to its accuracy"
+    compensated = [
+        each for each in stored.points if any(role.get("offset_compensation") for role in each.settings.values())
+    ]
+    if "3458A" in models and any(each.nominal > 1e3 for each in compensated):
+        yield "instrument", "the 3458A read 10 kohm or more with offset compensation and no delay"
+    # These releases kept a calibrator's code only at the end of their own fixed sentence.
+    if any(each.endswith(("(319)", "(1303)")) for each in stored.warnings):
+        yield "instrument", "the calibrator said that its zero was overdue"
+    sourced = {each.model for each in stored.standards} & {"5520A", "5522A"}
+    if sourced and not stored.simulated and any(each.unit == "ohm" and each.nominal < 1e3 for each in stored.points):
+        yield "instrument", "an overdue ohms zero would have gone unnoticed. Look for error 320 in its wire log"
 
 
 def _planned_today(record: Record) -> Setup:

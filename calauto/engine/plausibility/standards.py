@@ -65,7 +65,7 @@ def age_doubts(setup: Setup, today: date) -> Iterator[Doubt]:
 
 
 def other_model(member: Member) -> str:
-    """The model that the bench says an instrument is, where its datasheet is that of another shipped one; else empty."""
+    """The model that the bench says an instrument is, if its datasheet is another shipped one's; else empty."""
     entry, sheet = member.entry, member.datasheet
     if sheet is None or entry.datasheet is None or (theirs := shipped_name(sheet.model)) in (None, entry.driver):
         return ""
