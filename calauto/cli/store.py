@@ -1,5 +1,6 @@
 """`calauto backup`, `restore` and `copy-lab`."""
 
+import signal
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calauto.cli.common import JsonOption, LabOption, print_json
+from calauto.cli.signals import on_stop_signal
+from calauto.cli.streams import tell
 from calauto.cli.verify import FOUND_SOMETHING, existing_store, print_verification, verification_json
 from calauto.errors import InputError
 from calauto.reports.text import counted
@@ -27,7 +30,7 @@ def backup(
     """
     from calauto.records.backup import write_backup
 
-    with existing_store(lab) as store:
+    with on_stop_signal(_give_up), existing_store(lab) as store:
         made = write_backup(store.database, lab, file, overwrite=overwrite)
     _finish(made, file, lab, json, f"Wrote the records and {counted(len(made.files) - 1, 'file')} to {file}.")
 
@@ -42,12 +45,19 @@ def restore(
     from calauto.records.backup import restore_backup
 
     folder = folder or lab
-    made = restore_backup(file, folder)
+    with on_stop_signal(_give_up):
+        made = restore_backup(file, folder)
     summary = (
         f"Restored {folder} as the lab stood at {made.created:%Y-%m-%d %H:%M %z}.\n"
         "Run ids and certificate numbers given out since then are unknown to it, and would be given out again."
     )
     _finish(made, file, folder, json, summary)
+
+
+def _give_up(number: int) -> None:
+    """End by an exception, so that the half-made files are removed on the way out."""
+    tell(f"calauto: interrupted by {signal.Signals(number).name}. Give the same command again.")
+    raise SystemExit(128 + number)
 
 
 def _finish(made: "Backup", file: Path, lab: Path, json: bool, summary: str) -> None:

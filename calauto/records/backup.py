@@ -5,7 +5,6 @@ import json
 import os
 import re
 import sqlite3
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -20,6 +19,7 @@ from sqlalchemy.exc import DBAPIError
 
 from calauto.errors import InputError, StoreError
 from calauto.files import parse_yaml, read_yaml
+from calauto.records import scratch
 from calauto.records.audit import Verification, audit
 from calauto.records.copying import copy_tables
 from calauto.records.database import DATABASE_FILE, Database
@@ -29,7 +29,6 @@ from calauto.settings import SETTINGS_FILE
 
 MANIFEST = "calauto-backup.json"
 _FORMAT = 1
-_SCRATCH = ".calauto-partial-"
 _BESIDE_A_DATABASE = ("", "-wal", "-shm", "-journal", "-locks")
 _DATABASE_SETTING = re.compile(r"^database\s*:.*\n?(?:[ \t]+\S.*\n?)*", re.MULTILINE)
 
@@ -55,16 +54,13 @@ def write_backup(database: Database, folder: Path, path: Path, *, overwrite: boo
     created, left_out = datetime.now().astimezone(), dict[str, str]()
     try:
         # The snapshot is taken locally: the archive may be bound for a network share, where SQLite cannot work.
-        with (
-            tempfile.TemporaryDirectory(prefix=_SCRATCH) as local,
-            tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=path.parent) as beside,
-        ):
-            snapshot, partial = Path(local) / DATABASE_FILE, Path(beside) / "backup.zip"
+        with scratch.scratch_folder() as local, scratch.scratch_folder(path.parent) as beside:
+            snapshot, partial = local / DATABASE_FILE, beside / "backup.zip"
             _take_snapshot(database, snapshot)
             verification = _verify(snapshot)
             files = {DATABASE_FILE: snapshot} | dict(_lab_files(folder, database, left_out))
             if SETTINGS_FILE in files:
-                files[SETTINGS_FILE] = _without_database(files[SETTINGS_FILE], Path(local))
+                files[SETTINGS_FILE] = _without_database(files[SETTINGS_FILE], local)
             manifest = {"format": _FORMAT, "created": created.isoformat(), "software": f"calauto {version('calauto')}"}
             stored = _write_archive(partial, files, manifest | {"head": verification.head}, left_out)
             partial.replace(path)
@@ -74,17 +70,20 @@ def write_backup(database: Database, folder: Path, path: Path, *, overwrite: boo
 
 
 def restore_backup(path: Path, folder: Path) -> Backup:
-    """Into a new or empty folder, as a lab on SQLite. A damaged archive leaves nothing behind."""
+    """Into a new or empty folder, as a lab on SQLite. One that failed or was killed can be made again there."""
+    if folder.is_dir():
+        scratch.clear_abandoned(folder, unlocked_for=0)
+        if any(folder.glob(f"{scratch.PREFIX}*")):
+            raise InputError(f"another restore or backup is at work in it, in {scratch.PREFIX}*", file=folder)
     if folder.exists() and (not folder.is_dir() or any(each.resolve() != path.resolve() for each in folder.iterdir())):
         raise InputError("it is not an empty folder, and a backup is never restored over anything", file=folder)
     is_new = not folder.exists()
     with path.open("rb") as stream:
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder) as scratch:
-                backup = _unpack(stream, Path(scratch))
-                for each in sorted(Path(scratch).iterdir(), key=lambda each: each.name == DATABASE_FILE):
-                    each.replace(folder / each.name)
+            with scratch.scratch_folder(folder) as partial:
+                backup = _unpack(stream, partial)
+                scratch.move_out(partial, last=DATABASE_FILE)
         except InputError as error:
             raise error.at(path) from None
         except OSError as error:
@@ -125,7 +124,7 @@ def _lab_files(folder: Path, database: Database, left_out: dict[str, str]) -> It
     while folders:
         for path in sorted(folders.pop().iterdir()):
             name = path.relative_to(folder).as_posix()
-            if path in ours or path.name.startswith(_SCRATCH) or path.name == "__pycache__":
+            if path in ours or path.name.startswith(scratch.PREFIX) or path.name == "__pycache__":
                 continue
             if reason := _why_left_out(path, name):
                 left_out[name] = reason
@@ -163,7 +162,7 @@ def _is_backup(path: Path) -> bool:
         return False
 
 
-def _without_database(settings: Path, scratch: Path) -> Path:
+def _without_database(settings: Path, folder: Path) -> Path:
     """A restored lab must not write to the live server, and an archive must not hold that server's password."""
     document = read_yaml(settings)
     if not isinstance(document.data, dict) or "database" not in document.data:
@@ -174,7 +173,7 @@ def _without_database(settings: Path, scratch: Path) -> Path:
         is_right = (parse_yaml(text).data or {}) == wanted
     except InputError:
         is_right = False
-    copy = scratch / SETTINGS_FILE
+    copy = folder / SETTINGS_FILE
     copy.write_text(text if is_right else json.dumps(wanted, indent=2, ensure_ascii=False), encoding="utf-8")
     return copy
 
