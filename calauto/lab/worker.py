@@ -147,8 +147,7 @@ class Worker:
             log.warning("%s.", problem)
 
     def _schedule(self) -> None:
-        with self._lab.store.transaction() as connection:
-            schedule(connection, self._settings, self._clock(connection), self._benches)
+        schedule(self._lab.store.database, self._settings, self._clock, self._benches)
 
     def _claim(self) -> tuple[Claim, Job, float] | None:
         store, since = self._lab.store, time.monotonic()

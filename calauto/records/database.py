@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol, TypeVar
@@ -18,6 +18,7 @@ BUSY_SECONDS = 30.0
 """How long to wait for another writer."""
 RECONNECT_SECONDS = 15.0
 """How long a server that was there may be away, as in a restart."""
+_TURN_SECONDS = 0.2
 
 T = TypeVar("T")
 
@@ -39,6 +40,8 @@ class Database(ABC):
     """`str()` names it without any password."""
 
     engine: Engine
+    _pause_seconds = 0.0
+    """How long the database must be free for a waiting writer to be sure of getting in."""
 
     @abstractmethod
     def lock(self, name: str, wait: float = 0.0) -> Lock | None:
@@ -48,7 +51,7 @@ class Database(ABC):
     def serialise(self, connection: Connection, name: str, *, slow: bool = False) -> None:
         """Wait for the other transactions that gave this name, and keep them out until this one ends.
 
-        A server ends the transaction if its process then falls silent, unless it is `slow` by nature.
+        `slow` is for one that is long by nature, which a server must not end when its process seems silent.
         """
 
     @abstractmethod
@@ -77,7 +80,11 @@ class Database(ABC):
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
-        """For writing: all or nothing, and durable once the block ends."""
+        """For writing: all or nothing, and durable once the block ends.
+
+        Keep it short, as a bench may be waiting to store a reading: split long work with `in_turns`. A server ends the
+        transaction of a process that falls silent.
+        """
         with self.errors(), self.engine.connect() as connection:
             self._begin(connection, write=True)
             yield connection
@@ -86,6 +93,15 @@ class Database(ABC):
             except BaseException:
                 connection.invalidate()  # or it would go back to the pool with its transaction still open
                 raise
+
+    def in_turns(self, work: Sequence[T], size: int) -> Iterator[Sequence[T]]:
+        """Long work in batches of `size`, each for a transaction of its own, with pauses that let other writers in."""
+        since = time.monotonic()
+        for start in range(0, len(work), size):
+            if time.monotonic() - since > _TURN_SECONDS:
+                time.sleep(self._pause_seconds)
+                since = time.monotonic()
+            yield work[start : start + size]
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:

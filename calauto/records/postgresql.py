@@ -24,9 +24,6 @@ _CLIENT_OPTIONS = {
 }
 _SESSION = "SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"
 _DURABLE = "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'"
-_SERIALISE = text(
-    "SELECT pg_advisory_xact_lock(:key), set_config('idle_in_transaction_session_timeout', :idle_ms, true)"
-)
 _GONE = ("08", "57P")  # how the SQLSTATE of a broken connection, or of a server that is shutting down, begins
 _CAUSES = {
     "53100": "the server's disk is full",
@@ -56,13 +53,16 @@ class PostgresqlDatabase(Database):
         return f"PostgreSQL database {self._url.database or '(default)'} on {self._url.host or 'this machine'}{port}"
 
     def _begin(self, connection: Connection, *, write: bool) -> None:
-        if not write:
+        if write:
+            # A suspended process must lose its locks, of rows too, before those that wait for them give up.
+            _end_when_silent(connection, database.BUSY_SECONDS * 2 / 3)
+        else:
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
 
     def serialise(self, connection: Connection, name: str, *, slow: bool = False) -> None:
-        # A suspended process must lose the lock before those that wait for it give up.
-        idle_ms = 0 if slow else round(database.BUSY_SECONDS * 1000 * 2 / 3)
-        connection.execute(_SERIALISE, {"key": _key(name), "idle_ms": str(idle_ms)})
+        if slow:
+            _end_when_silent(connection, 0)
+        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _key(name)})
 
     def lock(self, name: str, wait: float = 0.0) -> Lock | None:
         lock = _SessionLock(self, _key(name))
@@ -130,6 +130,11 @@ class _SessionLock:
                     connection.commit()  # or closing would roll back, and could fail outside this `try`
                 except SQLAlchemyError:
                     connection.invalidate()  # the lock ends with the session
+
+
+def _end_when_silent(connection: Connection, seconds: float) -> None:
+    """For this transaction only. 0 is never."""
+    connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {round(seconds * 1000)}")
 
 
 def _key(name: str) -> int:

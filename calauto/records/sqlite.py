@@ -26,6 +26,8 @@ _CAUSES = {
 
 
 class SqliteDatabase(Database):
+    _pause_seconds = 0.12  # writers do not queue: one that has waited a while looks again every 0.1 s
+
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         try:

@@ -212,9 +212,9 @@ def test_a_run_that_gives_up_on_the_server_before_its_lease_uses_no_retry(
 def test_a_lease_that_lapsed_while_the_server_was_down_uses_no_retry(workshop, postgresql, postgresql_lab):
     lab = workshop(postgresql_lab)
     add(lab, retries=0)
+    schedule(lab.store.database, lab.settings.scheduling, job_queue.time_of, ())
     with lab.store.transaction() as connection:
         now = job_queue.time_of(connection)
-        schedule(connection, lab.settings.scheduling, now, ())
         assert job_queue.claim(connection, lab.store.database, "another machine's", now, timedelta(minutes=1), ())
     postgresql.restart()
     assert [(run.state, run.failures) for run in later(lab).run_once()] == [("finished", 0)]
@@ -238,8 +238,7 @@ def test_racing_workers_get_one_job_for_each_bench(either_lab):
 
     def race(name):
         gate.wait()
-        with lab.store.transaction() as connection:
-            schedule(connection, lab.settings.scheduling, datetime.now(UTC), ())
+        schedule(lab.store.database, lab.settings.scheduling, lambda _: datetime.now(UTC), ())
         gate.wait()
         with lab.store.transaction() as connection:
             return job_queue.claim(connection, lab.store.database, name, datetime.now(UTC), LATER, ())
