@@ -77,7 +77,7 @@ def certificate(
     if issued and budgets and not issued.details.get("budgets"):
         warn(f"{issued.number} was issued without budgets, and never changes. Add --draft for a draft that has them.")
     if to_stdout:
-        sys.stdout.buffer.write(content)
+        _write_to_stdout(content, chosen)
         return
     name = certificates.file_name(run, chosen, issued)
     path = Path(name) if output is None else output / name if output.is_dir() else output
@@ -88,6 +88,16 @@ def certificate(
         print(f"Wrote {path}: {issued.number}, as it was issued.")
     else:
         print(f"Wrote {path}, a draft.")
+
+
+def _write_to_stdout(content: bytes, format: str) -> None:
+    """A pipe or a file gets the very bytes. A terminal gets only text, which is guarded as all else is."""
+    if not sys.stdout.isatty():
+        sys.stdout.buffer.write(content)
+    elif format in ("pdf", "xlsx"):
+        raise InputError(f"a terminal cannot show {format}; give -o FILE, or redirect standard output")
+    else:
+        sys.stdout.write(content.decode("utf-8-sig"))
 
 
 def _run_to_issue(lab: Lab, run: str) -> str:

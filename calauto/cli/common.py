@@ -26,9 +26,9 @@ def print_json(document: Any) -> None:
 
 
 def console(*, stderr: bool = False) -> "Console":
-    """A console on which users' text stays text: no markup, emoji codes or highlighting."""
-    from rich.console import Console
+    """A console on which users' text stays text: no control codes, markup, emoji codes or highlighting."""
+    from calauto.cli.guarded_console import GuardedConsole
 
     stream = sys.stderr if stderr else sys.stdout
     width = None if stream.isatty() else _PIPE_WIDTH
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+    return GuardedConsole(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)

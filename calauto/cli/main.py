@@ -1,6 +1,5 @@
 """The `calauto` command. A command's module is imported only when it runs, so that start-up stays quick."""
 
-import io
 import os
 import sys
 from importlib import import_module
@@ -10,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from calauto.cli.streams import replace_closed_streams, tell
+from calauto.cli.streams import guard_output, replace_closed_streams, tell
 from calauto.errors import CalautoError
 
 # name: (module in calauto.cli, function or Typer app in it, summary)
@@ -96,10 +95,7 @@ def _calauto(
 
 def main() -> None:
     replace_closed_streams()
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows console or pipe in a legacy code page cannot print an ohm sign or a Ukrainian name.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    guard_output()
     try:
         app(prog_name="calauto")
     except CalautoError as error:

@@ -1,9 +1,49 @@
-"""Standard streams that are closed, full, or a pipe that nobody reads."""
+"""Standard streams that are closed, full, or a pipe that nobody reads; and what is let through to them."""
 
+import io
 import os
+import re
 import sys
 from contextlib import suppress
-from typing import TextIO
+from typing import Any, TextIO
+
+from calauto.controls import without_controls
+
+_RUB_OUT = re.compile(r"\r *\r")
+"""How a status line begins: it blanks the one before it."""
+
+
+class _Guarded:
+    """A stream on which control characters are spelt out, so that no file's or instrument's text works the terminal."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.unguarded = stream
+
+    def write(self, text: str) -> int:
+        start = found.end() if (found := _RUB_OUT.match(text)) and self.unguarded.isatty() else 0
+        self.unguarded.write(text[:start] + without_controls(text[start:]))
+        return len(text)
+
+    def writelines(self, lines: list[str]) -> None:
+        self.write("".join(lines))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.unguarded, name)
+
+
+def guard_output() -> None:
+    """From here on, all that anything prints is guarded: results, errors, prompts, logs and tracebacks."""
+    for name in ("stdout", "stderr"):
+        stream = unguarded(getattr(sys, name))
+        # A Windows console or pipe in a legacy code page cannot print an ohm sign or a Ukrainian name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+        setattr(sys, name, _Guarded(stream))
+
+
+def unguarded(stream: TextIO) -> TextIO:
+    """For a writer that has control codes of its own to send, and guards its text itself."""
+    return getattr(stream, "unguarded", stream)
 
 
 def replace_closed_streams() -> None:

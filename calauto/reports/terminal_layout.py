@@ -8,6 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from calauto.controls import without_controls
+
 Cell = str | Text
 
 
@@ -24,6 +26,8 @@ def print_table(
     A number is never broken, since its first half would read as another number. In a narrow terminal the `spare`
     columns are left out, in that order, and then cells are wrapped at their spaces.
     """
+    # Before they are measured: a control character has no width until it is spelt out.
+    rows = [[without_controls(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
     columns = {name: cells for index, name in enumerate(headings) if any(cells := [row[index] for row in rows])}
     if not columns:
         return

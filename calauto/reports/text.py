@@ -18,8 +18,8 @@ _FUNCTION_TITLES = {
     "ohm4": "Resistance, four-wire",
 }
 _FUNCTION_WORDS = _FUNCTION_TITLES | {"ohm2": "two-wire resistance", "ohm4": "four-wire resistance"}
-# What XML 1.0 forbids, and other control characters, which no font can draw.
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+# What XML 1.0 forbids, and other control characters, which no font can draw, or which can reverse a number.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
