@@ -9,9 +9,8 @@ from calauto.engine.acquisition import Acquisition
 from calauto.engine.method import Adjustment, Trim
 from calauto.engine.session import Session
 from calauto.errors import CalautoError, InstrumentError, RunStopped, StoreError
+from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Meter
-
-_LONGEST_TRIM_SECONDS = 60.0
 
 
 def adjust_if_wanted(session: Session, acquisition: Acquisition) -> None:
@@ -84,7 +83,7 @@ def _adjust_meter(session: Session, acquisition: Acquisition, adjustment: Adjust
 
 def _trim(session: Session, acquisition: Acquisition, role: str, meter: Meter, trim: Trim) -> None:
     station, step, drive = session.station, trim.step, trim.drive
-    station.expect_silence(_LONGEST_TRIM_SECONDS)
+    station.expect_silence(step.longest_seconds)
     session.wire(trim.hookup)
     if step.instruction:
         session.instruct(step.instruction, step.action)
@@ -93,9 +92,9 @@ def _trim(session: Session, acquisition: Acquisition, role: str, meter: Meter, t
         acquisition.prove(drive.role, trim.proof, recorded=False)
     station.sources.standby()
     station.settings.clear()  # adjusting may have changed them
-    if step.setting is not None:
-        station.configure(role, step.setting)
+    settings = station.configure(role, step.setting) if step.setting is not None else {}
     value = acquisition.energise(drive) + trim.correction if drive is not None else 0.0
+    value *= _share_delivered(session.setup.bench, role, trim, settings)
     if step.setting is not None:
         acquisition.settle(meter, step.setting)
     if drive is not None:
@@ -106,6 +105,18 @@ def _trim(session: Session, acquisition: Acquisition, role: str, meter: Meter, t
         station.sources.confirm(drive.role)
     session.write("trim-done", title=step.title, value=value)
     station.sources.standby()
+
+
+def _share_delivered(bench: Bench, role: str, trim: Trim, settings: Mapping[str, Any]) -> float:
+    """The share of a voltage that the source's output resistance leaves at the meter's input, as it is now set."""
+    if trim.drive is None or trim.step.setting is None or (output := trim.drive.output).unit != "V":
+        return 1.0
+    source, meter = (
+        sheet.find(output.function, output.value, output.frequency, span) if sheet else None
+        for sheet, span in ((bench[trim.drive.role].datasheet, None), (bench[role].datasheet, trim.step.setting.range))
+    )
+    load: float | None = settings.get("input_resistance") or (meter.impedance if meter else None)
+    return load / (load + source.impedance) if load and source and source.impedance else 1.0
 
 
 def _secure(session: Session, role: str, meter: Meter, label: str | None) -> Mapping[str, Any]:

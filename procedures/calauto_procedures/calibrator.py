@@ -1,6 +1,8 @@
 """A calibrator against a reference meter, such as a 3458A. The error is the setting less the true output."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +10,17 @@ from calauto.engine.method import Measurand, Method, Role, Series, Taken
 from calauto.engine.plan import Drive, Plan, Point, Read, Step
 from calauto.errors import InputError
 from calauto.instruments.bench import Member
+from calauto.instruments.datasheet import Spec
 from calauto.instruments.interfaces import Output, Request, Setting
 from calauto.results import LeftOut, Phase
 from calauto.uncertainty import Budget, Input
-from calauto_procedures import electrical, standards
+from calauto_procedures import electrical, standards, unsettled
 from calauto_procedures.electrical import Wired
 from calauto_procedures.electrical_points import ElectricalProcedure, Keys, PointSpec, error_limits
 from calauto_procedures.electrical_readings import read_electrical_file
+from calauto_procedures.tolerances import ErrorLimits, Limits
 
 _READINGS = 5
-_STANDARD_FUNCTIONS: tuple[electrical.Function, ...] = ("dcv", "acv", "ohm4", "dci", "aci")
 
 
 class CalibratorMethod(Method[ElectricalProcedure]):
@@ -60,16 +63,35 @@ class CalibratorMethod(Method[ElectricalProcedure]):
         source, meter = self._rows(output)
         temperature, settings = series.conditions.temperature, series.settings.get(meter.member.role, {})
         terms = standards.standard_terms(
-            self.procedure, meter.member, meter.spec, point.nominal, point.frequency, temperature
+            self.procedure, meter.member, meter.spec, point.nominal, point.frequency, temperature, edition=self.edition
         )
-        thermal, warnings = standards.temperature_term(source.member, source.spec, point.nominal, temperature)
-        read = electrical.indication(meter, series.values(), settings, terms.components)
+        of_source, warnings = standards.temperature_term(source.member, source.spec, point.nominal, temperature)
+        readings, of_meter, output = (
+            series.values(),
+            list(terms.components),
+            electrical.compensated(output, source.spec),
+        )
+        # The tolerance is for the currents that the maker allows. What a smaller one adds is no fault.
+        if low := standards.low_current_limit(source.spec, meter.spec.test_current):
+            of_source.append(standards.limit_term("test current", source.spec, low))
+        if self.edition >= 2:
+            of_meter += [
+                *standards.noise_terms(meter.member, source.spec, readings),
+                *self.procedure.leads.terms(output),
+            ]
+            if unsettled.drifts(point, readings):
+                of_meter.append(unsettled.term(readings))
+                warnings.append(unsettled.WARNING)
+        read = electrical.indication(meter, readings, settings, of_meter)
         inputs = {
-            "setting": Input(point.nominal if series.applied is None else series.applied, point.unit, thermal),
+            "setting": Input(point.nominal if series.applied is None else series.applied, point.unit, of_source),
             "standard": Input(read.value + terms.correction, point.unit, read.components),
         }
-        warnings += standards.single_reading(meter.member, series.values())
-        warnings += electrical.uncorrected_leads(electrical.compensated(output, source.spec), read.u)
+        if self.edition < 2:
+            warnings += [
+                *standards.single_reading(meter.member, readings),
+                *electrical.uncorrected_leads(output, read.u),
+            ]
         if drop := electrical.loading(source.spec, [(meter, settings)], point.nominal):
             inputs["loading"] = drop
         return Measurand(
@@ -77,20 +99,17 @@ class CalibratorMethod(Method[ElectricalProcedure]):
                 f"error = setting - {'(standard + loading)' if drop else 'standard'}", inputs, {"error": point.unit}
             ),
             reference=inputs["standard"].value + (drop.value if drop else 0.0),
-            readings=series.values(),
+            readings=readings,
             uncorrected=terms.uncorrected,
             relies_on={"standard": terms.reliance},
             warnings=[*standards.unverified(source.member, source.spec), *terms.warnings, *warnings],
         )
 
     def temperature_problem(self, temperature: float) -> str:
-        members = (self.bench["calibrator"], self._standard)
-        functions = (
-            [each.function for each in self.procedure.points or ()] or self.procedure.functions or _STANDARD_FUNCTIONS
+        outputs = (
+            Output(point.function, point.nominal, point.frequency) for point in (self.planned or self.plan()).points
         )
-        used = [
-            (member, spec) for member in members for each in set(functions) for spec in member.sheet.specs.get(each, ())
-        ]
+        used = [(each.member, each.spec) for output in outputs for each in self._rows(output)]
         return standards.temperature_problem(self.procedure, used, temperature)
 
     def read_file(self, path: Path, plan: Plan) -> Mapping[Phase, Mapping[str, Series | bool]]:
@@ -110,17 +129,50 @@ class CalibratorMethod(Method[ElectricalProcedure]):
             "output": Output(point.function, point.nominal, point.frequency),
         }
 
+    def _usual_functions(self) -> list[electrical.Function]:
+        """A meter's two-wire figures hide a calibrator's, so resistance is tested four-wire where both have that."""
+        four_wire = all("ohm4" in each.sheet.specs for each in (self.bench["calibrator"], self._standard))
+        return [function for function in electrical.FUNCTIONS if function != "ohm2" or not four_wire]
+
     def _standard_points(self) -> Iterator[PointSpec]:
         """90 % of every range: both polarities of DC, and AC at 1 kHz. A fixed resistor at its own value."""
         sheet = self.bench["calibrator"].sheet
-        for function in self.procedure.functions or _STANDARD_FUNCTIONS:
+        for function in self.procedure.functions or self._usual_functions():
             frequency = 1000.0 if function.startswith("ac") else None
             rows = {spec.range: spec for spec in sheet.specs.get(function, ()) if spec.covers_frequency(frequency)}
             for span, spec in rows.items():
                 value = span if spec.row.fixed else float(f"{0.9 * span:.1g}" if span < 1000 else f"{0.9 * span:.2g}")
                 value = value if spec.covers(value, frequency) else float(f"{0.9 * span:.3g}")
-                for sign in (1, -1) if function.startswith("dc") else (1,):
-                    yield PointSpec(function=function, nominal=sign * value, frequency=frequency)
+                outputs = [
+                    Output(function, sign * value, frequency)
+                    for sign in ((1, -1) if function.startswith("dc") else (1,))
+                ]
+                if self.procedure.thorough and not spec.row.fixed:
+                    outputs += self._further_outputs(spec, outputs[0])
+                for output in dict.fromkeys(outputs):
+                    yield PointSpec(function=function, nominal=output.value, frequency=output.frequency)
+
+    def _further_outputs(self, row: Spec, top: Output) -> Iterator[Output]:
+        """The bottom and the middle of a range, for an offset and a bow, and for AC its highest frequency."""
+        sheet = self.bench["calibrator"].sheet
+        bottom = max([row.minimum, *(span for span in sheet.ranges(row.function) if span < row.range)])
+        bottom, middle = (float(f"{value:.2g}") for value in (1.05 * bottom, max(bottom, row.range / 2)))
+        rows = [spec for spec in sheet.specs[row.function] if spec.range == row.range]
+        edges = sorted({spec.band[1] for spec in rows if spec.band}, reverse=True)
+        highest = [replace(top, value=value, frequency=edge) for edge in edges for value in (top.value, middle, bottom)]
+        for choices in ([replace(top, value=bottom)], [replace(top, value=middle)], highest):
+            yield from islice((each for each in choices if self._is_possible(each, row.range)), 1)
+
+    def _is_possible(self, output: Output, span: float) -> bool:
+        row = electrical.source_row(self.bench, self.bench["calibrator"], output)
+        if (
+            isinstance(row, str)
+            or row.range != span
+            or not self._standard.sheet.find(output.function, output.value, output.frequency)
+        ):
+            return False
+        source, meter = self._rows(output)
+        return not electrical.overload(source, [meter], output, self.procedure.leads)
 
     def _planned(self, spec: PointSpec, keys: Keys) -> tuple[Step, Point] | LeftOut:
         output, calibrator = spec.output, self.bench["calibrator"]
@@ -133,6 +185,8 @@ class CalibratorMethod(Method[ElectricalProcedure]):
         if self._standard.sheet.find(output.function, output.value, output.frequency) is None:
             return LeftOut(title, f"the {self._standard.label}'s datasheet has no row for it")
         source, meter = self._rows(output)
+        if reason := electrical.overload(source, [meter], output, self.procedure.leads):
+            return LeftOut(title, reason)
         output = electrical.compensated(output, row)
         options = tuple(sorted({**self.procedure.meter, **spec.meter}.items()))
         setting = Setting(output.function, output.unit, meter.spec.range, output.frequency, options=options)
@@ -149,9 +203,8 @@ class CalibratorMethod(Method[ElectricalProcedure]):
             proof=electrical.proof(self.bench, source, meter, setting, output),
             reads=(Read(role=meter.member.role, setting=setting, request=request),),
         )
-        lower, upper = error_limits(
-            self.procedure.tolerance if spec.tolerance is None else spec.tolerance, row, output.value
-        )
+        lower, upper = self._limits(spec, row, meter.spec)
+        is_makers = output.function == "ohm2" and spec.tolerance is None and self.procedure.tolerance is None
         return step, Point(
             key=step.key,
             title=title,
@@ -163,8 +216,22 @@ class CalibratorMethod(Method[ElectricalProcedure]):
             frequency=output.frequency,
             lower=lower,
             upper=upper,
-            details={**spec.details, "resolution": meter.spec.resolution},
+            details={
+                **spec.details,
+                "resolution": meter.spec.resolution,
+                **({"limits_from": "datasheet"} if is_makers else {}),
+            },
         )
+
+    def _limits(self, spec: PointSpec, row: Spec, meter: Spec) -> ErrorLimits:
+        tolerance, value = self.procedure.tolerance if spec.tolerance is None else spec.tolerance, spec.output.value
+        if tolerance is None:
+            limit = row.limit(value) + standards.two_wire_limit(row, meter.test_current)
+            return -limit, limit
+        lower, upper = error_limits(tolerance, row, value)
+        if isinstance(tolerance, Limits) and tolerance.reads:  # the error is the setting less what the meter reads
+            return None if upper is None else -upper, None if lower is None else -lower
+        return lower, upper
 
     def _rows(self, output: Output) -> tuple[Wired, Wired]:
         source, meter = (

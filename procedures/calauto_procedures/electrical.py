@@ -1,5 +1,6 @@
 """What the methods that connect a calibrator to a meter share: hook-ups, proofs, and a meter's terms."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -11,8 +12,9 @@ from calauto.errors import InputError
 from calauto.instruments.bench import Bench, Member
 from calauto.instruments.datasheet import Spec, same
 from calauto.instruments.interfaces import Expectation, Output, Request, Setting
-from calauto.quantities import format_quantity
+from calauto.quantities import format_quantity, to_unit
 from calauto.uncertainty import Component, Input
+from calauto_procedures.leads import Leads
 
 Function = Literal["dcv", "acv", "dci", "aci", "ohm2", "ohm4"]
 FUNCTIONS: tuple[Function, ...] = ("dcv", "acv", "ohm2", "ohm4", "dci", "aci")
@@ -21,6 +23,7 @@ _PROOF_VOLTS = 20.0  # under the 22 V at which a 57xx counts its output as hazar
 _UNCOMPENSATED_FROM_OHMS = 10e3  # EURAMET cg-15: plain two-wire from here up
 _USUAL_LEAD_OHMS = 0.05  # of a pair of test leads
 LEAD_OHMS = 2.0
+_USUAL_INPUT_CAPACITANCE = "100 pF"
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,21 @@ def source_row(bench: Bench, source: Member, output: Output) -> Spec | str:
     if spec is None and output.function not in source.sheet.specs:
         return f"the {source.label}'s datasheet has no {output.function}"
     return spec or f"the {source.label} cannot source {output}"
+
+
+def overload(source: Wired, meters: Sequence[Wired], output: Output, leads: Leads) -> str:
+    """Why the source cannot drive these meters and their cables at this output; empty if it can."""
+    if source.spec.row.load_current is None:
+        return ""
+    farads = sum(to_unit(each.spec.row.capacitance or _USUAL_INPUT_CAPACITANCE, "F") + leads.farads for each in meters)
+    conductance = sum(1 / each.spec.impedance for each in meters if each.spec.impedance)
+    current = abs(output.value) * math.hypot(conductance, 2 * math.pi * (output.frequency or 0.0) * farads)
+    most = to_unit(source.spec.row.load_current, "A")
+    if current <= most:
+        return ""
+    load = f"{farads * 1e12:.0f} pF of input and cable" if output.frequency else "the input"
+    drawn = format_quantity(float(f"{current:.3g}"), "A")
+    return f"{load} would draw {drawn}, and the {source.member.label} gives at most {format_quantity(most, 'A')} there"
 
 
 def compensated(output: Output, spec: Spec, *, wanted: bool = True) -> Output:

@@ -24,17 +24,23 @@ MeterOptions = dict[str, bool | float | str]
 def error_limits(tolerance: ToleranceSpec | None, spec: Spec, nominal: float) -> ErrorLimits:
     """From the procedure's tolerance if it gives one, else the datasheet's; worked out at the nominal value."""
     shown = display_unit(min(spec.range, 999.0) if spec.unit == "V" else spec.range, spec.unit)
-    for amount in (tolerance.lower, tolerance.upper) if isinstance(tolerance, Limits) else (tolerance,):
+    written = (
+        (tolerance.lower, tolerance.upper, *(tolerance.reads or ())) if isinstance(tolerance, Limits) else (tolerance,)
+    )
+    for amount in written:
         if shown != spec.unit and is_bare(amount):
             raise InputError(f"on the {spec}, a tolerance of {amount} could be in {shown} or {spec.unit}; say which")
     if tolerance is None:
-        limit = spec.limit(nominal)
-    elif isinstance(tolerance, str):
-        # A bare share comes to nothing at the standard plan's 0 ohm. That is a warning at one point, not a refusal.
-        limit = Accuracy.parse(tolerance, spec.unit).limit(nominal, range=spec.range, resolution=spec.resolution)
-    else:
-        return limits_of(tolerance, nominal, spec.unit)
-    return -limit, limit
+        return -spec.limit(nominal), spec.limit(nominal)
+    # A bare share comes to nothing at the standard plan's 0 ohm. That is a warning at one point, not a refusal.
+    if isinstance(tolerance, str) and not nominal and not floor_of(tolerance, spec):
+        return 0.0, 0.0
+    return limits_of(tolerance, nominal, spec.unit, spec.range, spec.resolution)
+
+
+def floor_of(accuracy: str, spec: Spec) -> float:
+    """An accuracy's limit at zero on this row."""
+    return Accuracy.parse(accuracy, spec.unit).limit(0.0, range=spec.range, resolution=spec.resolution)
 
 
 class PointSpec(FileModel):
@@ -73,6 +79,7 @@ class PointSpec(FileModel):
 class ElectricalProcedure(Procedure):
     points: list[PointSpec] | None = Field(None, description="Left out, the standard plan for the unit's datasheet.")
     functions: list[_AnyCaseFunction] | None = Field(None, description="The standard plan for these functions only.")
+    thorough: bool = Field(False, description="Add to the standard plan, so that no one fault of a range can hide.")
     tolerance: ToleranceSpec | None = Field(None, description="For every point, in place of the datasheet's accuracy.")
     meter: MeterOptions = Field({}, description="The meter's options at every point, such as `nplc`.")
     leads: Leads = Field(Leads(), description="The most that the test leads add to a reading.")

@@ -19,6 +19,7 @@ _MOST_VOLTS = 100e-6
 class Leads(FileModel):
     resistance: Amount = Field("0.5 ohm", description="The most for the pair, there and back.")
     thermal_emf: Amount = Field("2 uV", description="The largest thermal voltage at their ends.")
+    capacitance: Amount = Field("50 pF", description="Of the cable to each meter.")
 
     @cached_property
     def ohms(self) -> float:
@@ -28,15 +29,21 @@ class Leads(FileModel):
     def volts(self) -> float:
         return to_unit(self.thermal_emf, "V")
 
+    @cached_property
+    def farads(self) -> float:
+        return to_unit(self.capacitance, "F")
+
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
         """These widen the limits of a zero, so a slip here would hide an offset."""
-        if is_bare(self.resistance) or is_bare(self.thermal_emf):
+        if any(map(is_bare, (self.resistance, self.thermal_emf, self.capacitance))):
             raise InputError("give the unit, as in `resistance: 0.2 ohm` or `thermal_emf: 2 uV`")
         if not 0 <= self.ohms <= _MOST_OHMS:
             raise InputError(f"the leads' resistance must be from 0 to 10 ohm, not {self.resistance}")
         if not 0 <= self.volts <= _MOST_VOLTS:
             raise InputError(f"the leads' thermal voltage must be from 0 to 100 uV, not {self.thermal_emf}")
+        if self.farads < 0:
+            raise InputError(f"the leads' capacitance cannot be negative: {self.capacitance}")
         return self
 
     def in_series(self, output: Output) -> float:

@@ -10,7 +10,9 @@ from calauto.dialogue import Action, Hookup
 from calauto.errors import InputError
 from calauto.files import FileModel
 from calauto.instruments.bench import Member
+from calauto.instruments.datasheet import Spec, same
 from calauto.instruments.interfaces import Output
+from calauto.quantities import to_unit
 from calauto_simulators import wiring
 from calauto_simulators.imperfections import family
 from calauto_simulators.keys import in_unit
@@ -25,11 +27,13 @@ if TYPE_CHECKING:
 
 _VOLTAGE = ("dcv", "acv")
 _CURRENT = ("dci", "aci")
+_USUAL_INPUT_CAPACITANCE = "100 pF"
 
 
 class LeadKeys(FileModel):
     resistance: Annotated[float, in_unit("ohm", signed=False)] = Field(0.05, description="Of a pair, there and back.")
     thermal_emf: Annotated[float, in_unit("V")] = Field(0.0, description="Added to every DC voltage.")
+    capacitance: Annotated[float, in_unit("F", signed=False)] = Field(50e-12, description="Of the cable to each meter.")
 
 
 class Input:
@@ -116,9 +120,13 @@ class Circuit(World):
                 self._note_misapplication(source, source.output, input)
 
     def overloads(self, source: "Source") -> bool:
-        """Whether a current meets open terminals, or a voltage a meter's shunt."""
+        """Whether a current meets open terminals, or a voltage a meter's shunt or more load than it may drive."""
         output = source.output
-        if self.hookup is None or output is None or not output.value:
+        if output is None or not output.value:
+            return False
+        if output.function in _VOLTAGE and self._load_current(source, output) > source.most_current(output):
+            return True
+        if self.hookup is None:
             return False
         if output.function in _CURRENT:
             return not wiring.reaches(self.hookup, source.role, source.terminals)
@@ -183,6 +191,8 @@ class Circuit(World):
                 added = self._lead_resistance(source, output, input)
                 if added == math.inf:
                     continue
+                row = self._row(input)
+                added += source.error_at_current(output, input.function, row.test_current if row else None)
             elif output.function in _VOLTAGE:
                 scale = 1 / (1 + source.resistance * self._conductance(source, output))
                 added = self.keys.thermal_emf if output.function == "dcv" else 0.0
@@ -193,10 +203,27 @@ class Circuit(World):
         return Signal(nothing, nothing, 0.0, None)
 
     def _conductance(self, source: "Source", output: Output) -> float:
-        if not source.resistance:
-            return 0.0
-        loads = (each for each in self.inputs if each.function in _VOLTAGE and not each.shorted and not each.elsewhere)
-        return sum(1 / load.resistance for load in loads if self._polarity(source, output, load))
+        return sum(1 / load.resistance for load in self._loads(source, output)) if source.resistance else 0.0
+
+    def _load_current(self, source: "Source", output: Output) -> float:
+        admittance = 0j
+        for load in self._loads(source, output):
+            row = self._row(load) if output.frequency else None
+            farads = to_unit(row.row.capacitance or _USUAL_INPUT_CAPACITANCE, "F") if row else 0.0
+            admittance += 1 / load.resistance + 2j * math.pi * (output.frequency or 0.0) * (
+                farads + self.keys.capacitance
+            )
+        return abs(output.value * admittance)
+
+    def _loads(self, source: "Source", output: Output) -> list[Input]:
+        inputs = (each for each in self.inputs if each.function in _VOLTAGE and not each.shorted and not each.elsewhere)
+        return [each for each in inputs if self._polarity(source, output, each)]
+
+    def _row(self, input: Input) -> Spec | None:
+        """One of the datasheet's rows for the range that an input is set to."""
+        sheet = self.bench.bench[input.role].datasheet
+        rows = sheet.specs.get(input.function, ()) if sheet else ()
+        return next((row for row in rows if same(row.range, input.range)), None)
 
     def _lead_resistance(self, source: "Source", output: Output, input: Input) -> float:
         """Infinite where a sense lead is missing."""

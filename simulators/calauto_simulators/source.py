@@ -1,10 +1,12 @@
 """The physics of a calibrator, whatever protocol it speaks."""
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from calauto.instruments.datasheet import Spec
 from calauto.instruments.interfaces import Output
+from calauto.quantities import to_unit
 from calauto_simulators.circuit import Circuit
 from calauto_simulators.imperfections import Imperfections, Site, family
 from calauto_simulators.wiring import Pair
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 
 _TIME_CONSTANTS_TO_SETTLE = 18  # leaves 0.015 ppm of a step
 _NOISE_SHARE_OF_LIMIT = 0.01
+_HEALTHY_SHARE = 0.07  # of the limit, as for a healthy unit's other errors
 
 
 class Source:
@@ -28,6 +31,7 @@ class Source:
         """For fixed resistors: by how much the value that it reports is above the nominal one."""
         self.noise: Callable[[], float] = float
         """Gives the output's deviation at one moment."""
+        self._strays: dict[float, float] = {}
         self._device = device
         self._circuit = device.bench.world(Circuit)
         self._circuit.sources[self.role] = self
@@ -46,6 +50,30 @@ class Source:
     def limit(self, output: Output) -> float | None:
         site = self._site_of(output)
         return None if site is None else site.spec.limit(output.value)
+
+    def most_current(self, output: Output) -> float:
+        """What a voltage output may supply before it trips."""
+        site = self._site_of(output)
+        return to_unit(site.spec.row.load_current, "A") if site and site.spec.row.load_current else math.inf
+
+    def error_at_current(self, output: Output, function: str, current: float | None) -> float:
+        """What a meter's test current adds to a resistance: stray voltages in the source, over that current."""
+        member, keys = self._device.member, self._device.keys
+        spec = member.datasheet.find(function, output.value) if member.datasheet and current else None
+        if spec is None or current is None or keys.errors == "none":
+            return 0.0
+        row = spec.row
+        limit = to_unit(row.offset_voltage or 0.0, "V") / current
+        if row.least_current and current < (least := to_unit(row.least_current, "A")):
+            volts = to_unit(row.low_current_voltage, "V") if row.low_current_voltage else spec.limit(0.0) * least
+            limit += volts * (1 / current - 1 / least)
+        if not limit:
+            return 0.0
+        if spec.range not in self._strays:
+            stream = self._device.bench.random(self.role, "stray voltage", spec.range)
+            self._strays[spec.range] = stream.gauss() / spec.k if spec.k else stream.uniform(-1, 1)
+        is_healthy = (keys.errors or ("certified" if member.certificate else "healthy")) == "healthy"
+        return limit * self._strays[spec.range] * (_HEALTHY_SHARE if is_healthy else 1.0)
 
     def operate(self, output: Output, settling_time: float = 0.0, terminals: Pair | None = None) -> None:
         """Connect the output, or move it while live. `terminals` are those of the datasheet's row unless given."""

@@ -14,6 +14,7 @@ terminals:
   voltage: [V/ohm, COM]
   current: [mA/uA, COM]
   high-current: [A, COM]
+other_functions: [frequency, capacitance, temperature, diode, continuity]
 functions:
   dcv:
     - {range: 50 mV, resolution: 1 uV, accuracy: 0.05 % + 20 digits, impedance: 10 Mohm}

@@ -7,19 +7,19 @@ notes: >-
   AC current is with LCOMP OFF.
 functions:
   ohm2:
-    - {range: 11 ohm, accuracy: 40 ppm + 10 mohm + 5 mohm, unverified: true}
-    - {range: 33 ohm, accuracy: 30 ppm + 15 mohm + 5 mohm, unverified: true}
-    - {range: 110 ohm, accuracy: 28 ppm + 15 mohm + 5 mohm, unverified: true}
-    - {range: 330 ohm, accuracy: 28 ppm + 20 mohm + 50 mohm, unverified: true}
-    - {range: 1.1 kohm, accuracy: 28 ppm + 20 mohm + 50 mohm, unverified: true}
-    - {range: 3.3 kohm, accuracy: 28 ppm + 200 mohm + 500 mohm, unverified: true}
-    - {range: 11 kohm, accuracy: 28 ppm + 100 mohm + 500 mohm, unverified: true}
-    - {range: 33 kohm, accuracy: 28 ppm + 1 ohm + 1 ohm, unverified: true}
-    - {range: 110 kohm, accuracy: 28 ppm + 1 ohm + 1 ohm, unverified: true}
-    - {range: 330 kohm, accuracy: 32 ppm + 10 ohm + 10 ohm, unverified: true}
-    - {range: 1.1 Mohm, accuracy: 32 ppm + 10 ohm + 10 ohm, unverified: true}
-    - {range: 3.3 Mohm, accuracy: 60 ppm + 150 ohm + 10 ohm, unverified: true}
-    - {range: 11 Mohm, accuracy: 130 ppm + 250 ohm + 10 ohm, unverified: true}
+    - {range: 11 ohm, accuracy: 40 ppm + 10 mohm, unverified: true}
+    - {range: 33 ohm, accuracy: 30 ppm + 15 mohm, unverified: true}
+    - {range: 110 ohm, accuracy: 28 ppm + 15 mohm, unverified: true}
+    - {range: 330 ohm, accuracy: 28 ppm + 20 mohm, unverified: true}
+    - {range: 1.1 kohm, accuracy: 28 ppm + 20 mohm, unverified: true}
+    - {range: 3.3 kohm, accuracy: 28 ppm + 200 mohm, unverified: true}
+    - {range: 11 kohm, accuracy: 28 ppm + 100 mohm, unverified: true}
+    - {range: 33 kohm, accuracy: 28 ppm + 1 ohm, unverified: true}
+    - {range: 110 kohm, accuracy: 28 ppm + 1 ohm, unverified: true}
+    - {range: 330 kohm, accuracy: 32 ppm + 10 ohm, unverified: true}
+    - {range: 1.1 Mohm, accuracy: 32 ppm + 10 ohm, unverified: true}
+    - {range: 3.3 Mohm, accuracy: 60 ppm + 150 ohm, unverified: true}
+    - {range: 11 Mohm, accuracy: 130 ppm + 250 ohm, unverified: true}
   ohm4:
     - {range: 11 ohm, accuracy: 40 ppm + 10 mohm, unverified: true}
     - {range: 33 ohm, accuracy: 30 ppm + 15 mohm, unverified: true}

@@ -61,15 +61,14 @@ functions:
     - {range: 220 mA, frequency: [40 Hz, 1 kHz], accuracy: 120 ppm + 2.5 uA, confidence: 95 %, unverified: true}
     - {range: 2.2 A, frequency: [40 Hz, 1 kHz], accuracy: 260 ppm + 35 uA, confidence: 95 %, unverified: true}
   ohm2:
-    # The terms after the first are the 5730A's for two-wire compensation with 1 ohm leads (its Operators Manual, page
-    # 1-21). Up to 190 ohm the last is 4 uV over the meter's test current, which is taken as 1 mA.
-    - {range: 0 ohm, accuracy: 40 uohm + 4 mohm + 4 mohm, confidence: 95 %, unverified: true}
-    - {range: 1 ohm, accuracy: 95 ppm + 4 mohm + 4 mohm, confidence: 95 %, unverified: true}
-    - {range: 1.9 ohm, accuracy: 95 ppm + 4 mohm + 4 mohm, confidence: 95 %, unverified: true}
-    - {range: 10 ohm, accuracy: 23 ppm + 4 mohm + 4 mohm, confidence: 95 %, unverified: true}
-    - {range: 19 ohm, accuracy: 23 ppm + 4 mohm + 4 mohm, confidence: 95 %, unverified: true}
-    - {range: 100 ohm, accuracy: 10 ppm + 4 mohm + 4 mohm, confidence: 95 %, unverified: true}
-    - {range: 190 ohm, accuracy: 10 ppm + 4 mohm + 4 mohm, confidence: 95 %, unverified: true}
+    # The second term is the 5730A's for two-wire compensation with 1 ohm leads (its Operators Manual, page 1-21).
+    - {range: 0 ohm, accuracy: 40 uohm + 4 mohm, confidence: 95 %, unverified: true}
+    - {range: 1 ohm, accuracy: 95 ppm + 4 mohm, confidence: 95 %, unverified: true}
+    - {range: 1.9 ohm, accuracy: 95 ppm + 4 mohm, confidence: 95 %, unverified: true}
+    - {range: 10 ohm, accuracy: 23 ppm + 4 mohm, confidence: 95 %, unverified: true}
+    - {range: 19 ohm, accuracy: 23 ppm + 4 mohm, confidence: 95 %, unverified: true}
+    - {range: 100 ohm, accuracy: 10 ppm + 4 mohm, confidence: 95 %, unverified: true}
+    - {range: 190 ohm, accuracy: 10 ppm + 4 mohm, confidence: 95 %, unverified: true}
     - {range: 1 kohm, accuracy: 8.5 ppm + 15 mohm, confidence: 95 %, unverified: true}
     - {range: 1.9 kohm, accuracy: 8.5 ppm + 15 mohm, confidence: 95 %, unverified: true}
     - {range: 10 kohm, accuracy: 8.5 ppm + 60 mohm, confidence: 95 %, unverified: true}

@@ -13,6 +13,7 @@ terminals:
   voltage: [V/ohm, COM]
   current: [mA/uA, COM]
   high-current: [A, COM]
+other_functions: [frequency, capacitance, temperature, diode, continuity]
 functions:
   dcv:
     - {range: 600 mV, resolution: 0.1 mV, accuracy: 0.1 % + 1 digit, impedance: 10 Mohm}

@@ -14,6 +14,7 @@ terminals:
   voltage: [Input HI, Input LO]
   sense: [Sense HI, Sense LO]
   current: [I, Input LO]
+other_functions: [frequency]
 functions:
   dcv:
     # The range terms include the addition for no MATH NULL and under 4 minutes on the range: 17, 1.7 and 0.25 ppm.
@@ -30,90 +31,91 @@ functions:
        additions: [{above: 100 V, coefficient: 1.2e-11, excess_power: 0, reading_power: 3}]}
   acv:
     # Analog conversion below the 1 V range, and synchronous sampling from there up, as the driver sets it.
+    # There the second term is the driver's `RES 0.001`, which adds to the accuracy (User's Guide, page 289).
     - {range: 10 mV, frequency: [10 Hz, 20 Hz], accuracy: 0.4 % + 0.32 % of range, minimum: 0.6 mV, maximum: 12 mV,
-       resolution: 10 nV, impedance: 1 Mohm}
+       resolution: 10 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 10 mV, frequency: [20 Hz, 40 Hz], accuracy: 0.15 % + 0.25 % of range, minimum: 0.6 mV, maximum: 12 mV,
-       resolution: 10 nV, impedance: 1 Mohm}
+       resolution: 10 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 10 mV, frequency: [40 Hz, 100 Hz], accuracy: 0.06 % + 0.25 % of range, minimum: 0.6 mV, maximum: 12 mV,
-       resolution: 10 nV, impedance: 1 Mohm}
+       resolution: 10 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 10 mV, frequency: [100 Hz, 20 kHz], accuracy: 0.02 % + 0.25 % of range, minimum: 0.6 mV, maximum: 12 mV,
-       resolution: 10 nV, impedance: 1 Mohm}
+       resolution: 10 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 10 mV, frequency: [20 kHz, 50 kHz], accuracy: 0.15 % + 0.25 % of range, minimum: 0.6 mV, maximum: 12 mV,
-       resolution: 10 nV, impedance: 1 Mohm}
+       resolution: 10 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 10 mV, frequency: [50 kHz, 100 kHz], accuracy: 0.7 % + 0.35 % of range, minimum: 0.6 mV, maximum: 12 mV,
-       resolution: 10 nV, impedance: 1 Mohm}
+       resolution: 10 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 10 mV, frequency: [100 kHz, 250 kHz], accuracy: 4 % + 0.7 % of range, minimum: 0.6 mV, maximum: 12 mV,
-       resolution: 10 nV, impedance: 1 Mohm}
+       resolution: 10 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [10 Hz, 20 Hz], accuracy: 0.4 % + 0.02 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [20 Hz, 40 Hz], accuracy: 0.15 % + 0.02 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [40 Hz, 100 Hz], accuracy: 0.06 % + 0.01 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [100 Hz, 20 kHz], accuracy: 0.02 % + 0.01 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [20 kHz, 50 kHz], accuracy: 0.15 % + 0.04 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [50 kHz, 100 kHz], accuracy: 0.6 % + 0.08 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [100 kHz, 250 kHz], accuracy: 2 % + 0.5 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [250 kHz, 500 kHz], accuracy: 3 % + 0.6 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
     - {range: 100 mV, frequency: [500 kHz, 1 MHz], accuracy: 5 % + 2 % of range, minimum: 6 mV, maximum: 120 mV,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 1 V, frequency: [1 Hz, 40 Hz], accuracy: 0.007 % + 0.004 % of range, minimum: 0.1 V, maximum: 1.2 V,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 1 V, frequency: [40 Hz, 1 kHz], accuracy: 0.007 % + 0.002 % of range, minimum: 0.1 V, maximum: 1.2 V,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 1 V, frequency: [1 kHz, 20 kHz], accuracy: 0.014 % + 0.002 % of range, minimum: 0.1 V, maximum: 1.2 V,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 1 V, frequency: [20 kHz, 50 kHz], accuracy: 0.03 % + 0.002 % of range, minimum: 0.1 V, maximum: 1.2 V,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 1 V, frequency: [50 kHz, 100 kHz], accuracy: 0.08 % + 0.002 % of range, minimum: 0.1 V, maximum: 1.2 V,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 1 V, frequency: [100 kHz, 300 kHz], accuracy: 0.3 % + 0.01 % of range, minimum: 0.1 V, maximum: 1.2 V,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 1 V, frequency: [300 kHz, 1 MHz], accuracy: 1 % + 0.01 % of range, minimum: 0.1 V, maximum: 1.2 V,
-       resolution: 100 nV, impedance: 1 Mohm}
-    - {range: 10 V, frequency: [1 Hz, 40 Hz], accuracy: 0.007 % + 0.004 % of range, minimum: 1 V, maximum: 12 V,
-       resolution: 1 uV, impedance: 1 Mohm}
-    - {range: 10 V, frequency: [40 Hz, 1 kHz], accuracy: 0.007 % + 0.002 % of range, minimum: 1 V, maximum: 12 V,
-       resolution: 1 uV, impedance: 1 Mohm}
-    - {range: 10 V, frequency: [1 kHz, 20 kHz], accuracy: 0.014 % + 0.002 % of range, minimum: 1 V, maximum: 12 V,
-       resolution: 1 uV, impedance: 1 Mohm}
-    - {range: 10 V, frequency: [20 kHz, 50 kHz], accuracy: 0.03 % + 0.002 % of range, minimum: 1 V, maximum: 12 V,
-       resolution: 1 uV, impedance: 1 Mohm}
-    - {range: 10 V, frequency: [50 kHz, 100 kHz], accuracy: 0.08 % + 0.002 % of range, minimum: 1 V, maximum: 12 V,
-       resolution: 1 uV, impedance: 1 Mohm}
-    - {range: 10 V, frequency: [100 kHz, 300 kHz], accuracy: 0.3 % + 0.01 % of range, minimum: 1 V, maximum: 12 V,
-       resolution: 1 uV, impedance: 1 Mohm}
-    - {range: 10 V, frequency: [300 kHz, 1 MHz], accuracy: 1 % + 0.01 % of range, minimum: 1 V, maximum: 12 V,
-       resolution: 1 uV, impedance: 1 Mohm}
-    - {range: 100 V, frequency: [1 Hz, 40 Hz], accuracy: 0.02 % + 0.004 % of range, minimum: 10 V, maximum: 120 V,
-       resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8}
-    - {range: 100 V, frequency: [40 Hz, 1 kHz], accuracy: 0.02 % + 0.002 % of range, minimum: 10 V, maximum: 120 V,
-       resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8}
-    - {range: 100 V, frequency: [1 kHz, 20 kHz], accuracy: 0.02 % + 0.002 % of range, minimum: 10 V, maximum: 120 V,
-       resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8}
-    - {range: 100 V, frequency: [20 kHz, 50 kHz], accuracy: 0.035 % + 0.002 % of range, minimum: 10 V, maximum: 120 V,
-       resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8}
-    - {range: 100 V, frequency: [50 kHz, 100 kHz], accuracy: 0.12 % + 0.002 % of range, minimum: 10 V, maximum: 120 V,
-       resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8}
-    - {range: 100 V, frequency: [100 kHz, 300 kHz], accuracy: 0.4 % + 0.01 % of range, minimum: 10 V, maximum: 120 V,
-       resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8}
-    - {range: 100 V, frequency: [300 kHz, 1 MHz], accuracy: 1.5 % + 0.01 % of range, minimum: 10 V, maximum: 120 V,
-       resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8}
-    - {range: 1000 V, frequency: [1 Hz, 40 Hz], accuracy: 0.04 % + 0.004 % of range, minimum: 70 V, maximum: 700 V,
-       resolution: 100 uV, impedance: 1 Mohm}
-    - {range: 1000 V, frequency: [40 Hz, 1 kHz], accuracy: 0.04 % + 0.002 % of range, minimum: 70 V, maximum: 700 V,
-       resolution: 100 uV, impedance: 1 Mohm}
-    - {range: 1000 V, frequency: [1 kHz, 20 kHz], accuracy: 0.06 % + 0.002 % of range, minimum: 70 V, maximum: 700 V,
-       resolution: 100 uV, impedance: 1 Mohm}
-    - {range: 1000 V, frequency: [20 kHz, 50 kHz], accuracy: 0.12 % + 0.002 % of range, minimum: 70 V, maximum: 700 V,
-       resolution: 100 uV, impedance: 1 Mohm}
-    - {range: 1000 V, frequency: [50 kHz, 100 kHz], accuracy: 0.3 % + 0.002 % of range, minimum: 70 V, maximum: 700 V,
-       resolution: 100 uV, impedance: 1 Mohm}
+       resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1 V, frequency: [1 Hz, 40 Hz], accuracy: 0.007 % + 0.001 % + 0.004 % of range, minimum: 0.1 V,
+       maximum: 1.2 V, resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1 V, frequency: [40 Hz, 1 kHz], accuracy: 0.007 % + 0.001 % + 0.002 % of range, minimum: 0.1 V,
+       maximum: 1.2 V, resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1 V, frequency: [1 kHz, 20 kHz], accuracy: 0.014 % + 0.001 % + 0.002 % of range, minimum: 0.1 V,
+       maximum: 1.2 V, resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1 V, frequency: [20 kHz, 50 kHz], accuracy: 0.03 % + 0.001 % + 0.002 % of range, minimum: 0.1 V,
+       maximum: 1.2 V, resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1 V, frequency: [50 kHz, 100 kHz], accuracy: 0.08 % + 0.001 % + 0.002 % of range, minimum: 0.1 V,
+       maximum: 1.2 V, resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1 V, frequency: [100 kHz, 300 kHz], accuracy: 0.3 % + 0.001 % + 0.01 % of range, minimum: 0.1 V,
+       maximum: 1.2 V, resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1 V, frequency: [300 kHz, 1 MHz], accuracy: 1 % + 0.001 % + 0.01 % of range, minimum: 0.1 V,
+       maximum: 1.2 V, resolution: 100 nV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 10 V, frequency: [1 Hz, 40 Hz], accuracy: 0.007 % + 0.001 % + 0.004 % of range, minimum: 1 V,
+       maximum: 12 V, resolution: 1 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 10 V, frequency: [40 Hz, 1 kHz], accuracy: 0.007 % + 0.001 % + 0.002 % of range, minimum: 1 V,
+       maximum: 12 V, resolution: 1 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 10 V, frequency: [1 kHz, 20 kHz], accuracy: 0.014 % + 0.001 % + 0.002 % of range, minimum: 1 V,
+       maximum: 12 V, resolution: 1 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 10 V, frequency: [20 kHz, 50 kHz], accuracy: 0.03 % + 0.001 % + 0.002 % of range, minimum: 1 V,
+       maximum: 12 V, resolution: 1 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 10 V, frequency: [50 kHz, 100 kHz], accuracy: 0.08 % + 0.001 % + 0.002 % of range, minimum: 1 V,
+       maximum: 12 V, resolution: 1 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 10 V, frequency: [100 kHz, 300 kHz], accuracy: 0.3 % + 0.001 % + 0.01 % of range, minimum: 1 V,
+       maximum: 12 V, resolution: 1 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 10 V, frequency: [300 kHz, 1 MHz], accuracy: 1 % + 0.001 % + 0.01 % of range, minimum: 1 V,
+       maximum: 12 V, resolution: 1 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 100 V, frequency: [1 Hz, 40 Hz], accuracy: 0.02 % + 0.001 % + 0.004 % of range, minimum: 10 V,
+       maximum: 120 V, resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8, capacitance: 140 pF}
+    - {range: 100 V, frequency: [40 Hz, 1 kHz], accuracy: 0.02 % + 0.001 % + 0.002 % of range, minimum: 10 V,
+       maximum: 120 V, resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8, capacitance: 140 pF}
+    - {range: 100 V, frequency: [1 kHz, 20 kHz], accuracy: 0.02 % + 0.001 % + 0.002 % of range, minimum: 10 V,
+       maximum: 120 V, resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8, capacitance: 140 pF}
+    - {range: 100 V, frequency: [20 kHz, 50 kHz], accuracy: 0.035 % + 0.001 % + 0.002 % of range, minimum: 10 V,
+       maximum: 120 V, resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8, capacitance: 140 pF}
+    - {range: 100 V, frequency: [50 kHz, 100 kHz], accuracy: 0.12 % + 0.001 % + 0.002 % of range, minimum: 10 V,
+       maximum: 120 V, resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8, capacitance: 140 pF}
+    - {range: 100 V, frequency: [100 kHz, 300 kHz], accuracy: 0.4 % + 0.001 % + 0.01 % of range, minimum: 10 V,
+       maximum: 120 V, resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8, capacitance: 140 pF}
+    - {range: 100 V, frequency: [300 kHz, 1 MHz], accuracy: 1.5 % + 0.001 % + 0.01 % of range, minimum: 10 V,
+       maximum: 120 V, resolution: 10 uV, impedance: 1 Mohm, volt_hertz: 1.0e8, capacitance: 140 pF}
+    - {range: 1000 V, frequency: [1 Hz, 40 Hz], accuracy: 0.04 % + 0.001 % + 0.004 % of range, minimum: 70 V,
+       maximum: 700 V, resolution: 100 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1000 V, frequency: [40 Hz, 1 kHz], accuracy: 0.04 % + 0.001 % + 0.002 % of range, minimum: 70 V,
+       maximum: 700 V, resolution: 100 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1000 V, frequency: [1 kHz, 20 kHz], accuracy: 0.06 % + 0.001 % + 0.002 % of range, minimum: 70 V,
+       maximum: 700 V, resolution: 100 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1000 V, frequency: [20 kHz, 50 kHz], accuracy: 0.12 % + 0.001 % + 0.002 % of range, minimum: 70 V,
+       maximum: 700 V, resolution: 100 uV, impedance: 1 Mohm, capacitance: 140 pF}
+    - {range: 1000 V, frequency: [50 kHz, 100 kHz], accuracy: 0.3 % + 0.001 % + 0.002 % of range, minimum: 70 V,
+       maximum: 700 V, resolution: 100 uV, impedance: 1 Mohm, capacitance: 140 pF}
   dci:
     - {range: 100 nA, accuracy: 30 ppm + 400 ppm of range, maximum: 120 nA, resolution: 1 pA,
        temperature_coefficient: 2 ppm + 50 ppm of range, unverified: true,

@@ -14,6 +14,7 @@ terminals:
   voltage: [INPUT HI, INPUT LO]
   sense: [SENSE HI, SENSE LO]
   current: [AMPS, INPUT LO]
+other_functions: [frequency, temperature, diode, continuity]
 functions:
   dcv:
     - {range: 100 mV, accuracy: 50 ppm + 35 ppm of range, maximum: 120 mV, resolution: 100 nV,

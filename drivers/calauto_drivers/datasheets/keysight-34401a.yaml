@@ -14,6 +14,7 @@ terminals:
   voltage: [Input HI, Input LO]
   sense: [Sense HI, Sense LO]
   current: [I, Input LO]
+other_functions: [frequency, diode, continuity]
 functions:
   dcv:
     - {range: 100 mV, maximum: 120 mV, resolution: 0.1 uV, accuracy: 0.0050 % + 0.0035 % of range,

@@ -17,6 +17,7 @@ terminals:
   sense: [Sense HI, Sense LO]
   current: [3A, Input LO]
   high-current: [10A, Input LO]
+other_functions: [frequency, capacitance, temperature, diode, continuity]
 functions:
   dcv:
     - {range: 100 mV, accuracy: 0.0050 % + 0.0035 % of range, maximum: 120 mV, resolution: 100 nV, impedance: 10 Mohm}

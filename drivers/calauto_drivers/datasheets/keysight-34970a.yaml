@@ -9,6 +9,8 @@ unverified: temperature_coefficient
 notes: >-
   DC volts only, at 6 1/2 digits, with switching errors included. The rows reproduce the one-year limits of the zero and
   gain verification tests. `impedance` is the power-on 10 Mohm: the driver selects over 10 Gohm up to the 10 V range.
+other_functions: [acv, ohm2, ohm4, dci, aci, frequency, temperature]
+channels: 20                   # of one 34901A card, less its two for current. Change it for other cards
 functions:
   dcv:
     - {range: 100 mV, maximum: 120 mV, resolution: 0.1 uV, accuracy: 0.0050 % + 0.0040 % of range,

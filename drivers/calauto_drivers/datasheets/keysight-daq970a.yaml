@@ -8,6 +8,8 @@ source: Keysight DAQ970A data sheet, accuracy specifications
 notes: >-
   DC volts only, within 5 degC of the last ACAL, which is taken to have been at 23 degC. The temperature coefficients
   are those without a new ACAL. The warm-up, resolution and impedance are the 34970A's, and unverified.
+other_functions: [acv, ohm2, ohm4, dci, aci, frequency, capacitance, temperature, diode]
+channels: 20                   # of one 20-channel card. Change it for other cards
 functions:
   dcv:
     - {range: 100 mV, maximum: 120 mV, resolution: 0.1 uV, accuracy: 0.0050 % + 0.0060 % of range,

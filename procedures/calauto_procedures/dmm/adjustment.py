@@ -75,6 +75,8 @@ class Adjuster:
         rows = (each for each in self._meter.sheet.specs[output.function] if same(each.range, span))
         source = Wired(self._source, row)
         meter = Wired(self._meter, electrical.meter_row(self._meter, output, span) if output.value else next(rows))
+        if reason := electrical.overload(source, [meter], output, self._procedure.leads):
+            return reason
         proof = electrical.proof(self._bench, source, meter, step.setting, output)
         if output.hazardous and proof is None:
             return "its wiring cannot be proved at a harmless level"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import groupby, islice
 
 from pydantic import Field
 
@@ -13,13 +15,14 @@ from calauto.instruments.interfaces import Output, Request, Setting
 from calauto.quantities import format_quantity
 from calauto.results import LeftOut
 from calauto_procedures import electrical, standards
-from calauto_procedures.dmm.standard_points import is_fine, standard_points
+from calauto_procedures.dmm.standard_points import further_points, is_fine, standard_points
 from calauto_procedures.dmm.zero_limits import limits_at_zero, zero_point
 from calauto_procedures.electrical import FUNCTIONS, Wired
 from calauto_procedures.electrical_points import ElectricalProcedure, Keys, PointSpec, error_limits
 from calauto_procedures.tolerances import ErrorLimits
 
 _READINGS = 5
+_LOWER_SHARES = (0.5, 0.3, 0.1)  # of the range
 _ZEROED = ("dcv", "ohm2")
 
 
@@ -78,12 +81,37 @@ class Planner:
         for function in self._procedure.functions or FUNCTIONS:
             if self._procedure.functions and function not in sheet.specs:
                 raise self._document.error(("functions",), f"the {self._meter.label}'s datasheet has no {function}")
-            for output, span in standard_points(sheet, self._source.sheet, function):
+            for output, span in self._outputs(function):
                 if sheet.find(function, output.value, output.frequency, span):
                     yield PointSpec(function=function, range=span, nominal=output.value, frequency=output.frequency)
                 else:
                     title = electrical.title(function, output.value, output.unit, output.frequency, span)
                     self._left_out.append(LeftOut(title, f"the {self._meter.label} is not specified there"))
+
+    def _outputs(self, function: str) -> Iterator[tuple[Output, float]]:
+        """Range by range: the guide's points, then what stands in for any that overloads, then the further ones."""
+        meter, source = self._meter.sheet, self._source.sheet
+        for span, group in groupby(standard_points(meter, source, function), key=lambda each: each[1]):
+            outputs = [output for output, _ in group]
+            is_possible = partial(self._is_possible, span=span)
+            for output in [each for each in outputs if each.frequency and self._overload(each, span)]:
+                lower = (replace(output, value=float(f"{share * span:.12g}")) for share in _LOWER_SHARES)
+                outputs += islice(filter(is_possible, lower), 1)
+            if self._procedure.thorough:
+                outputs += further_points(meter, source, function, span, is_possible)
+            yield from ((output, span) for output in dict.fromkeys(outputs))
+
+    def _is_possible(self, output: Output, span: float) -> bool:
+        return self._overload(output, span) == ""
+
+    def _overload(self, output: Output, span: float) -> str | None:
+        """As `electrical.overload`; None where the bench cannot measure this output anyway."""
+        meter = self._meter.sheet.find(output.function, output.value, output.frequency, span)
+        row, reference = electrical.source_row(self._bench, self._source, output), self._reference(output)
+        if meter is None or isinstance(row, str) or isinstance(reference, str):
+            return None
+        meters = [Wired(self._meter, meter), *filter(None, [reference])]
+        return electrical.overload(Wired(self._source, row), meters, output, self._procedure.leads)
 
     def _add(self, spec: PointSpec) -> None:
         output, procedure = spec.output, self._procedure
@@ -100,6 +128,9 @@ class Planner:
             return
         output = electrical.compensated(output, row, wanted=procedure.compensation)
         source, meters = Wired(self._source, row), [meter, *filter(None, [reference])]
+        if reason := electrical.overload(source, meters, output, procedure.leads):
+            self._left_out.append(LeftOut(title, reason))
+            return
         options = tuple(sorted({**procedure.meter, **spec.meter}.items()))
         settings = [Setting(output.function, output.unit, each.spec.range, output.frequency) for each in meters]
         settings[0] = replace(settings[0], options=options)

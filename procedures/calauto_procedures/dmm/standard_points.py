@@ -1,7 +1,8 @@
 """The points of EURAMET cg-15 for a meter's datasheet."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 from calauto.instruments.datasheet import AC_FUNCTIONS, Datasheet
 from calauto.instruments.interfaces import Output
@@ -11,6 +12,7 @@ _LOW = (50.0, 60.0, 45.0, 40.0)
 _LOW_FINE = (55.0, 45.0, 40.0)
 _MIDDLE = (1000.0, 500.0, 400.0, 200.0)
 _L, _M = 0.0, 1.0  # those two, in the tables below; the other entries are in Hz and apply where specified
+_FURTHER_DC = {"dcv": (50,), "dci": (1, 50, -90)}
 _Percents = dict[int, tuple[float, ...]]
 
 
@@ -41,6 +43,37 @@ def standard_points(meter: Datasheet, source: Datasheet, function: str) -> Itera
             percents = (10, 90) if fine else (0, 90) if index == 0 else (90,)
             for value in dict.fromkeys(_resistance(meter, source, function, span, percent) for percent in percents):
                 yield Output(function, value), span
+
+
+def further_points(
+    meter: Datasheet, source: Datasheet, function: str, span: float, is_possible: Callable[[Output], bool]
+) -> Iterator[Output]:
+    """What shows an offset, a bow, one bad polarity or a droop on any one range, where the guide samples a few.
+
+    DC voltage and two-wire resistance need no point for an offset, as their zeros are judged.
+    """
+    if function in AC_FUNCTIONS:
+        yield from _further_ac(meter, source, function, span, is_possible)
+    elif function in ("dcv", "dci"):
+        outputs = (Output(function, _share(meter, function, span, each)) for each in _FURTHER_DC[function])
+        yield from filter(is_possible, outputs)
+    elif function == "ohm4" or "ohm4" not in meter.specs:
+        values = [*([0.0] if function == "ohm4" else []), _resistance(meter, source, function, span, 50)]
+        yield from filter(is_possible, (Output(function, value) for value in values))
+
+
+def _further_ac(
+    meter: Datasheet, source: Datasheet, function: str, span: float, is_possible: Callable[[Output], bool]
+) -> Iterator[Output]:
+    for percent in (10, 50):
+        outputs = (Output(function, _share(meter, function, span, percent), each) for each in _MIDDLE)
+        yield from islice(filter(is_possible, outputs), 1)
+    rows = [*(spec for spec in meter.specs[function] if spec.range == span), *source.specs.get(function, ())]
+    tops = sorted({spec.band[1] for spec in rows if spec.band}, reverse=True)
+    highest = (
+        Output(function, _share(meter, function, span, percent), top) for top in tops for percent in (90, 50, 30, 10, 5)
+    )
+    yield from islice(filter(is_possible, highest), 1)
 
 
 def _dcv(span: float, fine: bool, middle: bool) -> Sequence[int]:

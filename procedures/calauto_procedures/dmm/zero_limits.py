@@ -7,8 +7,8 @@ from calauto.engine.plan import Point, Step
 from calauto.instruments.bench import Bench
 from calauto.instruments.datasheet import Spec
 from calauto.instruments.interfaces import Output
-from calauto.quantities import Accuracy
 from calauto_procedures import standards
+from calauto_procedures.electrical_points import floor_of
 from calauto_procedures.leads import Leads
 from calauto_procedures.tolerances import ErrorLimits, ToleranceSpec
 
@@ -19,10 +19,8 @@ _WITHOUT_NULL_OHMS = 0.2
 def limits_at_zero(tolerance: ToleranceSpec | None, meter: Spec, at_point: ErrorLimits) -> ErrorLimits:
     """What one point's tolerance asks of the zero: its value there or, where it has none, its size at the point."""
     limit = meter.limit(0.0)
-    if isinstance(tolerance, str):
-        own = Accuracy.parse(tolerance, meter.unit).limit(0.0, range=meter.range, resolution=meter.resolution)
-        if own:
-            return -own, own
+    if isinstance(tolerance, str) and (own := floor_of(tolerance, meter)):
+        return -own, own
     if tolerance is not None or not limit:
         limit = max(limit, *(abs(side or 0.0) for side in at_point))
     return None if at_point[0] is None else -limit, None if at_point[1] is None else limit
@@ -50,6 +48,7 @@ def zero_point(
         others = math.hypot(source, allowance)
         widths.append(max(min(sizes) + (0.0 if corrected else correction), least) + others if sizes else None)
     below, above = widths
+    is_makers = all(limits == (-meter.limit(0.0), meter.limit(0.0)) for limits in asked)
     compensated = ", compensated" if output.compensation != "none" else ""
     return Point(
         key=step.key,
@@ -62,7 +61,7 @@ def zero_point(
         lower=None if below is None else -below,
         upper=above,
         adjust_above=1.0 if bench["meter"].sheet.adjustable else None,
-        details={"resolution": meter.resolution},
+        details={"resolution": meter.resolution, "limits_from": "datasheet" if is_makers else "procedure"},
     )
 
 
