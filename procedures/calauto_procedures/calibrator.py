@@ -172,7 +172,8 @@ class CalibratorMethod(Method[ElectricalProcedure]):
         ):
             return False
         source, meter = self._rows(output)
-        return not electrical.overload(source, [meter], output, self.procedure.leads)
+        is_decisive = standards.is_better(meter.spec, row, output.value)
+        return is_decisive and not electrical.overload(source, [meter], output, self.procedure.leads)
 
     def _planned(self, spec: PointSpec, keys: Keys) -> tuple[Step, Point] | LeftOut:
         output, calibrator = spec.output, self.bench["calibrator"]

@@ -111,6 +111,11 @@ def source_limit(spec: Spec, value: float, current: float | None) -> float:
     return spec.limit(value) + two_wire_limit(spec, current) + low_current_limit(spec, current)
 
 
+def is_better(standard: Spec, item: Spec, value: float, current: float | None = None) -> bool:
+    """Whether the standard's limit is at most half the unit's, which leaves a guard band room to pass a sound one."""
+    return source_limit(standard, value, current) <= item.limit(value) / 2
+
+
 def unverified(member: Member, spec: Spec) -> list[str]:
     return [f"the {member.model} datasheet's {spec.function} figures are unverified here"] if spec.unverified else []
 

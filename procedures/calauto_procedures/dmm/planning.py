@@ -102,7 +102,12 @@ class Planner:
             yield from ((output, span) for output in dict.fromkeys(outputs))
 
     def _is_possible(self, output: Output, span: float) -> bool:
-        return self._overload(output, span) == ""
+        """A point beyond the guide's is worth adding only where the standard is good enough to decide it."""
+        if self._overload(output, span) != "":
+            return False
+        meter, reference = electrical.meter_row(self._meter, output, span), self._reference(output)
+        row = reference.spec if isinstance(reference, Wired) else electrical.meter_row(self._source, output, None)
+        return standards.is_better(row, meter, output.value, meter.test_current)
 
     def _overload(self, output: Output, span: float) -> str | None:
         """As `electrical.overload`; None where the bench cannot measure this output anyway."""
