@@ -210,7 +210,8 @@ class Judge:
     def _origin(self, point: Point) -> LimitsFrom:
         if point.key not in self._limits_from:
             # A zero's limits are its points' own at zero, with allowances.
-            like = self._plan.points_resting_on.get(point.steps[-1], []) if point.key in self._zeros else [point]
+            resting = self._plan.points_resting_on.get(point.steps[-1], [])
+            like = resting if point.key in self._zeros and "limits_from" not in point.details else [point]
             own = all(has_makers_limits(each, self._datasheet) for each in like)
             self._limits_from[point.key] = "datasheet" if own else "procedure"
         return self._limits_from[point.key]

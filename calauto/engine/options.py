@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
+from calauto.engine.readings_source import TableChoices
 from calauto.errors import InputError
 
 
@@ -13,6 +14,8 @@ class RunOptions:
     seed: int = 0
     readings: Path | None = None
     """A file to take the readings from. No instrument is touched and nothing is asked."""
+    table: TableChoices = TableChoices()  # noqa: RUF009
+    """How to read that file, where its headings do not say."""
     measured: datetime | None = None
     """When those readings were taken, with its time zone. Left out, now."""
     adjust: bool = False

@@ -89,6 +89,7 @@ class Point:
     `lower` and `upper` limit the error. `adjust_above` is the share of the tolerance beyond which the unit wants
     adjusting; None where it cannot be adjusted. `details` is plain JSON for the method's own use, except that
     its `terms`, in the budget file's form, are added to this point's budget, a digit being its `resolution`.
+    Its `limits_from` is `datasheet` or `procedure`, where the limits alone do not show that.
     """
 
     key: str

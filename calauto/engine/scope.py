@@ -73,6 +73,8 @@ def makers_limit(point: Point, sheet: Datasheet | None) -> float | None:
 
 
 def has_makers_limits(point: Point, sheet: Datasheet | None) -> bool:
+    if stated := point.details.get("limits_from"):
+        return bool(stated == "datasheet")
     limit = makers_limit(point, sheet)
     if limit is None or point.lower is None or point.upper is None:
         return False

@@ -109,7 +109,9 @@ class Row(_Claim):
     impedance: Amount | None = Field(None, description="A meter's input resistance, or a source's output resistance.")
     capacitance: Amount | None = Field(None, description="A meter's input capacitance.")
     load_current: Amount | None = Field(None, description="The most that a source's voltage output may supply.")
-    test_current: Amount | None = None
+    test_current: Amount | None = Field(
+        None, description="An ohmmeter's. For a source, that presumed of an unknown one."
+    )
     least_current: Amount | None = Field(
         None, description="The least test current at which a sourced resistance has its stated accuracy."
     )
