@@ -11,9 +11,11 @@ from calauto.cli import listing
 from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.cli.listing import By, one_line, person
 from calauto.errors import InputError
+from calauto.files import Account, collecting_accounts
+from calauto.files.header import column_choices
 from calauto.lab.asset_import import Import, import_assets, preview_import
 from calauto.lab.asset_rows import in_words
-from calauto.lab.asset_sheet import DateOrderNeeded, SheetOptions
+from calauto.lab.asset_sheet import CHOOSABLE, DateOrderNeeded, SheetOptions
 from calauto.lab.lab import Lab
 
 _PREVIEWED = 20
@@ -35,14 +37,20 @@ def import_them(
     by: By = None,
     as_json: JsonOption = False,
     lab: LabOption = Path(),
+    ignore_column: Annotated[
+        list[str] | None, typer.Option(help="A column to keep as plain text, whatever it holds. May be repeated.")
+    ] = None,
 ) -> None:
     """Show what a file would add and change, ask, and import all of it or nothing."""
-    pairs = [text.partition("=") for text in column or ()]
-    if not all(field and heading.strip() for field, _, heading in pairs):
-        raise InputError('write --column as FIELD=HEADING, such as "id=Tag"')
-    columns = {field.strip().lower(): heading.strip() for field, _, heading in pairs}
-    options = SheetOptions(columns=columns, order=dates, interval_unit=interval_unit, sheet=sheet, encoding=encoding)
-    with Lab(lab) as opened:
+    options = SheetOptions(
+        columns=column_choices(column or (), CHOOSABLE, "id=Tag"),
+        order=dates,
+        interval_unit=interval_unit,
+        sheet=sheet,
+        encoding=encoding,
+        ignore=ignore_column or (),
+    )
+    with Lab(lab) as opened, collecting_accounts() as accounts:
         try:
             plan = preview_import(opened, file, options)
         except DateOrderNeeded as needed:
@@ -53,7 +61,7 @@ def import_them(
             options = replace(options, order="dmy" if answer.startswith("d") else "mdy")
             plan = preview_import(opened, file, options)
         with listing.to_stderr(as_json):
-            _print_import(plan)
+            _print_import(plan, accounts[-1])
             imported = not dry_run and (yes or not (plan.added or plan.changed) or _agrees())
             plan = import_assets(opened, file, options, person=person(by)) if imported else plan
             print(f"Added {len(plan.added)}, changed {len(plan.changed)}." if imported else "Nothing was imported.")
@@ -68,14 +76,12 @@ def _agrees() -> bool:
     return answer in ("y", "yes")
 
 
-def _print_import(plan: Import) -> None:
-    print(one_line("Columns: " + ", ".join(f"{heading} -> {name}" for name, heading in plan.columns.items())))
+def _print_import(plan: Import, account: Account) -> None:
+    print(one_line(str(replace(account, unused=(), ignored=()))))
     if plan.other_columns:
         print(one_line(f"Kept as the lab's own columns: {', '.join(plan.other_columns)}"))
     if "id" not in plan.columns:
         print('No column holds asset numbers, so serial numbers are used. --column "id=HEADING" names one.')
-    if plan.order:
-        print(f"Dates have the {'day' if plan.order == 'dmy' else 'month'} first.")
     print(f"{len(plan.added)} to add, {len(plan.changed)} to change, {plan.unchanged} unchanged.")
     if plan.added:
         listing.print_assets(plan.added[:_PREVIEWED], "  ")

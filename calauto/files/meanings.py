@@ -89,8 +89,21 @@ def phase_named(cell: str) -> PhaseName | None:
     return _PHASES.get(name_key(cell))
 
 
-def status_named(cell: str) -> StatusName | None:
+def status_named(cell: str, heading: str = "") -> StatusName | None:
+    """The status that a word names. Yes and no count under a heading such as "Active" or "Scrapped"."""
+    if (asked := _flagged_status(heading)) and (answer := yes_or_no(cell)) is not None:
+        return asked if answer else "out-of-service" if asked == "in-service" else "in-service"
     return _STATUSES.get(name_key(cell))
+
+
+def is_status_heading(heading: str) -> bool:
+    return bool(re.search(r"status|state\b|zustand|стан\b|статус", heading.lower()))
+
+
+def _flagged_status(heading: str) -> StatusName | None:
+    key = name_key(heading).removeprefix("is")
+    status = _STATUSES.get(key)
+    return status if status != "in-service" or key in ("active", "inservice", "aktiv") else None
 
 
 def yes_or_no(cell: str) -> bool | None:
@@ -125,16 +138,20 @@ def words_in(cells: list[str]) -> Counter[str]:
 def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
     """What a column's cells look like. It takes only one cell to say that a row failed, or was taken as left."""
     texts = [word for word in words if not is_numeric(word)]
-    is_flag = verdict_of(heading) is not None and all(yes_or_no(word) is not None for word in words)
-    if words and is_flag:
-        return "verdicts"
+    if words and all(yes_or_no(word) is not None for word in words):
+        if verdict_of(heading) is not None:
+            return "verdicts"
+        if _flagged_status(heading):
+            return "statuses"
     if not texts or (2 * sum(map(words.__getitem__, texts)) < words.total() and not _JUDGING.search(heading.lower())):
         return None
     if any(map(phase_named, texts)) or len({_LOOSE_PHASES.get(name_key(text)) for text in texts} - {None}) > 1:
         return "phases"
     verdicts = {text: found for text in texts if (found := verdict_of(text, heading)) is not None}
     statuses = {text: status == "in-service" for text in texts if (status := status_named(text))}
-    meaning: Meaning = "statuses" if len(statuses) > len(verdicts) else "verdicts"
+    meaning: Meaning = (
+        "statuses" if statuses.keys() - verdicts.keys() or (statuses and is_status_heading(heading)) else "verdicts"
+    )
     known = statuses | verdicts
     is_most = 2 * sum(map(words.__getitem__, known)) >= words.total() and not _REMARKS.search(heading.lower())
     if known and (is_most or not all(known.values()) or _JUDGING.search(heading.lower())):
@@ -145,4 +162,4 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
 
 def is_all_well(heading: str, words: Counter[str]) -> bool:
     """Whether every verdict or status in a column is a good one."""
-    return all(verdict_of(word, heading) or status_named(word) == "in-service" for word in words)
+    return all(verdict_of(word, heading) or status_named(word, heading) == "in-service" for word in words)

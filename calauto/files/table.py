@@ -22,6 +22,7 @@ from calauto.quantities.numbers import mark_shown, quoted
 from calauto.quantities.quantity import without_plus_minus
 
 _THREE_DIGITS_AFTER_MARK = re.compile(r"[.,][0-9]{3}(?![0-9])")
+_UNCOMPUTED = "the formula has no saved result; open the workbook in a spreadsheet and save it"
 _DATE_OR_TIME = re.compile(r"[0-9]+(?::[0-9]|[-/.]\w+[-/.][0-9])")
 
 
@@ -65,6 +66,11 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return self._find(column) is not None
+
+    @property
+    def others(self) -> list[str]:
+        """The columns that the reader has no name for."""
+        return [each.name for each in self._columns if not (each.wanted or each.ignored)]
 
     @property
     def unused(self) -> list[str]:
@@ -152,6 +158,10 @@ class Table:
         self._word_counts.clear()
         self.notes.append(f"the {len(self.rows)} of {count} rows with {quoted(text)} under {quoted(column.header)}")
 
+    def use(self, *columns: str) -> None:
+        """Count these columns as used, for a reader that gives its account before it reads the rows."""
+        self._used.update(self._need(column).index for column in columns)
+
     def pass_over(self, *columns: str) -> None:
         """For a reader that has seen for itself that these columns change nothing. They are reported as unused."""
         self._passed_over.update(self._need(column).index for column in columns)
@@ -210,6 +220,7 @@ class Table:
         self._columns = columns
         self.columns = [column.name for column in columns if not column.ignored]
         self.headers = {column.name: column.header for column in columns if not column.ignored}
+        self.ignored = [column.header for column in columns if column.ignored]
         self._found: dict[str, Column | None] = {}
         self._units: dict[int, Column | None] = {}
         self._word_counts: dict[int, Counter[str]] = {}
@@ -327,7 +338,7 @@ class Row:
         self._table._used.add(found.index)
         cell = self._cell(found)
         if isinstance(cell, Uncomputed):
-            raise self.error(column, "the formula has no saved result; open the workbook in a spreadsheet and save it")
+            raise self.error(column, _UNCOMPUTED)
         return str(cell).replace("\u00a0", " ")
 
     @property
@@ -338,7 +349,10 @@ class Row:
     @property
     def others(self) -> dict[str, str]:
         """By heading, the cells of the columns that the reader has no name for. This does not count as using them."""
-        return {each.header: str(self._cell(each)) for each in self._table._columns if not each.wanted}
+        others = {each.header: self._cell(each) for each in self._table._columns if not each.wanted}
+        for heading in (heading for heading, cell in others.items() if isinstance(cell, Uncomputed)):
+            raise self.error(heading, _UNCOMPUTED)
+        return {heading: str(cell).replace("\u00a0", " ") for heading, cell in others.items()}
 
     def number(self, column: str) -> float:
         """The cell's number, in its header's unit if there is one."""

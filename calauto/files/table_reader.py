@@ -1,7 +1,7 @@
 """From a CSV, TSV or xlsx file to a Table."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
@@ -59,9 +59,10 @@ def read_table(
                     return _table(Path(path), grid, wanted, decimal, remedies)
                 except MissingColumns as refusal:
                     refusals.append(refusal)
-        raise min(refusals, key=lambda refusal: refusal.count) if refusals else InputError("the sheet is empty")
+        raise min(refusals, key=lambda refusal: len(refusal.missing)) if refusals else InputError("the sheet is empty")
     except MissingColumns as error:
-        raise MissingColumns(error.cause, file=path, place=error.place) from None
+        error.file = path
+        raise
     except InputError as error:
         raise error.at(path) from None
 
@@ -69,7 +70,7 @@ def read_table(
 class MissingColumns(InputError):
     """The table lacks a column that is required, or that the user named."""
 
-    count = 0
+    missing: Sequence[str] = ()
 
 
 def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, remedies: Remedies) -> Table:
@@ -88,7 +89,7 @@ def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, 
     names = [column.name for column in columns]
     if missing := [name for name in wanted.required if name not in names]:
         refusal = MissingColumns(_lack(grid, index, columns, wanted, missing), place=place_of(grid.sheet, line))
-        refusal.count = len(missing)
+        refusal.missing = missing
         raise refusal
     headings = [column.header for column in columns]
     numbered = [int(each[7:]) - 1 for each in wanted.ignored if re.fullmatch("column [1-9][0-9]{0,3}", each)]

@@ -1,16 +1,20 @@
 """A lab's list of assets as a CSV or xlsx file, under the lab's own column names."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from calauto.errors import InputError
-from calauto.files import DateOrder, Row, Table, read_table, write_csv, write_xlsx
+from calauto.files import DateOrder, Remedies, Row, Table, read_table, write_csv, write_xlsx
 from calauto.files.cells import is_total
-from calauto.files.header import name_key
-from calauto.lab.asset_rows import STATUSES, TEXTS, Asset, AssetStatus
+from calauto.files.meanings import status_named, verdict_of
+from calauto.files.table_reader import MissingColumns
+from calauto.lab import asset_columns
+from calauto.lab.asset_rows import STATUSES, TEXTS, Asset
 from calauto.lab.periods import Period, unit_named_in
 
 _NAMES = {
@@ -46,20 +50,17 @@ _NAMES = {
     "simulated": "",
 }
 _FIELDS = tuple(_NAMES)
-_STATUS_WORDS: dict[AssetStatus, str] = {
-    "in-service": "in service, active, in use, ok, calibrated, available, due, overdue, aktiv, in betrieb, current, "
-    "past due, в експлуатації",
-    "needs-calibration": "needs calibration, repaired, awaiting calibration, in calibration, out for calibration, "
-    "out for cal, at calibration",
-    "out-of-service": "out of service, oos, inactive, failed, broken, defective, quarantine, quarantined, repair, "
-    "in repair, under repair, do not use, gesperrt, defekt, в ремонті",
-    "retired": "retired, scrapped, disposed, sold, lost, withdrawn, obsolete, ausgemustert, списано",
-}
-_STATUSES = {word: status for status, words in _STATUS_WORDS.items() for word in words.split(", ")}
+CHOOSABLE = (*_FIELDS, "interval_unit")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "так", "да"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "ні", "нет"), False)
 _NOTHING = re.compile(r"[-–—]*|n/?a|n\.a\.|none|never|tbd|ncr|not required", re.IGNORECASE)
-_UNIT_HEADING = re.compile(r"(cal|calibration)?(interval|freq|frequency|period|cycle)(units?|uom)")
+_NO_INTERVAL = re.compile(r"0+(?:[.,]0+)? ?[^\W\d]*")
+_REMEDIES = Remedies(
+    ignore='give --ignore-column "{heading}", and it is kept as plain text',
+    choose='say which with --column "{name}=HEADING"',
+    sheet='give --sheet "{sheet}" or the other',
+    rows='give --column "status={heading}", or put the right status in each row',
+)
 
 
 class DateOrderNeeded(InputError):
@@ -74,24 +75,33 @@ class SheetOptions:
     interval_unit: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    ignore: Sequence[str] = ()
+    """Headings to keep as the lab's own columns, whatever they seem to hold."""
 
 
 class AssetSheet:
     def __init__(self, path: Path, options: SheetOptions) -> None:
-        self.table = _read(path, options)
-        self.headings = {name: self.table.headers[name] for name in _FIELDS if name in self.table.columns}
-        self.others = [self.table.headers[name] for name in self.table.columns if name not in _FIELDS]
-        self.order = options.order or self.table.date_order("calibrated", "due")
-        in_heading = unit_named_in(self.headings.get("interval", ""))
-        self._unit = in_heading or options.interval_unit
-        self._unit_column = next((each for each in self.others if _UNIT_HEADING.fullmatch(name_key(each))), None)
-        self.rows = list(self.table.rows)
-        self.total = self.rows.pop() if self.rows and self._is_total(self.rows[-1]) else None
+        self.table = table = _read(path, options)
+        self._unit = unit_named_in(table.headers.get("interval", "")) or options.interval_unit
+        self.total = table.rows.pop() if table.rows and _ends_in_total(table) else None
         """A last row that sums the list up, and is no asset."""
-
-    def _is_total(self, row: Row) -> bool:
-        cells = [text for name in self.table.columns if (text := row.text(name).strip())]
-        return bool(cells and is_total(cells[0])) and not any(map(str.isalpha, "".join(cells[1:])))
+        self.rows = list(table.rows)
+        if [table.headers.get(name) for name in _FIELDS] == list(_FIELDS):  # the lab's own export
+            table.pass_over(*table.others)
+        else:
+            asset_columns.refuse_second_columns(table)
+            asset_columns.adopt_statuses(table)
+            asset_columns.adopt_interval_units(table, self._unit)
+            asset_columns.pass_over_harmless(table)
+        self.headings = {name: table.headers[name] for name in _FIELDS if name in table.columns}
+        self.others = [*(table.headers[name] for name in table.others), *table.ignored]
+        self.order = table.order = options.order or table.date_order("calibrated", "due")
+        table.use(*self.headings)
+        if "interval_unit" in table.columns:
+            table.use("interval_unit")
+        elif self._unit and "interval" in self.headings:
+            table.notes.append(f"bare intervals in {self._unit}")
+        table.account()
 
     def number(self, row: Row) -> str:
         """In a list that has no numbers of its own, the serial number stands in."""
@@ -107,60 +117,68 @@ class AssetSheet:
             text = row.text(name).strip()
             if name in TEXTS and text and not (name == "serial" and _NOTHING.fullmatch(text)):
                 values[name] = text
+            elif name == "interval" and _NO_INTERVAL.fullmatch(text):
+                continue  # as some lists mark what needs no calibration
             elif name not in ("id", *TEXTS) and not _NOTHING.fullmatch(text):
                 values[name] = row.date(name, self.order) if name in ("calibrated", "due") else self._value(row, name)
-        values["extra"] = {heading: text for heading in self.others if (text := row.text(heading).strip())}
+        values["extra"] = {heading: text.strip() for heading, text in row.others.items() if text.strip()}
         return values
 
     def _value(self, row: Row, name: str) -> Any:
         text = row.text(name).strip()
-        plain = " ".join(re.split(r"[\s_-]+", text.casefold()))
         if name == "interval":
-            try:
-                beside = row.text(self._unit_column).strip().casefold() if self._unit_column else ""
-                return Period.parse(text, beside or self._unit)
-            except InputError as error:
-                hint = ", or give --interval-unit" if "has no unit" in error.cause else ""
-                raise row.error(name, error.cause + hint) from None
-        words: Mapping[str, Any] = _STATUSES if name == "status" else _FLAGS
-        if plain not in words:
+            return self._interval(row, text)
+        heading = self.headings[name]
+        value = status_named(text, heading) if name == "status" else _FLAGS.get(text.casefold())
+        if value is None and name == "status" and (verdict := verdict_of(text, heading)) is not None:
+            value = "in-service" if verdict else "out-of-service"
+        if value is None:
             choices = f"one of {', '.join(STATUSES)}" if name == "status" else "yes or no"
             cause = f"{text!r} is not known. In the file, replace it with {choices}"
-            raise row.error(name, f"{cause}; or rename the column, and it is kept as plain text")
-        return words[plain]
+            raise row.error(name, f"{cause}; or {_REMEDIES.ignore.format(heading=heading)}")
+        return value
+
+    def _interval(self, row: Row, text: str) -> Period:
+        beside = row.text("interval_unit").strip() if "interval_unit" in self.table.columns else ""
+        unit = beside and ("years" if beside.casefold() == "a" else unit_named_in(beside))
+        if unit is None and not any(map(str.isalpha, text)):
+            cause = f"an interval in {beside!r} cannot be kept: give it in days, weeks, months or years"
+            raise row.error("interval_unit", f"{cause}, or leave it empty")
+        try:
+            return Period.parse(text, unit or self._unit)
+        except InputError as error:
+            hint = ", or give --interval-unit" if not (unit or self._unit or any(map(str.isalpha, text))) else ""
+            raise row.error("interval", error.cause + hint) from None
+
+
+def _ends_in_total(table: Table) -> bool:
+    cells = [text for name in table.columns if (text := table.cells(name)[-1].strip())]
+    return bool(cells and is_total(cells[0])) and not any(map(str.isalpha, "".join(cells[1:])))
 
 
 def _read(path: Path, options: SheetOptions) -> Table:
     chosen = dict(options.columns or {})
-    if unknown := [name for name in chosen if name not in _FIELDS]:
-        raise InputError(f"an asset has no field {unknown[0]!r}; choose from {', '.join(_FIELDS)}")
-    taken = {name_key(heading) for heading in chosen.values()}
-    aliases = {
-        name: [chosen[name]]
-        if name in chosen
-        else [each for each in usual.split(", ") if each and name_key(each) not in taken]
-        for name, usual in _NAMES.items()
-        if name in chosen or name not in taken
-    }
-    for name, heading in chosen.items():
-        if name_key(heading) != name and name_key(heading) in aliases:
-            raise InputError(f"the heading {heading!r} is the name of another field; rename it in the file", file=path)
-    refusals = []
-    for needed in ("id", "serial"):
-        try:
-            table = read_table(path, required=[needed], aliases=aliases, sheet=options.sheet, encoding=options.encoding)
-        except InputError as error:
-            if "there is no column" not in error.cause:
-                raise
-            refusals.append(error)
-            continue
-        for name, heading in chosen.items():
-            if not name_key(table.headers.get(name, "")).startswith(name_key(heading)):
-                there = ", ".join(map(repr, table.headers.values()))
-                raise InputError(f"no column {heading!r} can be read as {name}; the columns are {there}", file=path)
-        return table
-    cause = f'{refusals[0].cause}. Say which holds the asset\'s number with --column "id=HEADING"'
-    raise InputError(cause, file=path, place=refusals[0].place)
+    if unknown := [name for name in chosen if name not in CHOOSABLE]:
+        raise InputError(f"an asset has no field {unknown[0]!r}; choose from {', '.join(CHOOSABLE)}")
+    read = partial(
+        read_table,
+        path,
+        aliases={name: [each for each in usual.split(", ") if each] for name, usual in _NAMES.items()},
+        sheet=options.sheet,
+        encoding=options.encoding,
+        columns=chosen,
+        ignore=options.ignore,
+        remedies=_REMEDIES,
+    )
+    try:
+        return read(required=["id"])
+    except MissingColumns as error:
+        if "id" in chosen:
+            raise
+        with suppress(MissingColumns):
+            return read(required=["serial"])
+        hint = '. Say which holds the asset\'s number with --column "id=HEADING"' if "id" in error.missing else ""
+        raise InputError(error.cause + hint, file=path, place=error.place) from None
 
 
 def write_assets(path: Path, assets: Iterable[Asset]) -> None:

@@ -118,7 +118,7 @@ def test_an_intervals_unit_may_have_a_column_of_its_own(lab):
 
 
 def test_an_unknown_status_can_be_mended_as_its_message_says(lab):
-    with pytest.raises(InputError, match=r"replace it with one of in-service.*or rename the column"):
+    with pytest.raises(InputError, match=r"replace it with one of in-service.*or give --ignore-column .Status."):
         preview_import(lab, lab.write("list.csv", "Asset,Status\nA,On loan\n"))
     (asset,) = preview_import(lab, lab.write("list.csv", "Asset,Old status,Months\nA,On loan,1.2E+01\n")).added
     assert (asset.extra, asset.interval) == ({"Old status": "On loan"}, Period(12, "months"))
