@@ -1,11 +1,12 @@
 """A calibrator against a reference meter, such as a 3458A. The error is the setting less the true output."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from calauto.doubts import Doubt
 from calauto.engine.method import Measurand, Method, Role, Series, Taken
 from calauto.engine.plan import Drive, Plan, Point, Read, Step
 from calauto.errors import InputError
@@ -18,6 +19,7 @@ from calauto_procedures import electrical, standards, unsettled
 from calauto_procedures.electrical import Wired
 from calauto_procedures.electrical_points import ElectricalProcedure, Keys, PointSpec, error_limits
 from calauto_procedures.electrical_readings import read_electrical_file
+from calauto_procedures.meter_settings import setting_doubts
 from calauto_procedures.tolerances import ErrorLimits, Limits
 
 _READINGS = 5
@@ -104,6 +106,9 @@ class CalibratorMethod(Method[ElectricalProcedure]):
             relies_on={"standard": terms.reliance},
             warnings=[*standards.unverified(source.member, source.spec), *terms.warnings, *warnings],
         )
+
+    def doubts(self, plan: Plan) -> Iterable[Doubt]:
+        return setting_doubts(plan, self.bench)
 
     def temperature_problem(self, temperature: float) -> str:
         outputs = (

@@ -1,11 +1,12 @@
 """The DMM method's model: e = (Vx + dVx) - (V0 + dV0) - (Vs + C + dVs), as in EA-4/02, S9."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+from calauto.doubts import Doubt
 from calauto.engine.method import Adjustment, Measurand, Method, Role, Series, Taken
 from calauto.engine.plan import Plan, Point
 from calauto.files import Document
@@ -21,6 +22,7 @@ from calauto_procedures.dmm.zero import Zero, is_shorted, zero_against_reference
 from calauto_procedures.dmm.zero_limits import beyond_as_shown, input_allowance
 from calauto_procedures.electrical import Wired
 from calauto_procedures.electrical_readings import read_electrical_file
+from calauto_procedures.meter_settings import setting_doubts
 
 
 class DmmMethod(Method[DmmProcedure]):
@@ -122,6 +124,9 @@ class DmmMethod(Method[DmmProcedure]):
             readings=series.values(),
             uncorrected=zero.uncorrected,
         )
+
+    def doubts(self, plan: Plan) -> Iterable[Doubt]:
+        return setting_doubts(plan, self.bench)
 
     def temperature_problem(self, temperature: float) -> str:
         return standards.temperature_problem(self.procedure, self._rows_used, temperature)

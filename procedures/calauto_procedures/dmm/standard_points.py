@@ -65,8 +65,9 @@ def further_points(
 def _further_ac(
     meter: Datasheet, source: Datasheet, function: str, span: float, is_possible: Callable[[Output], bool]
 ) -> Iterator[Output]:
-    for percent in (10, 50):
-        outputs = (Output(function, _share(meter, function, span, percent), each) for each in _MIDDLE)
+    for percents in ((3, 5, 10), (50,)):  # the lowest that the meter is specified for, and the middle
+        values = (_share(meter, function, span, percent) for percent in percents)
+        outputs = (Output(function, value, each) for value in values for each in _MIDDLE)
         yield from islice(filter(is_possible, outputs), 1)
     rows = [*(spec for spec in meter.specs[function] if spec.range == span), *source.specs.get(function, ())]
     tops = sorted({spec.band[1] for spec in rows if spec.band}, reverse=True)
