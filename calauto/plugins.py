@@ -31,6 +31,13 @@ def load_plugin(group: str, name: str) -> Any:
     return entries[name.lower()].load()
 
 
+@cache
+def is_shipped(group: str, name: str) -> bool:
+    """Whether calauto itself registers `name`, and not a lab's plug-in. Nothing is loaded to find out."""
+    entry = _group(group).get(name.lower())
+    return entry is not None and entry.dist is not None and entry.dist.name == "calauto"
+
+
 def unknown_plugin(group: str, name: str) -> InputError:
     return InputError(f"there is no {group.removesuffix('s')} {name!r}. {_choices(name, _group(group))}")
 

@@ -28,6 +28,7 @@ class TerminalOperator(Operator):
         self._status_width = 0
         self._waiting = False
         self._signal = ""
+        self._first_signal = threading.Lock()
         self._unseen = False
         self._live = self._was_live = False
         # Rich's own answer to a broken pipe is to silence standard output, which holds the result, and exit.
@@ -104,17 +105,20 @@ class TerminalOperator(Operator):
 
     def stopped_by_signals(self) -> AbstractContextManager[None]:
         """Ctrl-C asks for a stop. It never breaks into an exchange with an instrument."""
-        return on_stop_signal(self._signalled)
+        return on_stop_signal(self._signalled, self._stop_for)
+
+    def _stop_for(self, number: int) -> None:
+        name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
+        self._signal = self._signal or f"interrupted by {name}"
+        if self._first_signal.acquire(blocking=False):
+            threading.Thread(target=self.stop, args=(self._signal,), daemon=True).start()
 
     def _signalled(self, number: int) -> None:
-        reason = "interrupted by " + ("Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name)
-        if not self._signal:
-            self._signal = reason
-            threading.Thread(target=self.stop, args=(reason,), daemon=True).start()
+        self._stop_for(number)
         if self._waiting:
             self._waiting = False
             self.stopping.wait(1)
-            raise RunStopped(reason)
+            raise RunStopped(self._signal)
 
     def _line(self, prompt: str) -> str | None:
         self._status("")

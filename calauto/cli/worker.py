@@ -2,7 +2,6 @@
 
 import logging
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,7 +37,7 @@ def worker(
     with Lab(lab) as opened:
         running = Worker(opened, benches=bench or ())
         # A signal only asks for a stop, from another thread, so that it never breaks into an exchange.
-        with _logged(), on_stop_signal(lambda _: threading.Thread(target=running.stop, daemon=True).start()):
+        with _logged(), on_stop_signal(lambda _: None, at_once=lambda _: running.stop()):
             if not once:
                 log.info("Worker started on %s. Ctrl-C or SIGTERM stops it.", lab.resolve())
                 running.run_forever(poll)

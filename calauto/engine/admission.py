@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from calauto.dialogue import Notice, Operator, Question
+from calauto.dialogue import Notice, Operator, Prompt, Question
 from calauto.engine import preflight
 from calauto.engine.options import RunOptions
 from calauto.engine.preview import expected_warnings
@@ -60,6 +60,9 @@ class Admission:
             alarms += unreachable
         try:
             self._operator.raise_if_stopping()
+            standing = self._standing_alarms(ask=not problems)
+            problems += standing
+            alarms += standing
             problems += self._serial_problems(ask=not problems and not self.options.unattended)
             problems += self._condition_problems(ask=not problems and not self.options.unattended)
         except RunStopped as stop:
@@ -72,6 +75,23 @@ class Admission:
             for driver in drivers:
                 if driver.manual and not isinstance(driver, EnvironmentSensor):
                     self._operator.notify(Notice("warning", _UNHEEDED.format(driver.name)))
+
+    def _standing_alarms(self, *, ask: bool) -> list[str]:
+        """The earlier alarms about these sources that their standby has not settled, and that nobody acknowledges."""
+        alarms = self._station.sources.alarms
+        if alarms is None:
+            return []
+        attended = not (self.options.unattended or self._operator.confirms_unread)
+        problems = []
+        for role, alarm in alarms.standing():
+            if attended and alarm.run and alarm.run == alarms.run and self._station.drivers[role].manual:
+                continue  # the resumed run begins by asking for its standby
+            question = f"{alarm} Have you seen for yourself that it is in standby?"
+            if attended and ask and self._operator.confirm(Prompt("override", question)):
+                alarms.acknowledge(alarm)
+            else:
+                problems.append(f"{alarm} Once you have seen it in standby: calauto alarms --acknowledge {alarm.id}")
+        return problems
 
     def _paperwork_problems(self, now: datetime) -> list[str]:
         return [*self._known_problems, *preflight.paperwork_problems(self._setup, self.options, now)]

@@ -10,6 +10,7 @@ from pathlib import Path
 from calauto.dialogue import Notice, Operator, Prompt
 from calauto.engine import doubts, preflight, sequence
 from calauto.engine.admission import Admission, IdentityCheck, refuse_for
+from calauto.engine.alarms import Alarms
 from calauto.engine.file_readings import enter_readings
 from calauto.engine.operators import AtSimulatedBench
 from calauto.engine.options import RunOptions
@@ -27,7 +28,7 @@ from calauto.results import Phase, RunResult, adapter
 
 
 class Runner:
-    """For one sitting. `logs` is the folder for the wire log.
+    """For one sitting. `logs` is the folder for the wire log and the alarms.
 
     `problems` are pre-flight problems found elsewhere, and `identity_problems` finds more once the bench has answered.
     """
@@ -60,7 +61,14 @@ class Runner:
         self._watcher = watcher
         self._reminders: list[str] = []
         self._station = Station(
-            setup, self._operator, self._clock, simulation, warn=self._reminders.append, logged=logs is not None
+            setup,
+            self._operator,
+            self._clock,
+            simulation,
+            warn=self._reminders.append,
+            logged=logs is not None,
+            offline=options.readings is not None,
+            alarms=Alarms(logs) if logs is not None and options.readings is None else None,
         )
         self._admission = Admission(setup, options, self._station, self._operator, problems)
         self.session: Session | None = None
@@ -82,6 +90,8 @@ class Runner:
         if record.options.readings is not None:
             raise InputError(f"run {journal.run_id} took its readings from a file. Run that file again instead")
         sources, suspect = self._station.sources, record.may_be_live and not self._own_simulation
+        if sources.alarms is not None:
+            sources.alarms.run = journal.run_id
         with self._station:
             if suspect:
                 sources.presume_live()
@@ -137,6 +147,10 @@ class Runner:
         setup, options, station = self._setup, self._options, self._station
         if self._logs is not None:
             station.log_to(self._logs / f"{session.journal.run_id}.wire.log")
+        if (alarms := station.sources.alarms) is not None:
+            alarms.run = session.journal.run_id
+            for text in alarms.settled:
+                session.write("confirmed", kind="alarm", text=text, unread=False)
         for role, identity in station.identities.items():
             session.write("identified", role=role, identity=asdict(identity))
         conditions, earlier = self._admission.conditions, session.record.conditions

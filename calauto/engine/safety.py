@@ -1,10 +1,13 @@
 """Every command to a source goes through here, so that none is left live and none passes the bench's limits."""
 
+import math
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 from calauto.dialogue import Notice, Operator
+from calauto.engine.alarms import RunAlarms
 from calauto.engine.guardian import Guardian
 from calauto.errors import CalautoError, InstrumentError, RunStopped
 from calauto.instruments.bench import Limits
@@ -13,6 +16,10 @@ from calauto.quantities import format_quantity
 
 _STANDBY_TRIES = 3
 _SLOW_SECONDS = 3.0
+_FINISHING_SECONDS = 0.15
+"""How long after a stop request an exchange with a source may go on, before its reply is no longer waited for."""
+_BLOCKED_SECONDS = 0.5
+"""How long after a stop request the guardian is asked to try a second connection, if the first is still in use."""
 
 
 class StandbyUnconfirmed(RunStopped):
@@ -55,6 +62,7 @@ class Sources:
         self, drivers: Mapping[str, Calibrator], limits: Limits, operator: Operator, reconnect: Callable[[str], None]
     ) -> None:
         self.guardian: Guardian | None = None
+        self.alarms: RunAlarms | None = None
         self.unheeded = False
         """True where what a person is told to do at a real bench is confirmed unread."""
         self.lock = threading.RLock()
@@ -67,6 +75,8 @@ class Sources:
         self._given_up: set[str] = set()
         self._warned: set[str] = set()
         self._outputs: dict[str, Output] = {}
+        self._abandon_at = math.inf
+        self._seeking_standby = False
 
     def presume_live(self) -> None:
         """For a run whose last sitting was killed, or could not confirm standby."""
@@ -88,6 +98,8 @@ class Sources:
             if not was_live:
                 self._standby(role)
                 reported = driver.set_output(output)
+            if self.alarms is not None:
+                self.alarms.going_live(role, output)
             if self.guardian is not None:
                 self.guardian.arm()
             self._operator.raise_if_stopping()
@@ -127,14 +139,52 @@ class Sources:
             if role not in self._energised:
                 continue
             if driver.manual:
-                alarms.append(f"Put the {driver.name} in STANDBY now.")
+                alarms.append(self._kept(role, f"Put the {driver.name} in STANDBY now."))
                 continue
+            self._hurry()
             try:
                 self.standby(role)
             except StandbyUnconfirmed as failure:
                 alarms.append(str(failure))
         if alarms:
             self._tell(Notice("alarm", " ".join(alarms)))
+
+    def should_abandon_read(self) -> bool:
+        """Asked by a source's port. A standby that is under way loses only one read, and then tries afresh."""
+        if time.monotonic() < self._abandon_at:
+            return False
+        if self._seeking_standby:
+            self._abandon_at = math.inf
+        return True
+
+    @contextmanager
+    def off_if_slow(self, waiting_for: str) -> Iterator[list[str]]:
+        """For a wait that is no hang, but too long to spend live. Gives the sources that went to standby meanwhile."""
+        withdrawn: list[str] = []
+        live = [role for role in self._energised.copy() if not self._drivers[role].manual]
+        if self.guardian is None or not live:
+            yield withdrawn
+            return
+        over = threading.Event()
+
+        def withdraw() -> None:
+            with self.lock:
+                if over.is_set():
+                    return
+                withdrawn.extend(self._drivers[role].name for role in live)
+                try:
+                    self.standby(*live)
+                    notice = Notice("info", f"Waiting for {waiting_for}, in standby. Keep clear: the run then goes on.")
+                except StandbyUnconfirmed as failure:
+                    notice = Notice("alarm", str(failure))
+            self._tell(notice)
+
+        try:
+            with self.guardian.if_held_up(withdraw):
+                yield withdrawn
+        finally:
+            with self.lock:
+                over.set()
 
     def leave_safe(self) -> str:
         """On every way out. Returns the alarm, if a source may be live."""
@@ -145,17 +195,27 @@ class Sources:
                 if driver.manual and role not in self._energised:
                     continue  # it is as the operator left it
                 if driver.manual and self.unheeded:
-                    alarms.append(danger(driver.name, "It is worked by hand, and nobody has confirmed its standby."))
+                    why = "It is worked by hand, and nobody has confirmed its standby."
+                    alarms.append(self._kept(role, danger(driver.name, why)))
                     continue
                 try:
                     self.standby(role, afresh=True)
                 except StandbyUnconfirmed as failure:
                     alarms.append(str(failure))
                 except KeyboardInterrupt:
-                    alarms += [] if role in self._safe else [danger(driver.name, "Its standby was interrupted.")]
+                    if role not in self._safe:
+                        alarms.append(self._kept(role, danger(driver.name, "Its standby was interrupted.")))
         if alarms:
             self._tell(Notice("alarm", " ".join(alarms)))
         return " ".join(alarms)
+
+    def _hurry(self) -> None:
+        """Ends any wait for a source's reply. Where that cannot be done, the guardian tries a link of its own."""
+        self._abandon_at = time.monotonic() + _FINISHING_SECONDS
+        if self.lock.acquire(timeout=_BLOCKED_SECONDS):
+            self.lock.release()
+        elif self.guardian is not None and not self._seeking_standby:
+            self.guardian.try_standby()
 
     def _standby(self, role: str) -> None:
         if role in self._safe:
@@ -163,8 +223,12 @@ class Sources:
         driver = self._drivers[role]
         self._outputs.pop(role, None)
         errors: list[BaseException] = []
-        with self._warning_if_slow(role):
-            confirmed = self._try_standby(role, errors)
+        self._abandon_at, self._seeking_standby = math.inf, True
+        try:
+            with self._warning_if_slow(role):
+                confirmed = self._try_standby(role, errors)
+        finally:
+            self._abandon_at, self._seeking_standby = math.inf, False
         if confirmed:
             self._confirmed_safe(role)
             if interrupt := next((error for error in errors if isinstance(error, KeyboardInterrupt)), None):
@@ -175,7 +239,7 @@ class Sources:
         self._given_up.add(role)
         cause = errors[0].cause if isinstance(errors[0], InstrumentError) else str(errors[0]) or "interrupted"
         cause = cause.removeprefix("standby is not confirmed: ").rstrip(".")
-        alarm = danger(driver.name, f"Its standby could not be confirmed: {cause}.")
+        alarm = self._kept(role, danger(driver.name, f"Its standby could not be confirmed: {cause}."))
         raise StandbyUnconfirmed(alarm, f"{driver.name}: standby could not be confirmed at first: {cause}")
 
     def _try_standby(self, role: str, errors: list[BaseException]) -> bool:
@@ -199,21 +263,30 @@ class Sources:
 
         def warn() -> None:
             self._warned.add(role)
-            self._tell(Notice("alarm", danger(driver.name, "It has not confirmed standby. Still trying.")))
+            alarm = self._kept(role, danger(driver.name, "It has not confirmed standby. Still trying."))
+            self._tell(Notice("alarm", alarm))
 
         return if_slow(warn)
 
     def _confirmed_safe(self, role: str) -> None:
         self._safe.add(role)
         self._given_up.discard(role)
-        if role in self._energised:
-            self._energised.discard(role)
-            if self.guardian is not None and not self._energised:
-                self.guardian.disarm()
+        was_live = role in self._energised
+        self._energised.discard(role)
+        if was_live and self.guardian is not None and not self._energised:
+            self.guardian.disarm()
+        if self.alarms is not None:
+            self.alarms.in_standby(role, by_hand=self._drivers[role].manual, unread=self.unheeded)
+        if was_live:
             self._tell(Notice("source", "standby", {"live": False, "hazardous": False}))
         if role in self._warned:
             self._warned.discard(role)
             self._tell(Notice("info", f"The {self._drivers[role].name} has now confirmed standby."))
+
+    def _kept(self, role: str, alarm: str) -> str:
+        if self.alarms is not None:
+            self.alarms.sound(role, alarm)
+        return alarm
 
     def _tell(self, notice: Notice) -> None:
         """An operator that fails must not keep the next source from standby, nor the alarm from the record."""

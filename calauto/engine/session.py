@@ -7,12 +7,15 @@ from calauto.dialogue import Action, Hookup, Notice, Operator, Prompt
 from calauto.engine.evaluation import Evaluator
 from calauto.engine.record import Record
 from calauto.engine.station import Station
-from calauto.errors import OperatorNeeded, RunStopped
+from calauto.errors import InstrumentError, OperatorNeeded, RunStopped
 from calauto.instruments.interfaces import Output
 from calauto.records.journal import Event, Journal
 
 Watcher = Callable[[str, Record], None]
 """Told the kind of each event, once the record has taken it in."""
+
+_UNDER_OUTPUT = ("reading", "trim-begun")
+"""The events after which a run relies on the output being still on."""
 
 
 class Session:
@@ -44,10 +47,18 @@ class Session:
 
     def write(self, kind: str, /, **data: Any) -> None:
         event = Event(self.station.clock.now(), kind, data)
-        self.journal.append(event)
+        if self.station.sources.guardian is None:
+            self.journal.append(event)
+            withdrawn = []
+        else:
+            self.station.sign_of_life()
+            with self.station.sources.off_if_slow("the lab's database") as withdrawn:
+                self.journal.append(event)
         self.record.apply(event)
         if self._watcher is not None:
             self._watcher(kind, self.record)
+        if withdrawn and kind in _UNDER_OUTPUT:
+            raise InstrumentError(withdrawn[0], "it was put in standby while the run waited for the lab's database")
 
     def warn(self, text: str) -> None:
         if text not in self.record.warnings:

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from calauto.dialogue import Operator
+from calauto.engine.alarms import Alarms, RunAlarms, SourceIdentity
 from calauto.engine.guardian import Guardian
 from calauto.engine.locks import hold_instruments
 from calauto.engine.safety import Sources, StandbyUnconfirmed
 from calauto.engine.setup import Setup
 from calauto.engine.watched import WatchedClock, WatchedOperator, WatchedPort
 from calauto.engine.wire_log import WireLog
-from calauto.errors import InstrumentError
+from calauto.errors import InputError, InstrumentError
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import Calibrator, Identity, Indicator, Instrument, Setting, unlogged
 from calauto.instruments.opening import build_driver
@@ -25,7 +26,10 @@ _SLACK_SECONDS = 20.0
 
 
 class Station:
-    """Building it touches nothing. Entering it takes the instruments' locks and starts the guardian."""
+    """Building it touches nothing. Entering it takes the instruments' locks and starts the guardian.
+
+    One that is `offline` only tells what its drivers would do. `alarms` are the lab's, for a run on hardware.
+    """
 
     def __init__(
         self,
@@ -36,6 +40,8 @@ class Station:
         *,
         warn: Callable[[str], None] = lambda text: None,
         logged: bool = False,
+        offline: bool = True,
+        alarms: Alarms | None = None,
     ) -> None:
         self.clock = clock if simulation else WatchedClock(clock, self._expect)
         self.identities: dict[str, Identity] = {}
@@ -45,6 +51,7 @@ class Station:
         self._bench = setup.bench
         self._on_hardware = simulation is None
         self._operator = operator
+        self._source_roles = {name for name, role in setup.roles.items() if role.kind == "calibrator"}
         self._with_ports: set[str] = set()
         self._allowance = 0.0
         self._log = WireLog() if logged else None
@@ -60,6 +67,7 @@ class Station:
                 log=partial(self._exchanged, name) if logged else unlogged,
                 warn=warn,
                 wrap_port=partial(self._watched, name),
+                offline=offline,
             )
             for name, role in setup.roles.items()
             if role.kind is not None
@@ -68,14 +76,18 @@ class Station:
         self._indicators = {role: each for role, each in self.drivers.items() if isinstance(each, Indicator)}
         self.sources = Sources(self._calibrators, setup.bench.file.limits, operator, self.reconnect)
         self.sources.unheeded = self._on_hardware and operator.confirms_unread
+        if alarms is not None and self._on_hardware and self._calibrators:
+            self.sources.alarms = RunAlarms(alarms, list(self._calibrators), self._source, operator.name, warn)
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             if self._on_hardware:
                 stack.enter_context(hold_instruments(self._bench[role] for role in self.drivers))
+                alarms = self.sources.alarms and stack.enter_context(self.sources.alarms)
                 guarded = [role for role, source in self._calibrators.items() if not source.manual]
                 if guarded:
-                    self.sources.guardian = Guardian(self._bench, guarded, self._operator.stop)
+                    files = {role: alarms.file(role) for role in guarded} if alarms else {}
+                    self.sources.guardian = Guardian(self._bench, guarded, self._operator.stop, files)
                     stack.callback(self.sources.guardian.close)
             if self._log is not None:
                 stack.callback(self._log.close)
@@ -116,6 +128,10 @@ class Station:
                 unknown = ". Its output could not be checked and MAY BE LIVE" if role in self._calibrators else ""
                 problems.append(f"{str(error).rstrip('.')}{unknown}")
                 self.alarms += problems[-1:] if unknown else []
+                if unknown and self.sources.alarms is not None:
+                    self.sources.alarms.sound(role, problems[-1])
+            except InputError as error:
+                problems.append(str(error))
         return problems
 
     def reconnect(self, role: str) -> None:
@@ -149,13 +165,25 @@ class Station:
             self._allowance = _SLACK_SECONDS + 3 * seconds / self.clock.speed
         self._expect(0.0)
 
+    def sign_of_life(self) -> None:
+        self._expect(0.0)
+
+    def _source(self, role: str) -> SourceIdentity:
+        return SourceIdentity.of(self._bench, role, self.identities.get(role))
+
     def _expect(self, seconds: float) -> None:
         if self.sources.guardian is not None:
             self.sources.guardian.expect(seconds + self._allowance)
 
     def _watched(self, role: str, port: Port) -> Port:
         self._with_ports.add(role)
+        if role in self._source_roles:
+            port.abandon = self._should_abandon_read
         return WatchedPort(port, self.clock.speed, self._expect)
+
+    def _should_abandon_read(self) -> bool:
+        """A plug-in may use its port while it is being built, before there are any `sources`."""
+        return hasattr(self, "sources") and self.sources.should_abandon_read()
 
     def _connect_patiently(self, driver: Instrument) -> Identity:
         try:

@@ -58,8 +58,8 @@ class WatchedPort(Port):
         self._port.close()
 
     def write(self, data: bytes) -> None:
-        self._expect(0.0)
-        self._port.write(data)
+        with _waiting(self._expect, REAL_FLOOR_SECONDS):
+            self._port.write(data)
 
     def read_until(self, terminator: bytes, timeout: float) -> bytes:
         with _waiting(self._expect, max(timeout / self._speed, REAL_FLOOR_SECONDS)):
@@ -70,8 +70,8 @@ class WatchedPort(Port):
             return self._port.read_exactly(count, timeout)
 
     def clear(self) -> None:
-        self._expect(0.0)
-        self._port.clear()
+        with _waiting(self._expect, REAL_FLOOR_SECONDS):
+            self._port.clear()
 
 
 class WatchedOperator(Operator):

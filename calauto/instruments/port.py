@@ -1,6 +1,7 @@
 """The byte stream to one instrument: VISA, a serial port, or a simulator in this process."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Literal
 
 from pydantic import Field
@@ -30,11 +31,17 @@ class LinkSettings(FileModel):
         return defaults.model_copy(update=self.model_dump(exclude_none=True))
 
 
+class ReadAbandoned(OSError):
+    """A read was given up before its time-out, so that a source could be put in standby."""
+
+
 class Port(ABC):
     """Made closed. Every failure is an `OSError`, and silence is a `TimeoutError`. Time-outs are in bench seconds."""
 
     kind: PortKind
     address: str
+    abandon: Callable[[], bool] | None = None
+    """Set on a source's port. A read asks it a few times a second if it can, and raises `ReadAbandoned` if true."""
 
     @abstractmethod
     def open(self) -> None: ...

@@ -75,6 +75,7 @@ class BenchState(BaseModel):
 
 class Acknowledgement(Order):
     alarm: str = Field(description="The alarm's `id`.")
+    operator: str = Field("", description="Who has seen it in standby. Left out, it is whoever worked here last.")
 
 
 class Names(BaseModel):
@@ -133,9 +134,9 @@ async def stop(console: TheConsole) -> BenchState:
 
 
 @router.post("/bench/acknowledge", operation_id="acknowledge")
-async def acknowledge(given: Acknowledgement, console: TheConsole) -> BenchState:
+def acknowledge(given: Acknowledgement, console: TheConsole) -> BenchState:
     """Take down an alarm, once a person has seen the source to be in standby."""
-    console.acknowledge(given.alarm)
+    console.acknowledge(given.alarm, given.operator)
     return _state(console)
 
 

@@ -2,13 +2,13 @@
 
 import itertools
 import logging
-import secrets
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from calauto.engine.alarms import SourceIdentity
 from calauto.engine.preview import Preview
 from calauto.engine.record import read_record
 from calauto.engine.setup import Setup
@@ -16,6 +16,7 @@ from calauto.errors import CalautoError, InputError, PreflightError
 from calauto.lab.assets import get_asset
 from calauto.lab.lab import Lab
 from calauto.results import RunResult
+from calauto.web.alarm_board import AlarmBoard
 from calauto.web.browser_operator import BrowserOperator, Conflict
 from calauto.web.choices import find_choices
 from calauto.web.orders import ResumeOrder, StartOrder
@@ -33,6 +34,8 @@ class Sitting:
     simulated: bool
     asset: str
     operator: BrowserOperator
+    source: SourceIdentity | None
+    """None where there is none, or where it is a simulator in this process."""
     result: RunResult | None = None
     refusal: str = ""
     ended: bool = False
@@ -52,13 +55,17 @@ class Console:
         self.operator = operator
         self.sitting: Sitting | None = None
         self.last_start: StartOrder | None = None
-        self.alarms: dict[str, str] = {}
-        """Each stays, through later runs, until a person has seen to it."""
         self._changes = itertools.count(1)
         self.version = 0
         self._lock = threading.RLock()
         self._thread: threading.Thread | None = None
         self._closed = False
+        self.board = AlarmBoard(self.folder, self._changed)
+
+    @property
+    def alarms(self) -> dict[str, str]:
+        """Each stays, through restarts, until a person has seen to it or its source has confirmed standby."""
+        return self.board.shown
 
     @property
     def active(self) -> Sitting | None:
@@ -83,7 +90,8 @@ class Console:
         files, options = self._files(lab, order), order.options()
         setup = lab.setup(*files, options)
         operator = self._operator(order.operator, confirms_unread=order.yes)
-        sitting = Sitting(order, setup, order.simulate or setup.bench.file.simulated, order.asset, operator)
+        simulated, source = order.simulate or setup.bench.file.simulated, None if order.simulate else _source(setup)
+        sitting = Sitting(order, setup, simulated, order.asset, operator, source)
         self._begin(sitting, lambda own: own.run(*files, operator, options))
         self.last_start = order
 
@@ -92,10 +100,11 @@ class Console:
         so_far = lab.result(order.run)
         if so_far.status != "stopped":
             raise Conflict(f"run {so_far.id} is {so_far.status}, so there is nothing to pick up")
-        setup = read_record(lab.store.events(so_far.id)[:1]).setup
+        record = read_record(lab.store.events(so_far.id)[:1])
         operator = self._operator(order.operator)
         operator.add_points(so_far.points)
-        sitting = Sitting(order, setup, so_far.simulated, so_far.asset, operator)
+        source = None if record.options.simulate else _source(record.setup)
+        sitting = Sitting(order, record.setup, so_far.simulated, so_far.asset, operator, source)
         self._begin(sitting, lambda own: own.resume(so_far.id, operator, bench=bench))
 
     def answer(self, asked: str, text: str) -> None:
@@ -128,10 +137,8 @@ class Console:
         if self._thread is not None:
             self._thread.join()
 
-    def acknowledge(self, alarm: str) -> None:
-        with self._lock:
-            self.alarms = {key: text for key, text in self.alarms.items() if key != alarm}
-            self._changed()
+    def acknowledge(self, alarm: str, by: str = "") -> None:
+        self.board.acknowledge(alarm, by or self.operator)
 
     def _files(self, lab: Lab, order: StartOrder) -> tuple[Path, Path]:
         procedure = order.procedure or (get_asset(lab, order.asset).procedure if order.asset else "")
@@ -169,21 +176,25 @@ class Console:
             sitting.refusal = f"calauto broke down: {bug!r}. The terminal that serves the console has the details"
         finally:
             if sitting.result and sitting.result.source_may_be_live:
-                if not any(text in sitting.result.message for text in self.alarms.values()):
-                    self._alarm(sitting.result.message)
+                self._alarm(sitting.result.message)
             elif sitting.operator.progress.output:
                 self._alarm(_UNCONFIRMED)
+            self.board.refresh()
             sitting.ended = True
             self._changed()
 
     def _alarm(self, text: str) -> None:
-        with self._lock:
-            # The first sentence names the source. The rest gives the cause, which differs from one try to the next.
-            others = {key: each for key, each in self.alarms.items() if each.split(". ")[0] != text.split(". ")[0]}
-            self.alarms = others | {secrets.token_hex(8): text}
-            self._changed()
+        sitting = self.sitting
+        assert sitting is not None
+        resumed = sitting.order.run if isinstance(sitting.order, ResumeOrder) else ""
+        self.board.sound(text, sitting.source, sitting.operator.progress.run or resumed)
         # From another thread, because a terminal that is held up must not stand between the run and standby.
         threading.Thread(target=_log.error, args=("%s", text), daemon=True).start()
 
     def _changed(self) -> None:
         self.version = next(self._changes)
+
+
+def _source(setup: Setup) -> SourceIdentity | None:
+    roles = (name for name, role in setup.roles.items() if role.kind == "calibrator")
+    return next((SourceIdentity.of(setup.bench, role) for role in roles), None)

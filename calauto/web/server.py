@@ -19,6 +19,7 @@ from calauto.web.console import Console
 
 _LOOPBACK = "127.0.0.1"
 SETTLING_SECONDS = 15.0
+_ALARM_SECONDS = 0.5
 
 
 class Server:
@@ -53,6 +54,7 @@ class Server:
         self._thread = threading.Thread(target=self._uvicorn.run, args=([self._socket],), name="console", daemon=True)
         self._ending = threading.Event()
         self._settler = threading.Thread(target=self._keep_settling, name="console settling", daemon=True)
+        self._lookout = threading.Thread(target=self._follow_alarms, name="console alarms", daemon=True)
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -61,6 +63,7 @@ class Server:
                 raise CalautoError("the console could not start")
             time.sleep(0.01)
         self._settler.start()
+        self._lookout.start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -70,11 +73,18 @@ class Server:
         self._ending.set()
         self._thread.join()
         self._settler.join()
+        self._lookout.join()
+        self.console.board.refresh()
         self._socket.close()
 
     @property
     def serving(self) -> bool:
         return self._thread.is_alive()
+
+    def _follow_alarms(self) -> None:
+        """A terminal, a worker or a guardian may raise one, or take one down."""
+        while not self._ending.wait(_ALARM_SECONDS):
+            self.console.board.refresh()
 
     def _keep_settling(self) -> None:
         """No GET writes, so a run whose process died elsewhere takes effect on its asset from here."""

@@ -1,14 +1,19 @@
 """A real calauto process on served simulators, whose witness stays in this process. Linux only."""
 
 import os
+import re
+import select
 import signal
+import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from benches import dmm_bench, point, write
+from calauto.files import read_yaml
 from calauto.instruments.bench_file import load_bench
 from calauto_simulators.server import serve
 
@@ -51,6 +56,39 @@ def is_alive(pid):
     return False
 
 
+class OneClient:
+    """A calibrator's socket that serves one client at a time. The next waits its turn, or is `turned_away`."""
+
+    def __init__(self, port, *, turned_away=False):
+        self._port, self._turned_away = port, turned_away
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.address = f"TCPIP0::127.0.0.1::{self._listener.getsockname()[1]}::SOCKET"
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def close(self):
+        with self._listener, suppress(OSError):
+            self._listener.shutdown(socket.SHUT_RDWR)
+
+    def _serve(self):
+        with suppress(OSError):
+            while True:
+                client = self._listener.accept()[0]
+                with suppress(OSError, ValueError), client, socket.create_connection(("127.0.0.1", self._port)) as up:
+                    self._relay(client, up)
+
+    def _relay(self, client, up):
+        for each in (client, up):
+            each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        while True:
+            side = select.select([client, up, *[self._listener] * self._turned_away], [], [])[0][0]
+            if side is self._listener:
+                side.accept()[0].close()
+            elif data := side.recv(4096):
+                (up if side is client else client).sendall(data)
+            else:
+                return
+
+
 class ServedLab(ExitStack):
     def __init__(self, folder):
         super().__init__()
@@ -69,6 +107,27 @@ class ServedLab(ExitStack):
         bench = load_bench(self.folder / "bench.yaml")
         self.simulation = self._serving.enter_context(serve(bench, self.folder / "served.yaml", speed=speed)).simulation
         self.witness = self.simulation.recorder
+
+    def change_calibrator(self, **keys):
+        """In the served bench file."""
+        bench = read_yaml(self.folder / "served.yaml").data
+        bench["instruments"]["calibrator"] |= keys
+        write(self.folder / "served.yaml", bench)
+
+    def admit_one_client(self, **keys):
+        address = load_bench(self.folder / "served.yaml")["calibrator"].entry.address
+        relay = OneClient(int(re.search(r"::(\d+)::SOCKET", address)[1]), **keys)
+        self.callback(relay.close)
+        self.change_calibrator(address=relay.address)
+
+    def lose_a_reply_at_900_volts(self):
+        """Returns once the run waits for that reply of the calibrator's, which it will do for a long time."""
+        self.witness.listeners.append(
+            lambda change: (
+                self.hazardous and not self.witness.faults and self.simulation.inject("calibrator", "no-reply")
+            )
+        )
+        self.wait_until(lambda: self.witness.faults)
 
     def start(self, *command, **streams):
         """In a session of its own, so that its group can be signalled."""

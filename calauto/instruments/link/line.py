@@ -9,7 +9,7 @@ from typing import TypeVar
 from calauto.errors import InstrumentError
 from calauto.instruments.interfaces import DriverContext, unlogged
 from calauto.instruments.link.advice import SILENCE_ADVICE, explain
-from calauto.instruments.port import LinkSettings, Port, PortKind
+from calauto.instruments.port import LinkSettings, Port, PortKind, ReadAbandoned
 from calauto.instruments.transport.buffered import IncompleteReply
 
 T = TypeVar("T")
@@ -319,6 +319,8 @@ class Link:
         return None
 
     def _broken(self, error: OSError) -> InstrumentError:
+        if isinstance(error, ReadAbandoned):
+            return self.fault(f"its reply to {self._sent!r} was not waited for, as the run was stopped")
         return self.fault(f"lost {self.port.address} at {self._sent!r}: {explain(error, self.kind)}")
 
     def _masked(self, text: str) -> str:

@@ -3,7 +3,7 @@
 import time
 from abc import abstractmethod
 
-from calauto.instruments.port import LinkSettings, Port
+from calauto.instruments.port import LinkSettings, Port, ReadAbandoned
 
 # However fast simulators are served, a busy computer may take this long to pass their reply on.
 REAL_FLOOR_SECONDS = 3.0
@@ -56,6 +56,8 @@ class BufferedPort(Port):
     def _fill(self, seconds: float, terminator: bytes | None, count: int) -> None:
         if len(self._buffer) > _MOST_BYTES:
             raise OSError("it sends without end")
+        if self.abandon is not None and self.abandon():
+            raise ReadAbandoned
         if seconds >= 0:
             try:
                 self._buffer += self._receive(seconds, terminator, count)

@@ -16,6 +16,7 @@ from calauto.instruments.transport.buffered import REAL_FLOOR_SECONDS, BufferedP
 
 _OPEN_MILLISECONDS = 5000
 _MOST_DISCARDS = 256
+_SLICE_SECONDS = 0.25
 _FLOW_CONTROL = {
     "none": constants.ControlFlow.none,
     "xon-xoff": constants.ControlFlow.xon_xoff,
@@ -38,6 +39,8 @@ class VisaPort(BufferedPort):
         super().__init__(address, settings, speed)
         name = address.upper()
         self.kind = "socket" if name.endswith("::SOCKET") else "serial" if name.startswith("ASRL") else "gpib"
+        # On USBTMC and HiSLIP a time-out aborts the transfer, and the reply may go with it.
+        self._outlasts_time_out = not (name.startswith("USB") or "::HISLIP" in name)
         self._resource: Any = None
         self._milliseconds = 0
         self._terminator: bytes | None = None
@@ -76,7 +79,7 @@ class VisaPort(BufferedPort):
             # Not viClear: on a serial port it may send a break, and on a dead socket it may never return.
             with suppress(TimeoutError):
                 for _ in range(_MOST_DISCARDS):
-                    self._receive(0.001, None, 4096)
+                    self._read(0.001, None, 4096)
             return
         try:
             self._set_timeout(REAL_FLOOR_SECONDS)
@@ -104,6 +107,18 @@ class VisaPort(BufferedPort):
                 resource.set_visa_attribute(line, int(state))
 
     def _receive(self, seconds: float, terminator: bytes | None, count: int) -> bytes:
+        """A read in a VISA library cannot be broken off, and its time-out loses what had arrived.
+
+        So a source's reply is waited for in short reads of its first byte, which have nothing to lose.
+        """
+        if self.abandon is None or not self._outlasts_time_out or (self._buffer and self.kind == "gpib"):
+            return self._read(seconds, terminator, count)
+        try:
+            return self._read(min(seconds, _SLICE_SECONDS), terminator, 1)
+        except TimeoutError:
+            return b""
+
+    def _read(self, seconds: float, terminator: bytes | None, count: int) -> bytes:
         resource = self._opened()
         try:
             self._set_timeout(seconds)
