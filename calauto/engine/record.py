@@ -157,7 +157,7 @@ class Record:
 
     def relied_on(self, phase: Phase, step: str) -> list[Attempt]:
         """The attempts at a step, such as a zero, that `taken_for` pairs with the latest attempt at some point."""
-        attempts, used = self.complete(phase, step), {}
+        attempts, used = self.complete(phase, step), dict[int, Attempt]()
         for point in self.setup.plan.points_resting_on.get(step, ()):
             for latest in self.complete(phase, point.steps[-1])[-1:]:
                 used |= {each.ordinal: each for each in [a for a in attempts if a.ordinal < latest.ordinal][-1:]}

@@ -61,7 +61,7 @@ def not_tested(plan: Plan, role: str, sheet: Datasheet | None) -> list[str]:
 
 def makers_row(point: Point, sheet: Datasheet | None) -> tuple[Spec, float] | None:
     """The datasheet's row for a point, and the point's value in that row's unit."""
-    return sheet and _row(sheet, point.function, point.nominal, point.unit, point.frequency, point.range)
+    return _row(sheet, point.function, point.nominal, point.unit, point.frequency, point.range) if sheet else None
 
 
 def makers_limit(point: Point, sheet: Datasheet | None) -> float | None:
@@ -89,7 +89,7 @@ def _row(
         return None
     value, span = convert(value, unit, specs[0].unit), None if span is None else convert(span, unit, specs[0].unit)
     spec = sheet.find(function, value, frequency, span) or sheet.find(function, value, frequency)
-    return spec and (spec, value)
+    return (spec, value) if spec else None
 
 
 def _reads(plan: Plan, role: str) -> bool:
