@@ -10,6 +10,7 @@ from calauto.files import Document, limits, parse_date, read_yaml
 from calauto.files.respelling import fold
 from calauto.files.text import read_bytes
 from calauto.instruments.certificate import Certificate
+from calauto.instruments.certificate_formats.origin import Standard
 from calauto.instruments.certificate_formats.source import CertificateSource
 
 _HEADING = ("number", "issued", "due", "laboratory", "serial")
@@ -21,7 +22,10 @@ EarlierRuns = Callable[..., Certificate]
 
 
 def load_certificate(
-    source: str | Mapping[str, Any] | Document, bench_path: Path, earlier_runs: EarlierRuns | None = None
+    source: str | Mapping[str, Any] | Document,
+    bench_path: Path,
+    earlier_runs: EarlierRuns | None = None,
+    standard: Standard | None = None,
 ) -> Certificate:
     """`source` is a path from the bench file, `run:ID`, the keys of a `CertificateSource`, or the certificate's own."""
     if isinstance(source, str):

@@ -33,6 +33,7 @@ class CertificateSource(FileModel):
         None, description="Where the file's own figures do not show an error's sign."
     )
     channel: str | None = Field(None, description="Where the file or run covers several.")
+    phase: Literal["as-found", "as-left"] | None = Field(None, description="Where the file has both. Default: as left.")
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
