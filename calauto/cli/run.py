@@ -13,6 +13,7 @@ from calauto.cli.listing import date_option
 from calauto.cli.streams import abandon
 from calauto.cli.terminal_operator import TerminalOperator
 from calauto.engine.options import RunOptions
+from calauto.engine.readings_source import TableChoices
 from calauto.errors import InputError, StoreError
 from calauto.lab.asset_runs import effect_of
 from calauto.lab.lab import Lab
@@ -54,15 +55,24 @@ def run(
     condition: Annotated[str, typer.Option(help="The unit's state on arrival.")] = "",
     as_json: JsonOption = False,
     lab: LabOption = Path(),
+    sheet: Annotated[str | None, typer.Option(help="The sheet that has the readings.")] = None,
+    column: Annotated[list[str] | None, typer.Option(help="FIELD=HEADING in their file. May be repeated.")] = None,
+    ignore_column: Annotated[
+        list[str] | None, typer.Option(help="A column of that file that does not matter. May be repeated.")
+    ] = None,
 ) -> None:
     """Run a procedure on a bench, on simulators or from a file of readings.
 
     Exit status: 0 pass or no verdict, 10 adjust, 11 fail, 2 refused, 3 stopped and can be resumed.
     """
+    table = TableChoices(sheet=sheet, columns=tuple(column or ()), ignore_columns=tuple(ignore_column or ()))
+    if readings is None and table != TableChoices():
+        raise InputError("--sheet, --column and --ignore-column have no effect without --readings")
     options = RunOptions(
         simulate=simulate,
         seed=seed,
         readings=readings,
+        table=table,
         adjust=adjust,
         as_found=not no_as_found,
         only=tuple(only or ()),

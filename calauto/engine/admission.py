@@ -117,6 +117,13 @@ class Admission:
                 self._station.indicator(role).reading_time(setting)
             except (InputError, InstrumentError) as error:
                 problems.append(str(error))
+        for role, source in self._station.drivers.items():
+            if isinstance(source, Calibrator) and role in self._station.identities:
+                drives = [step.drive for step in self._setup.plan.steps if step.drive and step.drive.role == role]
+                try:
+                    source.check_outputs([drive.output for drive in drives])
+                except (InstrumentError, RunStopped) as error:
+                    problems.append(str(error))
         return problems
 
     def _serial_problems(self, *, ask: bool) -> list[str]:

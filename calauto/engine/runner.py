@@ -14,6 +14,7 @@ from calauto.engine.alarms import Alarms
 from calauto.engine.file_readings import enter_readings
 from calauto.engine.operators import AtSimulatedBench
 from calauto.engine.options import RunOptions
+from calauto.engine.readings_source import reading_with
 from calauto.engine.record import Record
 from calauto.engine.safety import StandbyUnconfirmed
 from calauto.engine.session import Session, Watcher
@@ -110,7 +111,11 @@ class Runner:
     def _start_from_file(self, path: Path, open_journal: Callable[[datetime], Journal]) -> RunResult:
         setup = self._setup
         problems = self._admission.file_problems(self._clock.now())
-        phases = setup.method.read_file(path, setup.plan) if setup.plan.points else {}
+        with reading_with(self._options.table) as accounts:
+            phases = setup.method.read_file(path, setup.plan) if setup.plan.points else {}
+        read = [str(account) for account in accounts]
+        for line in read:
+            self._operator.notify(Notice("info", line))
         for series in (each for phase in phases.values() for each in phase.values()):
             problems += [] if isinstance(series, bool) else preflight.condition_problems(setup, series.conditions)
         refuse_for(problems)
@@ -120,17 +125,18 @@ class Runner:
             trial.evaluator.result()
         except InputError as error:
             raise error.at(path) from None
-        session = self._begin(open_journal)
+        session = self._begin(open_journal, files_read=read)
         return self._conduct(session, lambda: enter_readings(session, phases))
 
-    def _begin(self, open_journal: Callable[[datetime], Journal]) -> Session:
+    def _begin(self, open_journal: Callable[[datetime], Journal], **more: object) -> Session:
         data = {
             "setup": self._setup.to_json(),
             "options": adapter(RunOptions).dump_python(self._options, mode="json", exclude_defaults=True),
-            "deviations": list(doubts.deviations(self._setup)),
+            "deviations": list(doubts.deviations(self._setup, self._options.measured or self._clock.now())),
             "operator": self._operator.name,
             "software": _software(),
             "simulated": self._options.simulate or self._setup.bench.file.simulated,
+            **more,
         }
         started = Event(self._clock.now(), "started", data)
         journal = open_journal(started.time)

@@ -55,7 +55,16 @@ def build_driver(
         return wrap_port(hardware_port(member.entry.address, member.entry.link.over(defaults), bench.file.speed))
 
     clock = clock or (simulation.clock if simulation else Clock(bench.file.speed))
-    context = DriverContext(member, kind or getattr(factory, "kind", "meter"), clock, operator, make_port, log, warn)
+    context = DriverContext(
+        member,
+        kind or getattr(factory, "kind", "meter"),
+        clock,
+        operator,
+        make_port,
+        log,
+        warn,
+        on_hardware=simulation is None,
+    )
     try:
         with isolated():
             driver: Instrument = factory(context)

@@ -164,7 +164,7 @@ def test_a_simulated_job_is_refused_too(cli, bench):
     bench("socket")
     assert cli("jobs", "add", *FILES, "--simulate", "--at", "now").returncode == 0
     done = cli("worker", "--once")
-    assert done.returncode == 3 and "a connection of its own" in done.stdout
+    assert done.returncode == 3 and "a connection of its own" in done.stderr
 
 
 def test_a_plugin_that_uses_its_port_is_simulated(cli, bench):

@@ -30,6 +30,8 @@ class Person(Scripted):
     confirms_unread = False
 
     def ask(self, question):
+        if question.optional and question.kind == "detail":
+            return ""
         raise RunStopped("gone home")
 
 
@@ -67,7 +69,7 @@ def test_nobody_acknowledges_it_unread(cli, left_live):
 
 
 def test_a_simulated_run_is_neither_held_up_nor_settles_it(cli, left_live):
-    assert cli(*BY_HAND, "--simulate", input="0\n").returncode == 3
+    assert cli(*BY_HAND, "--simulate").returncode == 0
     assert len(standing_alarms(left_live)) == 1 and len(left_live.runs()) == 2
 
 
