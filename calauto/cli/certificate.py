@@ -11,7 +11,7 @@ from calauto.cli.arguments import RunArgument, check_output
 from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.cli.listing import date_option, person, warn
 from calauto.errors import InputError
-from calauto.lab import certificates
+from calauto.lab import certificates, certified_runs
 from calauto.lab.lab import Lab
 from calauto.records.store import Issue
 from calauto.reports.certificate.assets import TEMPLATES
@@ -146,6 +146,9 @@ def issue(
     replace: Annotated[bool, typer.Option("--replace", help="Withdraw a certificate and issue a new one.")] = False,
     reason: Annotated[str, typer.Option(help="Why it is amended or replaced. It is printed.")] = "",
     earlier: Annotated[str | None, typer.Option(help="The number to replace, where that is another run's.")] = None,
+    misidentified: Annotated[
+        bool, typer.Option("--misidentified", help="The earlier certificate is of this item, though it names another.")
+    ] = False,
     difference: Annotated[
         list[str] | None, typer.Option(help="A change to list besides those found by comparison. May be repeated.")
     ] = None,
@@ -170,14 +173,17 @@ def issue(
             due=_due(due),
             opinion=opinion,
             budgets=budgets,
+            misidentified=misidentified,
         )
         _warn_of_omissions(opened, run)
+        if not certified_runs.can_recalculate(result := opened.result(run)):
+            warn(f"the method {result.method} is not installed, so the results were not recalculated, as it says.")
     if as_json:
         print_json(_as_json(issued))
         return
     print(f"Issued {issued.details['title']} {issued.number} for run {run}, authorised by {issued.authorised_by}.")
-    if issued.replaces:
-        print(f"It {'amends' if amend else 'replaces'} {issued.replaces}: {issued.reason}")
+    if replaced := issued.replaces or issued.details.get("reissues"):
+        print(f"It {'amends' if amend and issued.replaces else 'replaces'} {replaced}: {reason.strip()}")
         print(*(f"  {line}" for line in issued.details["differences"]), sep="\n")
     print(f"To write it to a file: calauto certificate {run}")
 
@@ -188,8 +194,8 @@ def _as_json(issued: Issue) -> dict[str, object]:
         "run": issued.run_id,
         "issued": issued.issued.isoformat(),
         "authorised_by": issued.authorised_by,
-        "replaces": issued.replaces,
-        "reason": issued.reason,
+        "replaces": issued.replaces or issued.details.get("reissues"),
+        "reason": issued.reason or issued.details.get("reason"),
         **{key: issued.details[key] for key in ("title", "customer", "due", "differences")},
         "change": issued.details["change"] or None,
     }

@@ -39,7 +39,7 @@ def demo(
         add_demo_fleet(opened)
         out.print("Calibrating a simulated 34401A, which has drifted, against a simulated 5522A.")
         run = opened.run("dmm", folder.resolve() / "bench.yaml", Agreeing("Demo operator"), _OPTIONS)
-        found = [point for point in run.phase("as-found") if point.decision != "pass"]
+        found = [point for point in run.phase("as-found") if point.adjusting_would_help]
         out.print(f"\nAs found, {len(found)} of {len(run.phase('as-found'))} points need adjusting:", style="bold")
         print_points(out, run, found)
         out.print(f"\nAdjusted over the bus: {'; '.join(run.adjustment.steps if run.adjustment else ())}.")

@@ -20,6 +20,7 @@ COMMANDS = {
     "plan": ("plan", "plan", "Show what a procedure would do. Touches nothing."),
     "run": ("run", "run", "Run a procedure on a bench, on simulators or from a file of readings."),
     "resume": ("run", "resume", "Go on with a stopped run."),
+    "alarms": ("alarms", "alarms", "List the sources that may be live, or acknowledge one."),
     "runs": ("show", "runs", "List the lab's runs."),
     "show": ("show", "show", "Show a run's results and budgets."),
     "export": ("export", "export", "Write a run's correction coefficients as JSON or a C header."),

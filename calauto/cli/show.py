@@ -35,7 +35,7 @@ def runs(
 def show(
     run: RunArgument,
     point: Annotated[
-        list[int] | None, typer.Option("--point", "-p", help="Only this point's budget, by its #.")
+        list[int] | None, typer.Option("--point", "-p", help="Only this point's or zero's budget, by its #.")
     ] = None,
     budgets: Annotated[bool, typer.Option("--budgets", help="Every point's budget, however many there are.")] = False,
     as_json: JsonOption = False,
@@ -47,13 +47,14 @@ def show(
     if as_json:
         print_json(result.to_json())
         return
-    out, count = console(), len(result.points)
-    if wrong := [number for number in point or () if not 1 <= number <= count]:
-        raise InputError(f"run {result.id} has no point {wrong[0]}: it has {count}")
+    out, count, numbered = console(), len(result.points), [*result.points, *result.zeros]
+    if wrong := [number for number in point or () if not 1 <= number <= len(numbered)]:
+        zeros = f", and its zeros go on to {len(numbered)}" if result.zeros else ""
+        raise InputError(f"run {result.id} has no point {wrong[0]}: it has {count}{zeros}")
     if not point:
         print_run(out, result)
     if not point and not budgets and count > _BUDGETS_UNASKED:
         out.print(f"A point's budget: calauto show {result.id} --point 1. All of them: --budgets")
         return
-    for number in point or range(1, count + 1):
-        print_budget(out, result.points[number - 1], number)
+    for number in point or range(1, (len(numbered) if budgets else count) + 1):
+        print_budget(out, numbered[number - 1], number, "Point" if number <= count else "Zero")

@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any, Literal
 
-from calauto.engine.record import RawReading, read_record
+from calauto.engine.record import RawReading
 from calauto.errors import InputError
-from calauto.lab.verify import verify
+from calauto.lab import certified_runs, replacements
 from calauto.records.store import Issue
 from calauto.reports.certificate.formats import FORMATS, check_format, write
 from calauto.reports.certificate.model import Certificate, Change, Release
@@ -39,6 +39,7 @@ _PARTICULARS = {
     "traceability": "Statement of traceability",
     "statements": "Laboratory's statements",
 }
+_CONFIDENTIAL = ("customer", "customer_address", "opinion")
 
 
 def latest_issue(lab: "Lab", run_id: str) -> Issue | None:
@@ -83,18 +84,31 @@ def issue(
     due: date | Literal["none"] | None = None,
     opinion: str | None = None,
     budgets: bool | None = None,
+    misidentified: bool = False,
 ) -> Issue:
     """Check the record, take the next number, and store the certificate in every format for good.
 
     A `change` needs a `reason`, and applies to the run's valid certificate, or to the one numbered `earlier`. What is
     None stays as in the run's last certificate. `differences` adds to those that are found by comparing the two.
+    `earlier` must be of the same item, unless `misidentified` says that one of the two runs names it wrongly.
     """
     result = lab.result(run_id)
     if result.status != "finished":
         raise InputError(f"run {run_id} has not finished, so it cannot be issued; `calauto resume {run_id}` goes on")
     last = latest_issue(lab, run_id)
-    before = _predecessor(lab, result, last, change, reason, earlier, differences)
-    if findings := verify(lab.store, run_id).findings:
+    before = replacements.predecessor(
+        lab.store,
+        result,
+        last,
+        change=change,
+        reason=reason,
+        earlier=earlier,
+        differences=differences,
+        misidentified=misidentified,
+    )
+    # The store lets a certificate be replaced only once. One that another item's withdrew is followed by a new start.
+    reissued = before if before is not None and before.replaced_by else None
+    if findings := certified_runs.findings(lab.store, result):
         listed = "".join(f"\n  {finding}" for finding in findings[:5])
         raise InputError(f"the record of run {run_id} does not verify, so nothing was issued:{listed}")
 
@@ -104,8 +118,11 @@ def issue(
     agreed = _agreed_due(unsigned, kept.get("due"), due)
     opinion = (kept.get("opinion", "") if opinion is None else opinion).strip()
     details = _particulars(unsigned, agreed, opinion)
-    kind: Change | None = None if change is None else "amended" if change == "amend" else "substituted"
+    kind: Change | None = None if change is None else "amended" if change == "amend" and not reissued else "substituted"
     changed = [] if before is None else [*_differences(before, run_id, details), *filter(str.strip, differences)]
+    if reissued:
+        changed.insert(0, f"{reissued.number} was withdrawn in error by {reissued.replaced_by}, of another item.")
+        details |= {"reissues": reissued.number, "reason": reason.strip()}
     if before is not None and before.authorised_by != authorised_by.strip():
         changed.append(_difference("Authorised by", before.authorised_by, authorised_by.strip()))
     if before is not None and before.run_id == run_id:
@@ -120,9 +137,10 @@ def issue(
             due=agreed,
             opinion=opinion,
             change=kind,
-            replaces=numbered.replaces or "",
-            reason=numbered.reason or "",
+            replaces=before.number if before else "",
+            reason=reason.strip(),
             differences=changed,
+            recalculated=certified_runs.can_recalculate(result),
         )
         signed = replace(unsigned, release=release)
         return {format: write(signed, format, readings) for format in FORMATS}
@@ -131,8 +149,8 @@ def issue(
         run_id,
         authorised_by=authorised_by,
         render=render,
-        replaces=before.number if before else None,
-        replaces_reason=reason if before else None,
+        replaces=before.number if before and not reissued else None,
+        replaces_reason=reason if before and not reissued else None,
         # Rehearsals leave no gaps in the numbers that customers see.
         prefix=_SIMULATED_PREFIX if result.simulated else lab.settings.certificates.prefix,
         details=details | {"change": kind or "", "differences": changed},
@@ -156,7 +174,8 @@ def omissions(lab: "Lab", run_id: str) -> list[str]:
 
 
 def _unsigned(lab: "Lab", result: RunResult, budgets: bool) -> Certificate:
-    record = read_record(lab.store.events(result.id)[:1])
+    record = certified_runs.record_without_method(lab.store.events(result.id)[:1])
+    result = certified_runs.with_origin_of_limits(result, record.started.data["setup"])
     path = record.options.readings
     entered = record.started.time if record.options.measured else None
     # The run may have been made on another system, whose paths have other separators.
@@ -167,7 +186,7 @@ def _unsigned(lab: "Lab", result: RunResult, budgets: bool) -> Certificate:
 
 
 def _raw_readings(lab: "Lab", run_id: str) -> Callable[[], list[RawReading]]:
-    return cache(lambda: list(read_record(lab.store.events(run_id)).raw_readings()))
+    return cache(lambda: list(certified_runs.record_without_method(lab.store.events(run_id)).raw_readings()))
 
 
 def _addressed(result: RunResult, kept: Mapping[str, Any], customer: str | None, address: str | None) -> RunResult:
@@ -176,45 +195,6 @@ def _addressed(result: RunResult, kept: Mapping[str, Any], customer: str | None,
         customer=kept.get("customer", result.customer) if customer is None else customer.strip(),
         customer_address=kept.get("customer_address", result.customer_address) if address is None else address.strip(),
     )
-
-
-def _predecessor(
-    lab: "Lab",
-    result: RunResult,
-    last: Issue | None,
-    change: str | None,
-    reason: str,
-    earlier: str | None,
-    differences: Sequence[str],
-) -> Issue | None:
-    if change is None:
-        if reason or earlier or differences:
-            raise InputError(
-                "a reason, a difference or an earlier certificate belongs to an amendment or a replacement"
-            )
-        if last is not None and last.replaced_by:
-            raise InputError(f"certificate {last.number} of run {result.id} has been replaced by {last.replaced_by}")
-        if last is not None:
-            raise InputError(
-                f"run {result.id} already has certificate {last.number}, which never changes. To correct it: "
-                f"calauto issue {result.id} --amend --reason TEXT"
-            )
-        return None
-    if change not in ("amend", "replace"):
-        raise InputError(f"a certificate's change is amend or replace, not {change!r}")
-    if not reason.strip():
-        raise InputError(
-            f"to {change} a certificate, give the reason, with --reason on the command line (ISO/IEC 17025, 7.8.8.1)"
-        )
-    before = lab.store.find_issue(earlier) if earlier else last
-    if before is None:
-        raise InputError(f"run {result.id} has no certificate to {change}")
-    if before.run_id != result.id:
-        if change == "amend":
-            raise InputError(f"certificate {before.number} is of run {before.run_id}; another run can only replace it")
-        if lab.store.result(before.run_id).simulated != result.simulated:
-            raise InputError("the certificates of a simulated run and a real one cannot replace each other")
-    return before
 
 
 def _agreed_due(unsigned: Certificate, kept: str | None, asked: date | Literal["none"] | None) -> date | None:
@@ -255,7 +235,9 @@ def _differences(before: Issue, run_id: str, details: Mapping[str, Any]) -> Iter
         yield f"The results, dates and conditions are those of run {run_id}, in place of run {before.run_id}."
     for key, name in _PARTICULARS.items():
         if key in before.details and before.details[key] != details[key]:
-            yield _difference(name, before.details[key], details[key])
+            # Another run's customer may be somebody else, whose details are confidential (4.2.1).
+            is_private = key in _CONFIDENTIAL and before.run_id != run_id
+            yield f"{name}: changed." if is_private else _difference(name, before.details[key], details[key])
     if bool(before.details.get("budgets")) != details["budgets"]:
         yield f"The annex of uncertainty budgets has been {'added' if details['budgets'] else 'removed'}."
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from calauto.quantities import convert, display_unit, unit_symbol
 from calauto.reports.certificate.stated import amount, group_points, tolerance_limits
-from calauto.reports.certificate.verdict import conformity_of
+from calauto.reports.certificate.verdict import finding_of
 from calauto.reports.svg import (
     DOUBT,
     FAIL,
@@ -43,6 +43,7 @@ class _Mark:
 
 def error_plots(points: Sequence[PointResult]) -> list[Plot]:
     """For one phase. Points with two limits share a plot, in % of their tolerance; the rest get one for each unit."""
+    points = [point for point in points if not point.void]
     bounded = [point for point in points if _half_width(point)]
     plots = []
     if bounded:
@@ -93,7 +94,7 @@ def _plot(points: Sequence[PointResult], unit: str | None, caption: str) -> Plot
     zone = _zone(marks, axes)
     if zone:
         caption += " A result passes within the shaded band."
-    if any(conformity_of(mark.point) not in (None, "pass") for mark in marks):
+    if any(finding_of(mark.point) not in (None, "pass") for mark in marks):
         caption += " Diamonds mark results that did not pass outright."
     if any(abs(mark.error) > reach for mark in marks):
         caption += " An arrow is off the scale."
@@ -138,8 +139,8 @@ def _points(marks: Sequence[_Mark], axes: Axes) -> Iterator[str]:
     bars = dict.fromkeys((PASS, DOUBT, FAIL), "")
     shapes = dict(bars)
     for index, mark in enumerate(marks):
-        conformity = conformity_of(mark.point)
-        colour = PASS if conformity in (None, "pass") else DOUBT if conformity == "conditional-pass" else FAIL
+        finding = finding_of(mark.point)
+        colour = PASS if finding in (None, "pass") else DOUBT if finding in ("conditional-pass", "undecided") else FAIL
         x, y = axes.x(index + 0.5), axes.y(mark.error)
         ends = mark.error - mark.U, mark.error + mark.U
         bars[colour] += f"M{x} {axes.y(ends[0])}V{axes.y(ends[1])}"

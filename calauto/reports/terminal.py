@@ -12,17 +12,22 @@ from calauto.engine.plan import Point
 from calauto.engine.preview import Preview
 from calauto.quantities import convert, format_quantity, round_result
 from calauto.reports.certificate.stated import Stated, limits_text, state, state_figure, stated_conformance, stated_tur
-from calauto.reports.certificate.verdict import rests_on_correction
+from calauto.reports.certificate.verdict import rests_on_correction, verdict_of
 from calauto.reports.terminal_layout import Cell, print_list, print_table
 from calauto.reports.text import PHASE_TITLES, counted, duration, equipment_name, signed, span
-from calauto.results import BudgetRow, Equipment, PointResult, RunResult
+from calauto.results import BudgetRow, Covered, Equipment, PointResult, RunResult
 
 _ASCII = str.maketrans({"±": "", "−": "-", "≤": "<=", "≥": ">=", "\u00a0": " "})
-_STYLES = {"pass": "green", "adjust": "bold yellow", "fail": "bold red"}
+_UNDECIDED = "a sound unit's error there cannot be decided with this standard unless it is very small"
+_STYLES = {"pass": "green", "adjust": "bold yellow", "undecided": "bold yellow", "fail": "bold red"}
 
 
 def verdict(point: PointResult) -> Text:
     """The decision, and the conformity too where it says something more."""
+    if point.void:
+        return Text("fail (void)", _STYLES["fail"])
+    if point.undecided:
+        return Text("undecided", _STYLES["undecided"])
     words: str = point.decision or ""
     if point.decision == "adjust":
         words += " (conforms)" if point.conformity == "pass" else f" ({point.conformity})"
@@ -32,6 +37,8 @@ def verdict(point: PointResult) -> Text:
 
 
 def error_and_U(point: PointResult) -> str:
+    if point.void:
+        return "no valid measurement"
     stated = state(point)
     return f"error {_signed(stated.error)} {stated.unit}, U {stated.U} {stated.unit}"
 
@@ -46,11 +53,16 @@ def print_run(console: Console, run: RunResult) -> None:
     for phase, points in groupby(run.points, key=lambda point: point.phase):
         console.print(f"\n{PHASE_TITLES[phase]}", style="bold")
         print_points(console, run, list(points))
+        if zeros := [zero for zero in run.zeros if zero.phase == phase]:
+            console.print(f"\nZero readings, {PHASE_TITLES[phase].lower()}", style="bold")
+            print_points(console, run, zeros)
         for figure in (each for each in run.figures if each.phase == phase):
             value = " +- ".join(filter(None, state_figure(figure)))
             console.print(f"  {figure.channel + ': ' if figure.channel else ''}{figure.name}: {value} {figure.unit}")
     print_list(console, "Checks", (f"{'passed' if each.passed else 'FAILED'}: {each.title}" for each in run.checks))
     print_list(console, "Adjusted", run.adjustment.steps if run.adjustment else ())
+    print_list(console, "Scope", _scope(run.scope))
+    print_list(console, "Not tested", run.not_tested)
     print_list(console, "Left out", (f"{each.point}: {each.reason}" for each in run.left_out))
     print_list(console, "Deviations", run.deviations)
     print_list(console, "Warnings", run.warnings)
@@ -64,28 +76,64 @@ def outcome(run: RunResult) -> Text:
     if run.status == "stopped":
         return Text(f"STOPPED: {run.message.rstrip('.')}.\nGo on with: calauto resume {run.id}", "bold red")
     points = run.last_phase
-    counts = {decision: sum(point.decision == decision for point in points) for decision in _STYLES}
-    tally = ", ".join(f"{count} {decision}" for decision, count in counts.items() if count)
+    findings = ["undecided" if point.undecided else point.decision for point in points]
+    tally = ", ".join(f"{findings.count(word)} {word}" for word in _STYLES if word in findings)
+    limited = " Limited calibration." if run.limited else ""
     if run.decision is None:
-        return Text("Finished, with no verdict.", "bold")
+        return Text(f"Finished, with no verdict.{limited}", "bold")
     after = (
         " with the correction applied" if rests_on_correction(run) else " after adjustment" if run.adjustment else ""
     )
-    failed = sum(not check.passed for check in run.checks)
-    checks = f" {counted(failed, 'check')} failed." if failed else ""
-    advice = " Run it again with --adjust." if any(point.adjusting_would_help for point in points) else ""
+    word = "undecided" if verdict_of(run).outcome == "undecided" else run.decision
     return Text(
-        f"{run.decision.upper()}{after}. Points: {tally or 'none judged'}.{checks}{advice}", _STYLES[run.decision]
+        f"{word.upper()}{after}. Points: {tally or 'none judged'}.{''.join(_reasons(run))}{limited}", _STYLES[word]
     )
 
 
-def print_budget(console: Console, point: PointResult, number: int) -> None:
+def _reasons(run: RunResult) -> Iterator[str]:
+    """What the tally of points does not show, and what to do next."""
+    judged = run.judged()
+    zeros = judged[: len(judged) - len(run.last_phase)]
+    if out := sum(zero.decision != "pass" and zero.conformity != "pass" for zero in zeros if zero.decision):
+        yield f" {counted(out, 'zero reading')} out of limits."
+    if near := sum(zero.decision == "adjust" and zero.conformity == "pass" for zero in zeros):
+        yield f" {counted(near, 'zero reading')} near the limit."
+    if void := sum(bool(point.void) for point in run.last_phase):
+        yield f" No valid measurement at {counted(void, 'point')}."
+    if failed := sum(not check.passed for check in run.checks):
+        yield f" {counted(failed, 'check')} failed."
+    if undecided := sum(point.undecided for point in judged):
+        yield f" {counted(undecided, 'point')} cannot be decided with this standard."
+    if any(each.adjusting_would_help for each in judged):
+        yield " Run it again with --adjust."
+
+
+def _scope(rows: Sequence[Covered]) -> Iterator[str]:
+    """A line for each function and channel. `--json` has each range's own span."""
+    for channel, function, unit in dict.fromkeys((row.channel, row.function, row.unit) for row in rows):
+        own = [row for row in rows if (row.channel, row.function, row.unit) == (channel, function, unit)]
+        hertz = [end for row in own for end in row.frequencies or ()]
+        ranges = [format_quantity(size, unit) for size in sorted({row.range for row in own if row.range})]
+        at = f" at {_between(hertz, 'Hz')}" if hertz else ""
+        on = f" on the {', '.join(ranges)} range{'s' * (len(ranges) > 1)}" if ranges else ""
+        values = _between([end for row in own for end in (row.lowest, row.highest)], unit)
+        yield f"{channel} {function} {values}{at}{on}".lstrip()
+
+
+def _between(values: Sequence[float], unit: str) -> str:
+    return " to ".join(dict.fromkeys(format_quantity(end, unit) for end in (min(values), max(values))))
+
+
+def print_budget(console: Console, point: PointResult, number: int, kind: str = "Point") -> None:
     stated = state(point)
     unit = stated.unit
-    console.print(f"\nPoint {number}, {point.phase}: {_title(point)}", style="bold")
+    console.print(f"\n{kind} {number}, {point.phase}: {_title(point)}", style="bold")
     for series in point.superseded:
         console.print(f"  Doubted and measured again: {_readings(series, point.readings_unit)}")
     console.print(f"  Readings: {_readings(point.readings, point.readings_unit)}")
+    if point.void:
+        console.print(Text.assemble(f"  No value is given: {point.void}: ", verdict(point)))
+        return
     if point.zero is not None:
         console.print(f"  Zero, subtracted: {_readings([point.zero], point.unit)}")
     for line in point.model:
@@ -166,7 +214,8 @@ def print_plan(console: Console, preview: Preview) -> None:
             for lead in hookup.leads:
                 console.print(f"  {lead.source} {lead.source_terminal} -> {lead.target} {lead.target_terminal}")
         rows = [_plan_row(point.title, expected) for point, expected in points]
-        print_table(console, ["point", "tolerance", "expected U", "unit", "TUR"], rows, left=("point", "unit"))
+        headings = ["point", "tolerance", "expected U", "unit", "TUR", "note"]
+        print_table(console, headings, rows, left=("point", "unit", "note"))
     members = (setup.bench[role] for role in setup.roles)
     print_list(
         console,
@@ -175,29 +224,43 @@ def print_plan(console: Console, preview: Preview) -> None:
     )
     print_list(console, "Checks", (step.check for step in plan.steps if step.check))
     print_list(console, "Left out", (f"{each.point}: {each.reason}" for each in plan.left_out))
+    print_list(console, "Not tested, so this is a limited calibration", setup.not_tested)
+    print_list(console, "Deviations", preview.deviations)
     print_list(console, "Warnings", preview.warnings)
     print_list(console, "Pre-flight would refuse this run", preview.problems)
+    if undecided := sum(point.undecided for point in preview.expected):
+        console.print(
+            f"\n{counted(undecided, 'point')} may be left undecided: {_UNDECIDED}.", style=_STYLES["undecided"]
+        )
     changes = max(len(plan.hookups) - 1, 0)
     console.print(f"\nPoints: {len(plan.points)}. Lead changes: {changes}. About {duration(preview.seconds)}.")
 
 
 def _plan_row(title: str, expected: PointResult | None) -> list[str]:
     if expected is None:
-        return [title, "", "", "", ""]
+        return [title, "", "", "", "", ""]
     stated = state(expected)
-    return [title, _tolerance(stated), stated.U, stated.unit, stated_tur(expected.tur)]
+    return [
+        title,
+        _tolerance(stated),
+        stated.U,
+        stated.unit,
+        stated_tur(expected.tur),
+        "undecided" * expected.undecided,
+    ]
 
 
 def print_points(console: Console, run: RunResult, points: Sequence[PointResult]) -> None:
-    """Some of the run's points, under their numbers in it."""
-    numbers = {id(point): number for number, point in enumerate(run.points, 1)}
+    """Some of the run's points, under their numbers in it. Zeros are numbered after the last point."""
+    numbers = {id(point): number for number, point in enumerate((*run.points, *run.zeros), 1)}
     value, error = ("measured", "deviation") if all(point.kind == "size" for point in points) else ("reading", "error")
     rows: list[list[Cell]] = []
     for point in points:
         stated = state(point)
         reference = "" if point.kind == "size" else stated.reference
         figures = (reference, stated.value, _signed(stated.error), stated.U, _tolerance(stated), stated.unit)
-        rows.append([str(numbers[id(point)]), *_place(point), *figures, stated_tur(point.tur), verdict(point)])
+        ratio = "" if point.void else stated_tur(point.tur)
+        rows.append([str(numbers[id(point)]), *_place(point), *figures, ratio, verdict(point)])
     headings = ["#", "point", "range", "nominal", "at", "reference", value, error, "U", "tolerance", "unit", "TUR"]
     print_table(
         console, [*headings, "decision"], rows, left=("point", "unit", "decision"), spare=("reference", value, "TUR")

@@ -85,7 +85,7 @@ def minus(number: str) -> str:
 
 
 def signed(number: str) -> str:
-    return minus(number) if number.startswith("-") or not float(number) else f"+{number}"
+    return minus(number) if number.startswith("-") or not float(number or 0) else f"+{number}"
 
 
 def duration(seconds: float) -> str:

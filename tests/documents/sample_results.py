@@ -34,6 +34,7 @@ def point(nominal=10.0, error=1.234e-4, U=4.68e-5, limits=(-4e-4, 4e-4), rule=RU
         judged = rule.judge(error, U, Tolerance(*limits), u=U / 2)
         fields |= {"tolerance_lower": limits[0], "tolerance_upper": limits[1], "tur": judged.tur}
         fields |= {"acceptance_lower": judged.acceptance_lower, "acceptance_upper": judged.acceptance_upper}
+        fields["limits_from"] = "datasheet"
         fields |= {"conformity": judged.conformity, "decision": "pass" if judged.conformity == "pass" else "fail"}
     return PointResult(**fields | changes)
 

@@ -15,7 +15,7 @@ from calauto.reports.text import NOT_GIVEN, equipment_name
 from calauto.results import Equipment
 
 _UNKNOWN_COUNTRY = "ZZ"  # ISO 3166 leaves this code to its users
-_CONFORMITY = {"conforms": "pass", "conditional": "conditionalPass", "unfit": "fail"}
+_CONFORMITY = {"conforms": "pass", "conditional": "conditionalPass", "undecided": "noPass", "unfit": "fail"}
 
 
 def write_dcc(certificate: Certificate) -> bytes:
@@ -151,7 +151,10 @@ def _add_statements(parent: Element, certificate: Certificate) -> Element:
     settings = [": ".join(filter(None, row["cells"])) for row in configuration["rows"]] if configuration else []
     adjustment = adjustment_facts(result.adjustment) if result.adjustment else []
     others = {
-        "Limited calibration: it covers only": [certificate.extent] if result.limited else [],
+        "Limited calibration: it covers only": [verdict.covered] if result.limited and verdict.covered else [],
+        "Scope": [verdict.covered] if verdict.covered and not result.limited else [],
+        "Not tested": list(filter(None, [verdict.not_tested])),
+        "Record": [statements.record(certificate)] if release and not release.recalculated else [],
         "Place of calibration": [statements.location(certificate)],
         "Origin of the readings": list(filter(None, [statements.origin(certificate)])),
         "Traceability": [statements.traceability(certificate)],

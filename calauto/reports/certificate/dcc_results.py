@@ -10,18 +10,19 @@ from calauto.reports.certificate.stated import (
     Group,
     Stated,
     coverage_probability,
+    group_points,
     point_title,
     significant,
     state,
     state_figure,
     tolerance_limits,
 )
-from calauto.reports.certificate.verdict import conformity_of
-from calauto.reports.text import plain, printable
+from calauto.reports.certificate.verdict import conformity_of, finding_of
+from calauto.reports.text import PHASE_TITLES, plain, printable
 from calauto.results import Phase, PointResult
 
 IN_SCOPE_ID = "accreditedScope"
-_CONFORMITY = {"conditional-pass": "conditionalPass", "conditional-fail": "conditionalFail"}
+_CONFORMITY = {"conditional-pass": "conditionalPass", "conditional-fail": "conditionalFail", "undecided": "noPass"}
 
 
 def add_conditions(parent: Element, certificate: Certificate) -> None:
@@ -37,6 +38,17 @@ def add_conditions(parent: Element, certificate: Certificate) -> None:
             continue
         for word, end, limit in zip(("Lowest", "Highest"), ("Min", "Max"), limits, strict=True):
             add_real(data, word, ref + end, plain(round(limit, 2) * scale), unit)
+    for phase, title in PHASE_TITLES.items():
+        if zeros := certificate.zeros(phase):
+            # Not among the results, where a reader would take them for points at which to correct.
+            condition = add_named(
+                conditions, "influenceCondition", f"Zero readings, {title.lower()}", ref="calauto_zeros"
+            )
+            if any(zero.conformity for zero in zeros):
+                add_words(condition, "description", statements.ZEROS)
+            data = add(condition, "data")
+            for group in group_points(zeros):
+                _add_group(data, certificate, group)
     if _last_phase(certificate) == "as-left" and _has_results(certificate, "as-found"):
         # As in PTB's good-practice example, so that `results` holds only what describes the item now.
         before = add_named(conditions, "influenceCondition", "Results as found", ref="basic_adjustment")
@@ -80,6 +92,9 @@ def _add_group(data: Element, certificate: Certificate, group: Group) -> None:
     """A column can have no gaps, so points that lack different things go in different lists."""
     alike: dict[tuple[bool, ...], list[PointResult]] = {}
     for point in group.points:
+        if point.void:
+            _add_worded(data, point_title(point), "calauto_void", " ".join(statements.point_notes(point)), passed=False)
+            continue
         optional = (point.range, point.frequency, conformity_of(point), *tolerance_limits(point))
         shape = tuple(each is None for each in (*optional, point.acceptance_lower, point.acceptance_upper))
         alike.setdefault((*shape, not point.label), []).append(point)
@@ -91,7 +106,9 @@ def _add_group(data: Element, certificate: Certificate, group: Group) -> None:
 def _add_table(table: Element, certificate: Certificate, points: Sequence[PointResult]) -> None:
     first, unit = points[0], points[0].unit
     rows = [state(point, unit) for point in points]
-    if notes := [f"{point_title(point)}: {note}" for point in points for note in statements.point_notes(point)]:
+    if notes := [
+        f"{point_title(point)}: {note}" for point in points for note in statements.point_notes(point, certificate)
+    ]:
         add_words(table, "description", *notes)
     if first.label:
         labels = add_named(table, "quantity", "Point", ref="calauto_label")
@@ -143,7 +160,7 @@ def _add_conformity(metadata: Element, points: Sequence[PointResult], rows: Sequ
         for index, side in enumerate(("Lower", "Upper"))
         if getattr(rows[0], kind)[index] is not None
     ]
-    words = [word for point in points if (word := conformity_of(point))]
+    words = [word for point in points if (word := finding_of(point))]
     if not words and not limits:
         return
     element = add_named(
@@ -171,10 +188,15 @@ def _add_figures(data: Element, certificate: Certificate, phase: Phase) -> None:
 def _add_checks(data: Element, certificate: Certificate, phase: Phase) -> None:
     for check in certificate.result.checks:
         if check.phase == phase:
-            quantity = add_named(data, "quantity", check.title, ref="calauto_check")
-            add_words(quantity, "noQuantity", "Pass" if check.passed else "Fail")
-            verdict = add(add(quantity, "measurementMetaData"), "metaData", ref="basic_conformity")
-            add(verdict, "conformity", "pass" if check.passed else "fail")
+            _add_worded(data, check.title, "calauto_check", "Pass" if check.passed else "Fail", passed=check.passed)
+
+
+def _add_worded(data: Element, name: str, ref: str, words: str, *, passed: bool) -> None:
+    """A result that has a verdict and no number."""
+    quantity = add_named(data, "quantity", name, ref=ref)
+    add_words(quantity, "noQuantity", words)
+    verdict = add(add(quantity, "measurementMetaData"), "metaData", ref="basic_conformity")
+    add(verdict, "conformity", "pass" if passed else "fail")
 
 
 def add_methods(parent: Element, certificate: Certificate) -> None:

@@ -32,7 +32,13 @@ def lay_out(certificate: Certificate, *, points: bool = True) -> dict[str, Any]:
         "paper": lab.certificates.paper,
         "laboratory": letterhead(lab, statements.accreditation_mark(certificate)),
         "change": _change(certificate),
-        "verdict": {"outcome": verdict.outcome, "headline": verdict.headline, "text": " ".join(verdict.sentences)},
+        "verdict": {
+            # Labs' own templates look the outcome up in a table, so it takes no new value.
+            "outcome": "none" if verdict.outcome == "undecided" else verdict.outcome,
+            "undecided": verdict.outcome == "undecided",
+            "headline": verdict.headline,
+            "text": " ".join(verdict.sentences),
+        },
         "particulars": _particulars(certificate),
         "overview": overview,
         "people": [
@@ -88,8 +94,10 @@ def _particulars(certificate: Certificate) -> list[Section]:
         section("Calibration", facts(of_calibration)),
         section("Customer", facts([("Name", result.customer or NOT_GIVEN), ("Address", result.customer_address)])),
     ]
-    if result.limited and certificate.extent:
-        sections.append(section("Limited calibration", facts([("Covers only", certificate.extent)])))
+    verdict = certificate.verdict
+    if result.limited and (verdict.covered or verdict.not_tested):
+        scope = [("Covers only", verdict.covered), ("Not tested", verdict.not_tested)]
+        sections.append(section("Limited calibration", facts(scope)))
     return sections
 
 
@@ -106,13 +114,14 @@ def _sections(certificate: Certificate, plots: dict[Phase, list[Block]], points:
         ("Procedure", statements.procedure(certificate)),
         ("Bench", result.bench),
         ("Readings", statements.origin(certificate)),
-        ("Record", f"Run {result.id}, {result.software}"),
+        ("Scope", "" if result.limited else certificate.extent),
+        ("Record", statements.record(certificate)),
     ]
     yield section("Method", facts(method), configuration_table(certificate))
     yield section(
         "Standards and traceability", paragraph(statements.traceability(certificate)), _equipment(certificate)
     )
-    if result.points:
+    if certificate.probabilities:
         yield section("Uncertainty", paragraph(statements.uncertainty(certificate)))
     if result.rule and any(point.conformity for point in result.points):
         rule = [("Specification", statements.specification(certificate)), ("Decision rule", result.rule)]
@@ -135,7 +144,7 @@ def _sections(certificate: Certificate, plots: dict[Phase, list[Block]], points:
             explanation = ""
         yield section(_results_title(certificate, phase), *blocks, new_page=first and len(result.points) > _FEW_POINTS)
     if certificate.budgets and points:
-        budgets = (tables.budget_table(point) for point in result.points if point.budget)
+        budgets = (tables.budget_table(point) for point in result.points if point.budget and not point.void)
         yield section("Annex: uncertainty budgets", paragraph(statements.BUDGETS), *budgets, new_page=True)
 
 
@@ -152,6 +161,8 @@ def _results(certificate: Certificate, phase: Phase, points: bool) -> Iterator[B
     result = certificate.result
     if checks := [check for check in result.checks if check.phase == phase]:
         yield tables.checks_table(checks)
+    if zeros := certificate.zeros(phase):
+        yield tables.zeros_table(zeros)
     for group in certificate.groups.get(phase, ()) if points else ():
         yield tables.results_table(certificate, group)
     if figures := [figure for figure in result.figures if figure.phase == phase]:

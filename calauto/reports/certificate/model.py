@@ -6,8 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from calauto.quantities import format_quantity
-from calauto.reports.certificate.stated import Group, amount, coverage_probability, group_points, stated_percent
+from calauto.reports.certificate.stated import Group, coverage_probability, group_points, stated_percent
 from calauto.reports.certificate.verdict import Verdict, verdict_of
 from calauto.results import Phase, PointResult, RunResult
 from calauto.settings import LabSettings
@@ -29,6 +28,8 @@ class Release:
     replaces: str = ""
     reason: str = ""
     differences: list[str] = field(default_factory=list)
+    recalculated: bool = True
+    """False where the method was not installed, so that only the record's integrity could be checked."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,10 +82,17 @@ class Certificate:
         phases: tuple[Phase, ...] = ("as-found", "as-left")
         return {phase: groups for phase in phases if (groups := group_points(self.result.phase(phase)))}
 
+    def zeros(self, phase: Phase) -> list[PointResult]:
+        return [zero for zero in self.result.zeros if zero.phase == phase]
+
+    @cached_property
+    def origins_of_limits(self) -> set[str]:
+        return {point.limits_from for point in self.result.points if point.conformity}
+
     @cached_property
     def probabilities(self) -> set[str]:
         """The points' coverage probabilities, as stated."""
-        return {stated_percent(coverage_probability(point)) for point in self.result.points}
+        return {stated_percent(coverage_probability(point)) for point in self.result.points if not point.void}
 
     @property
     def first_day(self) -> date:
@@ -100,18 +108,7 @@ class Certificate:
     def outside_scope(self, point: PointResult) -> bool:
         return self.lab.accreditation is not None and point.cmc is None
 
-    @cached_property
+    @property
     def extent(self) -> str:
         """The functions and ranges calibrated, in words."""
-        parts = []
-        for group in group_points(self.result.last_phase):
-            ranges = {point.range: point for point in group.points if point.range}
-            ends = sorted(group.points, key=lambda point: point.nominal)
-            span = " to ".join(dict.fromkeys(amount(end.nominal, end) for end in (ends[0], ends[-1])))
-            named = ", ".join(amount(size, ranges[size]) for size in sorted(ranges))
-            on = f" on the {named} range{'s' if len(ranges) > 1 else ''}" if ranges else ""
-            if hertz := sorted(point.frequency for point in group.points if point.frequency):
-                edges = (format_quantity(edge, "Hz", symbols=True) for edge in (hertz[0], hertz[-1]))
-                on += ", at " + " to ".join(dict.fromkeys(edges))
-            parts.append(f"{group.title}: {span}{on}.")
-        return "\n".join(parts)
+        return self.verdict.covered

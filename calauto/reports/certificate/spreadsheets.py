@@ -9,18 +9,20 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from calauto.files import write_csv
+from calauto.reports.certificate import statements
 from calauto.reports.certificate.layout import lay_out
 from calauto.reports.certificate.model import Certificate
 from calauto.reports.certificate.stated import coverage_probability, state, tolerance_limits
-from calauto.reports.certificate.statements import point_notes
 from calauto.reports.certificate.verdict import conformity_of
 from calauto.reports.text import equipment_name, printable
+from calauto.results import PointResult
 
 if TYPE_CHECKING:
     from calauto.engine.record import RawReading
 
 _Row = Sequence[Any]
 _HEADING_FILL, _ACCENT = "EDF2F7", "1F4E79"
+_MEASURED = {"value", "error", "U", "k", "coverage_probability", "tur", "u", "dof"}
 _MOST_ROWS = 1_000_000  # Excel opens no sheet much longer
 
 
@@ -29,16 +31,32 @@ class _Sheet:
     header: _Row
     rows: list[_Row]
 
+    def beside(self, other: "_Sheet") -> "_Sheet":
+        return _Sheet((*self.header, *other.header), [(*a, *b) for a, b in zip(self.rows, other.rows, strict=True)])
+
+    def with_each_row(self, cells: dict[str, Any]) -> "_Sheet":
+        return self.beside(_Sheet(list(cells), [list(cells.values())] * len(self.rows)))
+
 
 def write_results_csv(certificate: Certificate) -> bytes:
-    return _csv(certificate, _results(certificate))
+    verdict = certificate.verdict
+    front_page = {
+        "grounds": " ".join(verdict.sentences),
+        "specification": statements.specification(certificate) if certificate.origins_of_limits else "",
+        "scope": verdict.covered.replace("\n", " "),
+        "not_tested": verdict.not_tested,
+        "deviations": " ".join(statements.deviations(certificate.result)),
+        "record": statements.record(certificate),
+    }
+    sheet = _with_particulars(certificate, _results(certificate)).beside(_findings(certificate))
+    return _csv(certificate, sheet.with_each_row(front_page))
 
 
 def write_readings_csv(certificate: Certificate, readings: Iterable["RawReading"]) -> bytes:
-    return _csv(certificate, _readings(readings))
+    return _csv(certificate, _with_particulars(certificate, _readings(readings)))
 
 
-def _csv(certificate: Certificate, sheet: _Sheet) -> bytes:
+def _with_particulars(certificate: Certificate, sheet: _Sheet) -> _Sheet:
     """A CSV file has no front page, so its particulars follow the figures on every row."""
     result, release = certificate.result, certificate.release
     particulars = {
@@ -53,12 +71,14 @@ def _csv(certificate: Certificate, sheet: _Sheet) -> bytes:
         "serial": result.item.serial,
         "asset": result.asset,
     }
-    rows = (
-        [certificate.identifier, certificate.mark, *map(_positional, row), *particulars.values()] for row in sheet.rows
-    )
+    return sheet.with_each_row(particulars)
+
+
+def _csv(certificate: Certificate, sheet: _Sheet) -> bytes:
+    rows = ([certificate.identifier, certificate.mark, *map(_positional, row)] for row in sheet.rows)
     with TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
-        write_csv(path, ["document", "mark", *sheet.header, *particulars], rows)
+        write_csv(path, ["document", "mark", *sheet.header], rows)
         return path.read_bytes()
 
 
@@ -83,19 +103,41 @@ def _results(certificate: Certificate) -> _Sheet:
                 *(point.reference, point.value, point.error, point.U, point.k, coverage_probability(point)),
                 *(*tolerance_limits(point), point.acceptance_lower, point.acceptance_upper, point.tur),
                 *(conformity_of(point), point.decision, "yes" if accredited else "no"),
-                *map(Decimal, (stated.value, stated.error, stated.U)),
+                *(Decimal(text) if text else None for text in (stated.value, stated.error, stated.U)),
                 *(point.u, point.dof, point.cmc, _series(point.readings), point.readings_unit, point.zero),
-                " ".join(point_notes(point)),
+                " ".join(statements.point_notes(point, certificate)),
             )
         )
+        if point.void:
+            rows[-1] = [
+                None if name in _MEASURED else cell for name, cell in zip(header.split(), rows[-1], strict=True)
+            ]
     return _Sheet(header.split(), rows)
+
+
+def _findings(certificate: Certificate) -> _Sheet:
+    """What a point's verdict rests on besides its figures. Of several zeros on its range, a failed one is given."""
+
+    def place(each: PointResult) -> tuple[Any, ...]:
+        return each.phase, each.function, each.channel, each.range
+
+    ranked = sorted(certificate.result.zeros, key=lambda zero: (conformity_of(zero) == "fail", abs(zero.error)))
+    zeros = {place(zero): zero for zero in ranked}
+    rows: list[_Row] = []
+    for point in certificate.result.points:
+        of_zero: _Row = (None,) * 4
+        if zero := zeros.get(place(point)):
+            of_zero = (None if zero.void else zero.error, *tolerance_limits(zero), conformity_of(zero))
+        rows.append(("yes" if point.undecided else "no", point.void, point.limits_from, *of_zero))
+    header = ("undecided", "void", "limits_from", "zero_error", "zero_lower", "zero_upper", "zero_conformity")
+    return _Sheet(header, rows)
 
 
 def _dated_results(certificate: Certificate) -> _Sheet:
     """With what a bench needs to take the sheet as a standard's certificate."""
-    sheet = _results(certificate)
-    particulars = (certificate.last_day, certificate.result.item.serial, certificate.verdict.headline)
-    return _Sheet((*sheet.header, "date", "serial", "statement"), [(*row, *particulars) for row in sheet.rows])
+    item, verdict = certificate.result.item, certificate.verdict
+    particulars = {"date": certificate.last_day, "serial": item.serial, "statement": verdict.headline}
+    return _results(certificate).with_each_row(particulars).beside(_findings(certificate))
 
 
 def _series(readings: Sequence[float]) -> str:
@@ -115,6 +157,7 @@ def _budgets(certificate: Certificate) -> _Sheet:
     rows: list[_Row] = [
         (*(getattr(point, name) for name in of_point), point.unit, *(getattr(row, name) for name in of_row))
         for point in certificate.result.points
+        if not point.void
         for row in point.budget
     ]
     return _Sheet((*of_point, "point_unit", *of_row), rows)
@@ -147,6 +190,7 @@ def _block_rows(block: dict[str, Any]) -> Iterator[_Row]:
         for row in block["rows"]:
             pairs = zip(headings, row["cells"], strict=True)
             yield block["title"], " | ".join(f"{heading}: {cell}" for heading, cell in pairs if cell)
+        yield from (("", note) for note in block["notes"])
     else:
         yield from (("", text) for text in block.get("entries", [block.get("text")]))
 

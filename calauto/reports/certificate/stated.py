@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
 
 from calauto.quantities import convert, display_unit, format_quantity, round_result
@@ -68,7 +68,7 @@ def readable_unit(point: PointResult) -> str:
 
 
 def state(point: PointResult, unit: str | None = None) -> Stated:
-    """With no `unit`, in the point's `readable_unit`."""
+    """With no `unit`, in the point's `readable_unit`. A void point has no value, error, U or k to state."""
     shown = readable_unit(point) if unit is None else unit
 
     def scaled(number: float) -> float:
@@ -83,7 +83,7 @@ def state(point: PointResult, unit: str | None = None) -> Stated:
 
     expanded, floor = scaled(point.U), None if point.cmc is None else scaled(point.cmc)
     error, stated_U = round_result(scaled(point.error), expanded, floor=floor)
-    return Stated(
+    stated = Stated(
         unit=shown,
         reference=rounded(point.reference),
         value=rounded(point.value),
@@ -94,6 +94,7 @@ def state(point: PointResult, unit: str | None = None) -> Stated:
         acceptance=limits(point.acceptance_lower, point.acceptance_upper),
         monte_carlo=tuple(rounded(point.monte_carlo[end]) for end in ("low", "high")) if point.monte_carlo else (),
     )
+    return replace(stated, value="", error="", U="", k="", monte_carlo=()) if point.void else stated
 
 
 def state_figure(figure: Figure) -> tuple[str, str | None]:

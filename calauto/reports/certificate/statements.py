@@ -2,7 +2,7 @@
 
 from calauto.reports.certificate.model import Certificate
 from calauto.reports.certificate.verdict import conformity_of
-from calauto.reports.text import sentence
+from calauto.reports.text import equipment_name, sentence
 from calauto.results import PointResult, RunResult
 
 OUTSIDE_SCOPE = "†"
@@ -11,6 +11,10 @@ _NO_PARTIAL_COPIES = "This document may not be reproduced other than in full wit
 BUDGETS = (
     "Each table gives a point's model and the terms of its uncertainty: the standard uncertainty u of each, its "
     "contribution to the result, its degrees of freedom (dof) and its share of the variance."
+)
+ZEROS = (
+    "Each zero is judged by its error alone, with no guard band. Its limits are those of its points at zero, with any "
+    "allowance that the method makes for the standard, the leads and the display's last digit."
 )
 _LENGTH_METHODS = ("comparator", "gauge-block", "caliper")
 
@@ -47,10 +51,16 @@ def traceability(certificate: Certificate) -> str:
         return "No standard is on record for this calibration, so no traceability is claimed."
     if not all(standard.certificate for standard in result.standards):
         return "Not every standard used has a calibration certificate on record, so no traceability is claimed."
-    return certificate.lab.certificates.traceability or (
+    claim = certificate.lab.certificates.traceability or (
         "The results are traceable to the International System of Units (SI) through the standards listed, by way of "
         "the calibration certificates named beside them."
     )
+    overdue = [
+        f"The certificate of the {equipment_name(standard)} had expired on {standard.certificate_due}."
+        for standard in result.standards
+        if standard.certificate_due and standard.certificate_due < certificate.last_day
+    ]
+    return " ".join([claim, *overdue])
 
 
 def uncertainty(certificate: Certificate) -> str:
@@ -75,7 +85,7 @@ def measurand(certificate: Certificate) -> str:
     if certificate.result.method in _LENGTH_METHODS:
         parts.append("Lengths are stated at the reference temperature of 20\u00a0°C (ISO 1).")
     if any(point.zero is not None for point in points):
-        parts.append("Where a zero reading was taken, it has been subtracted from the indication.")
+        parts.append("Where a zero reading was taken, it has been subtracted: the error is that of a nulled reading.")
     if any(point.readings_unit != point.unit for point in points):
         parts.append("Errors and uncertainties are in the unit of the measured quantity, not that of the raw readings.")
     if any(point.tur is not None for point in points):
@@ -84,9 +94,27 @@ def measurand(certificate: Certificate) -> str:
 
 
 def specification(certificate: Certificate) -> str:
-    """A procedure may set tolerances of its own, so the datasheet is not named alone."""
-    source = certificate.result.item.specification
-    return f"{source}. The tolerances applied are given with the results." if source else "As given with the results."
+    """Whose tolerances were applied. The datasheet is cited only for the points that were judged by its limits."""
+    source = certificate.result.item.specification or "The item's datasheet"
+    origins = certificate.origins_of_limits
+    if origins == {"datasheet"}:
+        return f"{source}. The tolerances applied are given with the results."
+    if origins == {"procedure"}:
+        return "The tolerances set by the procedure, as given with the results."
+    if origins == {"datasheet", "procedure"}:
+        return f"{source}, except at the points that are noted as having a tolerance set by the procedure."
+    return "As given with the results."
+
+
+def record(certificate: Certificate) -> str:
+    result, release = certificate.result, certificate.release
+    named = f"Run {result.id}, {result.software}"
+    if release is None or release.recalculated:
+        return named
+    return (
+        f"{named}. The results are those stored at the run. The record was found intact at issue, but they were not "
+        f"recalculated, as the method {result.method} was not installed."
+    )
 
 
 def procedure(certificate: Certificate) -> str:
@@ -140,10 +168,16 @@ def due(certificate: Certificate) -> str:
     return f"{release.due}, as agreed with the customer" if release and release.due else ""
 
 
-def point_notes(point: PointResult) -> list[str]:
+def point_notes(point: PointResult, certificate: Certificate | None = None) -> list[str]:
+    if point.void:
+        return [sentence(f"No value is given: {point.void}")]
     notes = []
-    if point.decision == "adjust" and conformity_of(point) in ("pass", "conditional-pass"):
+    if point.undecided:
+        notes.append("Within the tolerance, but it cannot be decided with this standard: U is too large for the rule.")
+    if point.adjusting_would_help and conformity_of(point) in ("pass", "conditional-pass"):
         notes.append("The error takes up enough of the tolerance for adjustment to be advised.")
+    if certificate and point.limits_from == "procedure" and len(certificate.origins_of_limits) > 1:
+        notes.append("Its tolerance is set by the procedure.")
     if point.cmc is not None and point.computed_U < point.cmc:
         notes.append("U is the laboratory's calibration and measurement capability, which exceeds the U computed.")
     if point.computed_U > point.k * point.u * (1 + 1e-6):

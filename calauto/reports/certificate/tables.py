@@ -18,9 +18,9 @@ from calauto.reports.certificate.stated import (
     stated_percent,
     stated_tur,
 )
-from calauto.reports.certificate.statements import OUTSIDE_SCOPE, point_notes
-from calauto.reports.certificate.verdict import conformity_of
-from calauto.reports.text import PHASE_TITLES, minus, sentence_case, signed, symbol
+from calauto.reports.certificate.statements import OUTSIDE_SCOPE, ZEROS, point_notes
+from calauto.reports.certificate.verdict import conformity_of, finding_of
+from calauto.reports.text import PHASE_TITLES, function_title, minus, sentence_case, signed, symbol
 from calauto.results import BudgetRow, Check, Figure, PointResult
 
 _RESULTS: dict[str | None, tuple[str, Tone]] = {
@@ -28,6 +28,8 @@ _RESULTS: dict[str | None, tuple[str, Tone]] = {
     "conditional-pass": ("Cond. pass", "doubt"),
     "conditional-fail": ("Cond. fail", "bad"),
     "fail": ("Fail", "bad"),
+    "undecided": ("Undecided", "doubt"),
+    "void": ("No result", "bad"),
     None: ("Not judged", ""),
 }
 
@@ -39,7 +41,7 @@ def results_table(certificate: Certificate, group: Group) -> Block:
     one_unit = len(set(units)) == 1
     suffix = f"\n{units[0]}" if one_unit and units[0] else ""
     judged = any(conformity_of(point) for point in points)
-    results = [_RESULTS[conformity_of(point)] for point in points]
+    results = [_RESULTS[finding_of(point)] for point in points]
     markers, notes = _notes(certificate, points)
     guarded = judged and any(row.acceptance != row.tolerance for row in rows)
     acceptance = [limits_text(row.acceptance) or ("none" if any(row.tolerance) else "") for row in rows]
@@ -48,7 +50,9 @@ def results_table(certificate: Certificate, group: Group) -> Block:
     )
     raw_unit = next((point.readings_unit for point in points if point.readings_unit != point.unit), "")
     with_probability = len(certificate.probabilities) > 1
-    probabilities = [stated_percent(coverage_probability(point)) if with_probability else "" for point in points]
+    probabilities = [
+        stated_percent(coverage_probability(point)) if with_probability and not point.void else "" for point in points
+    ]
     columns = [
         Column("Point", [point.label for point in points], optional=True),
         Column("Range", [amount(point.range, point) if point.range else "" for point in points], "right", True),
@@ -65,11 +69,32 @@ def results_table(certificate: Certificate, group: Group) -> Block:
         Column("p\n%", probabilities, "decimal", True),
         _limits_column("Tolerance" + suffix, [limits_text(row.tolerance) for row in rows]),
         _limits_column("Acceptance" + suffix, acceptance if guarded else [""] * len(rows)),
-        Column("TUR", [stated_tur(point.tur) for point in points], "decimal", True),
+        Column("TUR", ["" if point.void else stated_tur(point.tur) for point in points], "decimal", True),
         Column("Result", [word if judged else "" for word, _ in results], optional=True),
         Column("Note", markers, optional=True),
     ]
     return table(group.title_with_phase, columns, tones=[tone for _, tone in results], notes=notes)
+
+
+def zeros_table(zeros: Sequence[PointResult]) -> Block:
+    """The zero readings of one phase, which were subtracted from its points."""
+    rows = [state(zero) for zero in zeros]
+    results = [_RESULTS[finding_of(zero)] for zero in zeros]
+    columns = [
+        Column("Function", [function_title(zero.function, zero.channel) for zero in zeros]),
+        Column("Zero", [zero.label for zero in zeros], optional=True),
+        Column("Range", [amount(zero.range, zero) if zero.range else "" for zero in zeros], "right", True),
+        Column("Unit", [symbol(row.unit) for row in rows], "center", True),
+        Column("Error", [signed(row.error) for row in rows], "decimal"),
+        Column("U", [row.U for row in rows], "decimal"),
+        Column("k", [row.k for row in rows], "decimal"),
+        _limits_column("Limits", [limits_text(row.tolerance) for row in rows]),
+        Column("Result", [word for word, _ in results]),
+    ]
+    notes = [ZEROS] if any(zero.conformity for zero in zeros) else []
+    notes += [f"{point_title(zero)}: {note}" for zero in zeros for note in point_notes(zero)]
+    title = f"Zero readings, {PHASE_TITLES[zeros[0].phase].lower()}"
+    return table(title, columns, tones=[tone for _, tone in results], notes=notes)
 
 
 def _notes(certificate: Certificate, points: Sequence[PointResult]) -> tuple[list[str], list[str]]:
@@ -77,7 +102,7 @@ def _notes(certificate: Certificate, points: Sequence[PointResult]) -> tuple[lis
     numbers: dict[str, int] = {}
     markers = []
     for point in points:
-        own = map(str, sorted(numbers.setdefault(note, len(numbers) + 1) for note in point_notes(point)))
+        own = map(str, sorted(numbers.setdefault(note, len(numbers) + 1) for note in point_notes(point, certificate)))
         markers.append(", ".join([OUTSIDE_SCOPE, *own] if certificate.outside_scope(point) else own))
     notes = [f"{number}. {note}" for note, number in numbers.items()]
     if any(map(certificate.outside_scope, points)):
@@ -87,7 +112,7 @@ def _notes(certificate: Certificate, points: Sequence[PointResult]) -> tuple[lis
 
 def _mean_raw_reading(point: PointResult) -> str:
     """Shown where the unit reads in something else, as an ADC does in codes."""
-    if point.readings_unit == point.unit or not point.readings:
+    if point.readings_unit == point.unit or not point.readings or point.void:
         return ""
     mean = sum(point.readings) / len(point.readings)
     whole = all(float(reading).is_integer() for reading in point.readings)
@@ -163,7 +188,7 @@ def budget_table(point: PointResult) -> Block:
         f"{point_title(point)}, {PHASE_TITLES[point.phase].lower()}",
         columns,
         tones=[*tones, "total"],
-        notes=[" ".join([outcome, *point_notes(point)])],
+        notes=[" ".join(point_notes(point) if point.void else [outcome, *point_notes(point)])],
         subtitle="; ".join(point.model).replace(" - ", " − "),
     )
 

@@ -1,26 +1,38 @@
 """The statement of conformity for a whole run (ISO/IEC 17025, 7.8.6.2). In doubt, it does not say "conforms"."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from calauto.reports.certificate.stated import tolerance_limits
-from calauto.reports.text import counted
+from calauto.reports.certificate import scope
+from calauto.reports.certificate.stated import limits_text, point_title, state, tolerance_limits
+from calauto.reports.text import counted, signed, symbol
 from calauto.results import PointResult, RunResult
 
-Outcome = Literal["conforms", "conditional", "unfit", "none", "incomplete"]
+Outcome = Literal["conforms", "conditional", "undecided", "unfit", "none", "incomplete"]
+_MOST_NAMED = 3
+_MOST_UNTESTED = 6
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """`covered` and `not_tested` say what it applies to, and what it does not."""
+
     outcome: Outcome
     headline: str
     sentences: list[str]
+    covered: str = ""
+    not_tested: str = ""
 
 
 def conformity_of(point: PointResult) -> str | None:
     """The rule's statement, except that a point which failed on other grounds, such as clipping, is never a pass."""
     return "fail" if point.decision == "fail" and point.conformity in (None, "pass") else point.conformity
+
+
+def finding_of(point: PointResult) -> str | None:
+    """What a document says of a point: `void`, `undecided`, or else its conformity."""
+    return "void" if point.void else "undecided" if point.undecided else conformity_of(point)
 
 
 def rests_on_correction(result: RunResult) -> bool:
@@ -29,6 +41,10 @@ def rests_on_correction(result: RunResult) -> bool:
 
 
 def verdict_of(result: RunResult) -> Verdict:
+    return replace(_verdict(result), covered="\n".join(scope.covered(result)), not_tested=scope.not_tested(result))
+
+
+def _verdict(result: RunResult) -> Verdict:
     if result.status != "finished":
         sentences = ["The calibration has not finished, so no statement of conformity is made."]
         if result.message:
@@ -36,62 +52,91 @@ def verdict_of(result: RunResult) -> Verdict:
         return Verdict("incomplete", "Not finished", sentences + _adjustment(result))
 
     points = result.last_phase
-    judged = [point for point in points if conformity_of(point)]
-    grounds = _grounds(result, judged)
-    rest = _adjustment(result) + _as_found(result) + _extent(result, len(points) - len(judged) if judged else 0)
-    if grounds:
-        if any(point.adjusting_would_help for point in points):
-            grounds.append("It needs adjusting and calibrating again.")
+    judged = [point for point in points if finding_of(point)]
+    zeros = [zero for zero in result.zeros if points and zero.phase == points[0].phase]
+    unjudged = len(points) - len(judged) if any(point.conformity for point in judged) else 0
+    rest = _adjustment(result) + _as_found(result) + _extent(result, unjudged)
+    undecided = _undecided(judged)
+    wants_adjusting = any(each.adjusting_would_help for each in (*points, *zeros))
+    if grounds := _grounds(result, judged, zeros):
         opening = (
             "Calibration could not show that the item meets its specification, so it is not passed as fit for use."
-            if _only_in_doubt(result, judged)
+            if _only_in_doubt(result, [*judged, *zeros])
             else "Calibration found the item unfit for use to its specification."
         )
-        return Verdict("unfit", "Does not conform", [opening, *grounds, *rest])
+        advice = ["It needs adjusting and calibrating again."] * wants_adjusting
+        return Verdict("unfit", "Does not conform", [opening, *grounds, *advice, *undecided, *rest])
     # A CSV file carries only the headline, and the readers of standards' certificates look for these words.
     corrected = " with the correction applied" if rests_on_correction(result) else ""
+    results_corrected = f"; results{corrected}" if corrected else ""
     if not judged:
         sentence = (
             "The results are given with their uncertainties. Whether they suit its use is for the owner to judge."
         )
-        headline = "No statement of conformity" + (f"; results{corrected}" if corrected else "")
-        return Verdict("none", headline, [sentence, *rest])
+        return Verdict("none", f"No statement of conformity{results_corrected}", [sentence, *rest])
 
-    if result.decision == "adjust":
+    if wants_adjusting:
         rest.insert(0, "Adjustment is advised: some errors take up much of their tolerance.")
-    conditional = sum(conformity_of(point) == "conditional-pass" for point in judged)
+    conditional = []
+    if count := _count(judged, "conditional-pass"):
+        conditional = [
+            f"{_share(count, len(judged))} passed only conditionally: within the tolerance, but too near a "
+            "limit to pass outright under the decision rule."
+        ]
+    if undecided:
+        passed = [f"{_share(count, len(judged))} passed."] if (count := _count(judged, "pass")) else []
+        sentences = [*undecided, *passed, *conditional, "No result was outside its tolerance.", *rest]
+        return Verdict("undecided", f"Cannot be decided with this standard{results_corrected}", sentences)
+    where = " at the points calibrated" if result.limited or unjudged else ""
     if conditional:
-        sentence = (
-            f"{_share(conditional, len(judged))} passed only conditionally: within the tolerance, but too near a "
-            "limit to pass outright under the decision rule. No result failed."
-        )
-        return Verdict("conditional", f"Conforms conditionally{corrected}", [sentence, *rest])
+        headline = f"Conforms conditionally{where}{corrected}"
+        return Verdict("conditional", headline, [*conditional, "No result failed.", *rest])
     every = {1: "The result", 2: "Both results"}.get(len(judged), f"All {len(judged)} results")
-    state = " as left" if result.phase("as-left") else ""
-    headline = "Conforms at the points calibrated" if result.limited else "Conforms"
-    return Verdict(
-        "conforms", headline + corrected, [f"{every}{state} met the specification under the decision rule.", *rest]
-    )
+    phase = " as left" if result.phase("as-left") else ""
+    sentence = f"{every}{phase} met {_requirement(judged)} under the decision rule."
+    return Verdict("conforms", f"Conforms{where}{corrected}", [sentence, *rest])
+
+
+def _requirement(judged: Sequence[PointResult]) -> str:
+    origins = {point.limits_from for point in judged}
+    if "procedure" not in origins:
+        return "the specification"
+    return "the procedure's tolerances" if len(origins) == 1 else "the tolerances, some of them the procedure's own,"
 
 
 def _share(part: int, whole: int) -> str:
     return "The result" if whole == 1 else f"{part} of {whole} results"
 
 
-def _failures(points: Sequence[PointResult]) -> int:
-    return sum(conformity_of(point) in ("fail", "conditional-fail") for point in points)
+def _count(points: Sequence[PointResult], *findings: str) -> int:
+    return sum(finding_of(point) in findings for point in points)
 
 
-def _within_tolerance(point: PointResult) -> bool:
+def _some(names: Sequence[str]) -> str:
+    more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return "; ".join(names[:_MOST_NAMED]) + more
+
+
+def _undecided(judged: Sequence[PointResult]) -> list[str]:
+    if not (count := _count(judged, "undecided")):
+        return []
+    return [
+        f"{_share(count, len(judged))} cannot be decided with this standard: the error is within the tolerance, but "
+        "the uncertainty is too large for the decision rule to pass it. That is no finding against the item."
+    ]
+
+
+def _excess(point: PointResult) -> float | None:
+    """How far its error is beyond the tolerance; not above zero where it is within. None with no tolerance."""
     lower, upper = tolerance_limits(point)
-    if lower is None and upper is None:
-        return False
-    return (lower is None or point.error >= lower) and (upper is None or point.error <= upper)
+    sides = [lower - point.error] if lower is not None else []
+    return max([*sides, point.error - upper] if upper is not None else sides, default=None)
 
 
 def _in_guard_band(point: PointResult) -> bool:
     """It failed for its uncertainty alone. One inside its acceptance limits failed on other grounds, as by clipping."""
-    if conformity_of(point) != "fail" or not _within_tolerance(point):
+    excess = _excess(point)
+    if finding_of(point) != "fail" or excess is None or excess > 0:
         return False
     lower, upper = point.acceptance_lower, point.acceptance_upper
     if lower is None and upper is None:
@@ -99,33 +144,58 @@ def _in_guard_band(point: PointResult) -> bool:
     return (lower is not None and point.error < lower) or (upper is not None and point.error > upper)
 
 
+def _out_by_less_than_U(point: PointResult) -> bool:
+    """It is beyond a tolerance that is smaller than U, by less than U: the standard may be what is off."""
+    poor = point.tur is not None and point.tur < 1
+    return poor and finding_of(point) in ("fail", "conditional-fail") and 0 < (_excess(point) or 0.0) < point.U
+
+
 def _only_in_doubt(result: RunResult, judged: Sequence[PointResult]) -> bool:
     sound = all(check.passed for check in result.checks) and (result.adjustment is None or result.adjustment.complete)
-    return sound and 0 < _failures(judged) == sum(map(_in_guard_band, judged))
+    failed = [point for point in judged if finding_of(point) in ("fail", "conditional-fail", "void")]
+    doubtful = (point.void or _in_guard_band(point) or _out_by_less_than_U(point) for point in failed)
+    return sound and bool(failed) and all(doubtful)
 
 
-def _grounds(result: RunResult, judged: Sequence[PointResult]) -> list[str]:
-    grounds = []
-    if failures := _failures(judged):
-        grounds.append(f"{_share(failures, len(judged))} did not pass under the decision rule.")
+def _zero_in_words(zero: PointResult) -> str:
+    if zero.void:
+        return f"{point_title(zero)}: no valid reading"
+    stated = state(zero)
+    unit = f"\u00a0{symbol(stated.unit)}".rstrip()
+    return f"{point_title(zero)}: error {signed(stated.error)}{unit}, limit {limits_text(stated.tolerance)}{unit}"
+
+
+def _faults(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[PointResult]) -> Iterator[str]:
+    if bad := [_zero_in_words(zero) for zero in zeros if conformity_of(zero) not in (None, "pass")]:
+        which = "The zero reading is outside its" if len(bad) == 1 else f"{len(bad)} zero readings are outside their"
+        yield f"{which} limits ({_some(bad)})."
+    if void := _count(judged, "void"):
+        yield f"At {counted(void, 'point')} the readings are no valid measurement, so no value is given."
+    if failures := _count(judged, "fail", "conditional-fail"):
+        yield f"{_share(failures, len(judged))} did not pass under the decision rule."
     if doubtful := sum(map(_in_guard_band, judged)):
-        grounds.append(
+        yield (
             f"At {counted(doubtful, 'point')} the error is within the tolerance, but not by enough for its uncertainty."
         )
-    if checks := [check for check in result.checks if not check.passed]:
-        more = f"; and {len(checks) - 3} more" if len(checks) > 3 else ""
-        titles = "; ".join(check.title.rstrip(".?") for check in checks[:3])
-        grounds.append(f"It failed {counted(len(checks), 'check')}: {titles}{more}.")
-    if result.adjustment is not None and not result.adjustment.complete and not result.phase("as-left"):
-        grounds.append("It was not measured again after its adjustment was begun.")
-    if result.decision == "fail" and not grounds:
-        conditional = sum(conformity_of(point) == "conditional-pass" for point in judged)
-        grounds.append(
-            f"{_share(conditional, len(judged))} passed only conditionally, which the procedure does not accept."
-            if conditional
-            else "It did not meet the procedure's requirements."
+    if doubtful := sum(map(_out_by_less_than_U, judged)):
+        yield (
+            f"At {counted(doubtful, 'point')} the error is beyond the tolerance by less than its uncertainty, which "
+            "with this standard is larger than the tolerance."
         )
-    return grounds
+    if titles := [check.title.rstrip(".?") for check in result.checks if not check.passed]:
+        yield f"It failed {counted(len(titles), 'check')}: {_some(titles)}."
+    if result.adjustment is not None and not result.adjustment.complete and not result.phase("as-left"):
+        yield "It was not measured again after its adjustment was begun."
+
+
+def _grounds(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[PointResult]) -> list[str]:
+    grounds = list(_faults(result, judged, zeros))
+    failed = [point for point in judged if point.decision == "fail"]
+    if grounds or result.decision != "fail" or (failed and all(point.undecided for point in failed)):
+        return grounds
+    if count := _count(judged, "conditional-pass"):
+        return [f"{_share(count, len(judged))} passed only conditionally, which the procedure does not accept."]
+    return ["It did not meet the procedure's requirements."]
 
 
 def _adjustment(result: RunResult) -> list[str]:
@@ -147,22 +217,32 @@ def _adjustment(result: RunResult) -> list[str]:
 
 
 def _as_found(result: RunResult) -> list[str]:
-    judged = [point for point in result.phase("as-found") if conformity_of(point)]
+    judged = [point for point in result.phase("as-found") if finding_of(point)]
     if not judged or not result.phase("as-left"):
         return []
-    sentences = []
-    if short := sum(conformity_of(point) != "pass" for point in judged):
-        share = _share(short, len(judged)).replace("The", "the")
-        sentences.append(f"As found, {share} did not pass: measurements made with it before may be affected.")
+    faults = []
+    if short := len(judged) - _count(judged, "pass", "undecided"):
+        faults.append(f"{_share(short, len(judged)).replace('The', 'the')} did not pass")
+    if zeros := sum(zero.phase == "as-found" and conformity_of(zero) not in (None, "pass") for zero in result.zeros):
+        faults.append(f"{counted(zeros, 'zero reading')} did not pass")
+    sentences = [f"As found, {' and '.join(faults)}: measurements made with it before may be affected."] * bool(faults)
+    if undecided := _count(judged, "undecided"):
+        sentences.append(f"As found, {_share(undecided, len(judged)).replace('The', 'the')} could not be decided.")
     if checks := sum(not check.passed for check in result.checks if check.phase == "as-found"):
         sentences.append(f"As found, it failed {counted(checks, 'check')}.")
-    return sentences or ["As found, it also met the specification."]
+    return sentences or ["As found, every result passed."]
 
 
 def _extent(result: RunResult, unjudged: int) -> list[str]:
     sentences = []
     if unjudged:
         sentences.append(f"The statement does not cover {counted(unjudged, 'result')} with no tolerance.")
+    if result.limited:
+        sentences.append("This is a limited calibration, which says nothing of what was not tested.")
+    if untested := scope.not_tested(result, _MOST_UNTESTED):
+        sentences.append(f"Not tested: {untested}")
+    if result.deviations:
+        sentences.append("There were deviations from the procedure: see Deviations.")
     if result.left_out:
         sentences.append("What was left out of the plan is listed under Deviations.")
     return sentences

@@ -158,7 +158,7 @@
     facts((("Reason", certificate.change.reason), ("Changes", certificate.change.differences.join("\n"))), names: 18mm)
   })
 }
-#let colour = outcomes.at(certificate.verdict.outcome)
+#let colour = if certificate.verdict.undecided { doubt } else { outcomes.at(certificate.verdict.outcome) }
 #panel(colour, {
   block(below: 0.7em, text(14pt, colour, weight: "semibold", certificate.verdict.headline))
   wrapped(certificate.verdict.text)
