@@ -25,7 +25,9 @@ def recall(
     certificate: Annotated[Path | None, typer.Option(help="A file with its as-found corrections.")] = None,
     run: Annotated[str | None, typer.Option(help="A run that measured it. Default: the last to find it out.")] = None,
     since: Annotated[str | None, typer.Option(help="Default: the date on which it was last known good.")] = None,
-    points: Annotated[bool, typer.Option("--points", help="Show every point, not only those that change.")] = False,
+    points: Annotated[
+        bool, typer.Option("--points", help="Show every point, not only those that change or move.")
+    ] = False,
     as_json: JsonOption = False,
     lab: LabOption = Path(),
 ) -> None:
@@ -57,18 +59,27 @@ def _print(found: recalling.Recall, every_point: bool) -> None:
     header = ("Run", "Date", "Asset", "Item", "Customer", "Certificate", "Through", "Was", "Would be", "Remarks")
     print_table(header, map(_row, found.runs))
     for run in found.runs:
-        if shown := [point for point in run.points if every_point or point.changed]:
+        if shown := [point for point in run.points if every_point or point.changed or point.moved]:
             print(f"\nRun {run.run}, {one_line(run.asset or run.item)}:")
             columns = ("Point", "Phase", "Tolerance", "U", "Error", "Error now", "Was", "Would be")
             print_table(columns, map(_point_row, shown), indent="  ")
     changed, open_cases = sum(run.changed for run in found.runs), sum(not run.assessed for run in found.runs)
-    print(f"\nRuns: {len(found.runs)}. With a verdict that would change: {changed}. Not fully assessed: {open_cases}.")
+    print(
+        f"\nRuns: {len(found.runs)}. With a verdict that would change: {changed}. Not fully assessed: {open_cases}. "
+        f"With a value that moves by more than its U: {sum(run.moved for run in found.runs)}."
+    )
 
 
 def _row(run: RecalledRun) -> tuple[object, ...]:
     changes = sum(point.changed for point in run.points)
+    moves = [
+        abs(point.new_error - point.error) / point.U
+        for point in run.points
+        if point.moved and point.new_error is not None
+    ]
     remarks = [
         f"CHANGES at {changes} of {len(run.points)} points" if changes else "",
+        f"MOVES by up to {max(moves):.1f} U at {len(moves)} of {len(run.points)} points" if moves else "",
         run.note or ("" if run.assessed else "not fully assessed"),
         "estimated" if any(point.estimated for point in run.points) else "",
         "simulated" if run.simulated else "",

@@ -1,12 +1,11 @@
 """What a run does to its asset and its job. Each run takes effect once, even if its process dies first."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import partial
-from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, exists, select
@@ -14,15 +13,14 @@ from sqlalchemy import Connection, exists, select
 from calauto.errors import InputError, StoreError
 from calauto.lab import asset_rows, job_queue
 from calauto.lab.asset_rows import Asset
-from calauto.quantities import format_quantity
+from calauto.lab.run_outcome import outcome
+from calauto.lab.stored_runs import with_void_points
 from calauto.records.database import ConnectionLost, patiently
 from calauto.records.fleet_schema import asset_events, settled_runs
 from calauto.records.schema import runs
-from calauto.reports.certificate.verdict import rests_on_correction
-from calauto.results import PointResult, RunResult
+from calauto.results import RunResult
 
 if TYPE_CHECKING:
-    from calauto.engine.record import Record
     from calauto.lab.lab import Lab
 
 
@@ -70,7 +68,7 @@ def effect_of(lab: "Lab", run_id: str) -> str:
 
 def _settle(lab: "Lab", run_id: str, position: int) -> None:
     with _reading():
-        result = lab.store.result(run_id)
+        result = with_void_points(lab.store, lab.store.result(run_id))
     with lab.store.transaction() as connection:
         lab.store.database.serialise(connection, f"settle {result.id}")
         if connection.scalar(select(settled_runs.c.position).where(settled_runs.c.position == position)) is not None:
@@ -79,19 +77,10 @@ def _settle(lab: "Lab", run_id: str, position: int) -> None:
         effect = ""
         if asset := _asset_of(connection, result):
             day = lab.settings.scheduling.day_of(result.finished or result.started)
-            faults = _faults(lab, result, result.last_phase)
-            faults += [check.title for check in result.checks if not check.passed]
-            changed, text, counted = _outcome(lab, connection, asset, result, day, faults)
+            with _reading():
+                changed, text, facts = outcome(lab, connection, asset, result, day)
             asset_rows.save(connection, changed)
-            applies = asset.simulated == result.simulated
-            failed = applies and (bool(faults) or result.decision == "fail")
-            details = {
-                "counted": counted,
-                "failed": failed,
-                "found_out": failed or (applies and bool(_faults(lab, result, result.phase("as-found")))),
-                "adjusted": applies and result.adjustment is not None,
-            }
-            asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **details)
+            asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
             effect = f"{asset.id}: {text}"
         job_queue.finish(connection, lab.settings.scheduling, result, effect)
 
@@ -104,74 +93,6 @@ def _asset_of(connection: Connection, result: RunResult, *, lock: bool = True) -
     ):
         number = found.id if found.simulated == result.simulated else ""
     return asset_rows.find(connection, number, lock=lock) if number else None
-
-
-def _outcome(
-    lab: "Lab", connection: Connection, asset: Asset, result: RunResult, day: date, faults: list[str]
-) -> tuple[Asset, str, bool]:
-    """The asset after the run, that in words, and whether the run counts as its calibration."""
-    if asset.simulated != result.simulated:
-        return asset, f"A {'simulated' if result.simulated else 'real'} run, which changes nothing for it.", False
-    if asset.status == "retired":
-        return asset, "It is retired, so nothing changes.", False
-    if asset.calibrated and day < asset.calibrated:
-        return asset, f"It has been calibrated since, on {asset.calibrated}, so nothing changes.", False
-    if faults or result.decision == "fail":
-        failed = replace(asset, status="out-of-service", faults=tuple(dict.fromkeys([*asset.faults, *faults])))
-        verdict = "It does not conform" if result.decision == "adjust" else "It failed"
-        return failed, f"{verdict}{' at ' if faults else ''}{_some(faults)}. Taken out of service.", False
-    if reason := _why_not_counted(lab, connection, asset, result):
-        return asset, f"Not counted as its calibration: {reason}. The due date stays.", False
-    due = asset.due_after(day)
-    words = [
-        "Calibrated, with no verdict." if result.decision is None else "Passed.",
-        "It conforms, but adjustment is advised." if result.decision == "adjust" else "",
-        "The results hold only with the fitted correction applied." if rests_on_correction(result) else "",
-        "A limited calibration." if result.limited else "",
-        "Back in service." if asset.status != "in-service" else "",
-        f"Next due on {due}." if due else "It has no interval, and so no due date.",
-    ]
-    renewed = replace(asset, status="in-service", calibrated=day, due=due, limited=result.limited, faults=())
-    return renewed, " ".join(filter(None, words)), True
-
-
-def _why_not_counted(lab: "Lab", connection: Connection, asset: Asset, result: RunResult) -> str:
-    if asset.status != "in-service" and (trouble := _later_trouble(lab, connection, asset, result)):
-        return f"it began before {trouble}"
-    if result.decision is None and (asset.status == "out-of-service" or asset.faults):
-        return "it gave no verdict, and the asset is out of service until one is given"
-    if not result.limited:
-        return ""
-    record = _record(lab, result)
-    if record.options.only:
-        return f"only {', '.join(record.options.only)} was measured"
-    path = record.setup.method.document.path
-    names = {result.procedure.casefold(), path.stem.casefold() if path else ""}
-    if asset.procedure and not names & {asset.procedure.casefold(), PurePath(asset.procedure).stem.casefold()}:
-        return f"it was limited, and not by the asset's own procedure, {asset.procedure}"
-    proved = {point_name(point) for point in result.last_phase if point.conformity}
-    proved |= {check.title for check in result.checks}
-    if missed := [fault for fault in asset.faults if fault not in proved]:
-        return f"it was limited, and left out what failed before ({_some(missed)})"
-    return ""
-
-
-def _later_trouble(lab: "Lab", connection: Connection, asset: Asset, result: RunResult) -> str:
-    """What has happened to the asset since the run began, and so is not cleared by its passing."""
-    began_on = lab.settings.scheduling.day_of(result.started)
-    query = select(asset_events, runs.c.started).outerjoin(runs).where(asset_events.c.asset == asset.id)
-    for event in connection.execute(query.where(asset_events.c.day >= began_on)).all():
-        if event.run_id == result.id or result.started >= (event.started or event.time):
-            continue
-        if event.kind == "repair":
-            return "the repair"
-        if event.data.get("failed"):
-            return f"the failure on {event.day}"
-        if event.kind == "status" and event.run_id:
-            return f"the adjustment in run {event.run_id}"
-        if event.kind == "status" and asset.status == "out-of-service":
-            return f"it was taken out of service on {event.day}"
-    return ""
 
 
 def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
@@ -204,13 +125,6 @@ def _adjusted_but_unproved(lab: "Lab", result: RunResult) -> None:
         asset_rows.note(connection, asset.id, "status", day, text, person=result.operator, run_id=result.id)
 
 
-def _record(lab: "Lab", result: RunResult) -> "Record":
-    from calauto.engine.record import read_record
-
-    with _reading():
-        return read_record(lab.store.events(result.id)[:1])
-
-
 class _Unreadable(Exception):
     """A run's record is damaged, or needs a plug-in that this machine lacks. It must not stop the lab's other work."""
 
@@ -223,24 +137,3 @@ def _reading() -> Iterator[None]:
         raise
     except (InputError, StoreError) as error:
         raise _Unreadable from error
-
-
-def _faults(lab: "Lab", result: RunResult, points: Sequence[PointResult]) -> list[str]:
-    """The points that do not conform. A conditional pass conforms only where the run's procedure says so."""
-    doubtful = [point for point in points if point.conformity not in (None, "pass") and point.decision != "pass"]
-    if any(point.conformity == "conditional-pass" for point in doubtful):
-        lenient = _record(lab, result).setup.procedure.accept_conditional_pass
-        doubtful = [point for point in doubtful if not (lenient and point.conformity == "conditional-pass")]
-    return [point_name(point) for point in doubtful]
-
-
-def point_name(point: PointResult) -> str:
-    """The same for the same point under any procedure."""
-    words = [point.channel, point.function, format_quantity(point.nominal, point.unit)]
-    words += [f"at {format_quantity(point.frequency, 'Hz')}"] if point.frequency else []
-    words += [f"on {format_quantity(point.range, point.unit)}"] if point.range else []
-    return " ".join(filter(None, words))
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 4 else f"{', '.join(names[:3])} and {len(names) - 3} more"

@@ -189,7 +189,7 @@ def record_calibration(
             words.append(f"Next due on {asset.due}." if asset.due else "")
         asset_rows.save(connection, asset)
         data = {"certificate": certificate, "found_out": found_out or failed, "counted": not failed, "failed": failed}
-        data["adjusted"] = adjusted or (found_out and not failed)
+        data |= {"adjusted": adjusted or (found_out and not failed), "restored": asset.status == "in-service"}
         asset_rows.note(connection, asset.id, "calibration", day, " ".join(filter(None, words)), person=person, **data)
     return asset
 

@@ -7,6 +7,7 @@ from calauto.files import Document
 from calauto.instruments.certificate import Certificate
 from calauto.instruments.certificate_formats.points import StatedPoint, certificate_points
 from calauto.lab import asset_rows
+from calauto.lab.stored_runs import failed_points, point_name, some, with_void_points
 from calauto.records.store import Issue, Store
 from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import PointResult, RunResult
@@ -19,13 +20,23 @@ def certificate_from_run(
 
     The due date is `due`, else the issued certificate's, else the run's date plus its asset's interval.
     """
-    result = store.result(run_id)
+    result = with_void_points(store, store.result(run_id))
     if result.status != "finished":
         raise InputError(f"run {run_id} has not finished, so it cannot serve as a standard's certificate")
-    if result.decision == "fail" or any(
-        point.conformity in ("fail", "conditional-fail") for point in result.last_phase
-    ):
+    if void := next((point for point in result.judged() if point.void), None):
+        raise InputError(
+            f"run {run_id} cannot serve as a standard's certificate, as it has no valid result at "
+            f"{point_name(void)}: {void.void}"
+        )
+    undecided = [point_name(point) for point in result.judged() if point.undecided]
+    sound = all(check.passed for check in result.checks) and not failed_points(store, result)
+    if not sound or (result.decision == "fail" and not undecided):
         raise InputError(f"run {run_id} failed, and a standard that failed is not to be relied on")
+    if undecided:
+        raise InputError(
+            f"run {run_id} could not decide whether the standard conforms at {some(undecided)}, so it is not to be "
+            "relied on. Calibrate it against a better standard, or under a rule that can decide"
+        )
     if rests_on_correction(result):
         raise InputError(
             f"the results of run {run_id} hold only with its fitted correction, which a standard's readings do not "

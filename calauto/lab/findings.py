@@ -1,12 +1,13 @@
 """What is now known of a standard's corrections, and what that gives at the values where it was used."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from calauto.errors import InputError
 from calauto.instruments.datasheet import same
-from calauto.quantities import parse_quantity, to_amount, to_unit
+from calauto.lab.spots import close, is_temperature
+from calauto.quantities import convert, parse_quantity, to_amount, to_unit, unit_info
 from calauto.results import PointResult, Reliance
 
 if TYPE_CHECKING:
@@ -22,6 +23,22 @@ class Known:
     frequency: float | None
     range: float | None
     correction: float
+    unit: str = ""
+    """Empty where the figures are bare, and so in the unit of whatever asks."""
+
+    def in_unit(self, unit: str) -> "Known | None":
+        """None where `unit` is of another kind."""
+        if self.unit in ("", unit):
+            return self
+        if unit_info(self.unit).dimension != unit_info(unit).dimension:
+            return None
+        return replace(
+            self,
+            unit=unit,
+            value=convert(self.value, self.unit, unit),
+            range=None if self.range is None else convert(self.range, self.unit, unit),
+            correction=convert(self.correction, self.unit, unit, difference=True),
+        )
 
 
 @dataclass(frozen=True)
@@ -38,23 +55,30 @@ class Finding:
 
     @classmethod
     def of_points(cls, points: Iterable[PointResult]) -> "Finding":
-        return cls(known_at(point, point.correction) for point in points)
+        return cls(known_at(point, point.correction) for point in points if not point.void)
 
     @classmethod
     def of_certificate(cls, certificate: "Certificate") -> "Finding":
         points = (point.certified for point in certificate.points)
-        return cls(Known(each.function, each.nominal, each.frequency, each.range, each.correction) for each in points)
+        return cls(
+            Known(each.function, each.nominal, each.frequency, each.range, each.correction, each.unit)
+            for each in points
+        )
 
     def at(self, use: Reliance) -> Estimate | None:
-        """Between known values a straight line, and beyond them in proportion. None for an unknown function."""
+        """Between known values a straight line; beyond them in proportion, or level for a temperature.
+
+        None for an unknown function.
+        """
         known = [each for each in self._known if each.function == use.function]
         known = known or [each for each in self._known if each.function == _SAME_CIRCUIT.get(use.function)]
+        known = [converted for each in known if (converted := each.in_unit(use.unit))]
         if not known:
             return None
         nearest = min(known, key=lambda each: abs((each.frequency or 0.0) - (use.frequency or 0.0))).frequency
         known = [each for each in known if same(each.frequency, nearest)]
         known = [each for each in known if use.range and same(each.range, use.range)] or known
-        if hits := [each for each in known if same(each.value, use.value)]:
+        if hits := [each for each in known if close(each.value, use.value)]:
             worst = max(hits, key=lambda each: abs(each.correction - use.correction))
             on_range = worst.range is None or use.range is None or same(worst.range, use.range)
             return Estimate(worst.correction, on_range and same(nearest, use.frequency))
@@ -64,12 +88,13 @@ class Finding:
             share = (use.value - below.value) / (above.value - below.value)
             return Estimate(below.correction + share * (above.correction - below.correction), False)
         edge = min(known, key=lambda each: abs(each.value - use.value))
-        return Estimate(edge.correction * (use.value / edge.value if edge.value else 1.0), False)
+        scale = use.value / edge.value if edge.value and not is_temperature(use.unit) else 1.0
+        return Estimate(edge.correction * scale, False)
 
 
 def known_at(point: PointResult, correction: float) -> Known:
     nominal = point.reference if point.kind == "size" else point.nominal
-    return Known(point.function, nominal, point.frequency, point.range, correction)
+    return Known(point.function, nominal, point.frequency, point.range, correction, point.unit)
 
 
 @dataclass(frozen=True)

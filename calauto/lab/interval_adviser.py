@@ -9,11 +9,11 @@ from calauto.conformity import Tolerance
 from calauto.errors import InputError
 from calauto.lab import interval_methods as methods
 from calauto.lab.asset_rows import Asset
-from calauto.lab.asset_runs import point_name
 from calauto.lab.interval_methods import Limits, Proposal
-from calauto.lab.interval_methods.proposal import limiting_point, too_little_history
+from calauto.lab.interval_methods.proposal import in_days, limiting_point, too_little_history
 from calauto.lab.periods import Period
 from calauto.lab.point_history import History, PointHistory, outcomes_of_model
+from calauto.lab.stored_runs import point_name
 from calauto.reports.drift import DriftChart, Forecast
 from calauto.results import PointResult
 
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _ABOUT = 0.25
 """A calibration within this share of the present interval was made at about that interval."""
+_FURTHEST = 2.0
+"""No proposal reaches further than this many times the history, as RP-1's A3 at most doubles an interval."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +145,7 @@ class Adviser:
         built = {point_name(point): point for point in first.last_phase}
         proposals = {}
         for point in last.phase("as-found") or last.last_phase:
-            if then := built.get(name := point_name(point)):
+            if (then := built.get(name := point_name(point))) and not (point.void or then.void):
                 u_a = _type_a(then)
                 # The method keeps the first type A term, but a scatter that has grown must not go unseen.
                 in_service = max(point.u, math.sqrt(max(point.u**2 - _type_a(point) ** 2, 0.0) + u_a**2))
@@ -171,19 +173,56 @@ class Adviser:
             limits=self._limits,
         )
 
-    def guarded(self, proposal: Proposal) -> Proposal:
-        """Whatever a method makes of budgets, a group or a trend, being found out of tolerance earns no more time."""
-        ratios = (point.ratio(self._history.latest) or 0.0 for point in self._judged)
-        if proposal.action != "lengthen" or not (self._history.found_out or any(ratio > 1 for ratio in ratios)):
+    def guarded(self, proposal: Proposal, given: Uncertainties) -> Proposal:
+        """Whatever a method makes of budgets, a group or a trend, more time must be earned in service."""
+        history, present = self._history, self.present.days
+        if proposal.days is None or not proposal.enough_history:
             return proposal
-        why = "It was last found out of tolerance, so its interval is not lengthened."
-        return replace(proposal, days=self.present.days, reasoning=(*proposal.reasoning, why))
+        served = (1 - _ABOUT) * present
+        observed = self._observed_days(proposal.method, given)
+        if any((point.ratio(history.latest) or 0.0) > 1 for point in self._judged) or (
+            history.trouble and history.undisturbed_days < served
+        ):
+            most = min(present, self._asset.interval.days if self._asset.interval else present)
+            when = f" on {history.trouble}" if history.trouble else ""
+            why = (
+                f"It was found out of tolerance or repaired{when}, and has not stayed in tolerance for an interval "
+                "since. So its interval is not lengthened."
+            )
+        elif observed < served:
+            most = present
+            why = f"The history covers {in_days(observed)}, too little of the interval to lengthen it."
+        else:
+            most = max(present, _FURTHEST * observed)
+            why = f"It is held to {in_days(most)}, twice the time that the history covers."
+        if proposal.days <= most + 0.5:
+            return proposal
+        return replace(proposal, days=most, reasoning=(*proposal.reasoning, why))
+
+    def _observed_days(self, method: str, given: Uncertainties) -> float:
+        """The longest time over which the method's data show how the instrument behaves."""
+        history = self._history
+        if method == "drift":
+            series = [point.since_adjustment() for point in self._judged]
+            return min((each[-1][0] - each[0][0]) / timedelta(days=1) for each in series)
+        if method == "rp1-drift":
+            return min(max((days for days, _ in point.changes()), default=0.0) for point in self._judged)
+        if method in ("rp1-a3", "rp1-s2"):
+            return max((days for days, _ in outcomes_of_model(self._lab, self._asset)), default=0.0)
+        if method == "uncertainty" and given.type_a is not None:
+            return 365.25 * (given.years or 0.0)
+        if method == "uncertainty":
+            times = [visit.time for point in history.present_points for visit in point.visits]
+            return (max(times) - min(times)) / timedelta(days=1) if times else 0.0
+        return history.undisturbed_days
 
     def cautions(self) -> list[str]:
         asset, history, cautions = self._asset, self._history, []
         if history.ignored:
             kind = "real" if asset.simulated else "simulated"
             cautions.append(f"Its {kind} runs ({history.ignored}) are not used.")
+        if history.withdrawn:
+            cautions.append(f"Runs whose certificates were replaced are not used: {', '.join(history.withdrawn)}.")
         if asset.status != "in-service":
             cautions.append(f"Its status is {asset.status}, which no interval changes.")
         if self.present != asset.interval:

@@ -58,8 +58,9 @@ def propose_interval(
         raise InputError(f"{asset.id} has no interval yet: `calauto assets set {asset.id} --interval ...` gives it one")
     history = point_history(lab, asset)
     adviser = Adviser(lab, asset, history, asset.interval)
-    proposal, deciding = adviser.propose(method, uncertainties or Uncertainties())
-    proposal = adviser.guarded(replace(proposal, warnings=(*proposal.warnings, *adviser.cautions())))
+    given = uncertainties or Uncertainties()
+    proposal, deciding = adviser.propose(method, given)
+    proposal = adviser.guarded(replace(proposal, warnings=(*proposal.warnings, *adviser.cautions())), given)
     if not proposal.enough_history:
         interval: Period | None = asset.interval
     elif proposal.action == "keep":

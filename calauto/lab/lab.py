@@ -123,7 +123,7 @@ class Lab:
             if record.status == "finished":
                 return self._mend_report(journal, record)
             try:
-                runner = self._resuming(record, operator, unattended, bench)
+                runner = self._resuming(run_id, record, operator, unattended, bench)
             except InputError:
                 if record.may_be_live and _has_real_source(record):
                     text = f"Run {run_id} broke off, and its source has not been checked since. It MAY STILL BE LIVE."
@@ -176,15 +176,18 @@ class Lab:
                 raise InstrumentBusy(str(error)) from None
             raise
 
-    def _resuming(self, record: Record, operator: Operator, unattended: bool, bench: Name | None) -> Runner:
+    def _resuming(
+        self, run_id: str, record: Record, operator: Operator, unattended: bool, bench: Name | None
+    ) -> Runner:
         from calauto.instruments.clock import VirtualClock
+        from calauto.lab.changed_meanwhile import changes_since_start
 
         reconnected, swapped = self._reconnected(record, bench)
         setup = record.setup.on_bench(reconnected)
         # The earlier sitting's conditions say nothing of this one's.
         options = replace(record.options, unattended=unattended, temperature=None, humidity=None)
         options = replace(options, adjust=False, as_found=True) if unattended else options
-        problems = [*swapped, *self._with_asset(setup, options)[2]]
+        problems = [*swapped, *changes_since_start(self, run_id), *self._with_asset(setup, options)[2]]
         clock = VirtualClock(max(datetime.now(UTC), record.last.time)) if options.simulate else None
         return self._runner(setup, operator, options, clock, problems)
 

@@ -18,6 +18,7 @@ from calauto.lab.asset_runs import catch_up, lab_date
 from calauto.lab.findings import Finding, StatedFinding
 from calauto.lab.recall_rework import Cause, RecalledRun, rework
 from calauto.lab.recall_window import Checkpoint, Window, certificate_window, checkpoints, day_checkpoint, window
+from calauto.lab.stored_runs import with_void_points
 from calauto.records.index import storable
 from calauto.records.schema import run_standards, runs
 from calauto.results import Equipment, RunResult
@@ -136,7 +137,7 @@ def _finding(
         if last_bad is None or last_bad.run is None:
             return None, "", window(history, last_bad)
         run = last_bad.run
-    result = lab.store.result(run)
+    result = with_void_points(lab.store, lab.store.result(run))
     if not _is_same(asset, result.item) or not result.phase("as-found"):
         raise InputError(f"run {run} has no as-found results of {asset.id}")
     time = result.finished or result.started

@@ -11,8 +11,8 @@ from calauto.engine.method import Taken
 from calauto.engine.record import read_record
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, StoreError
-from calauto.lab.asset_runs import point_name
 from calauto.lab.findings import Estimate, Finding, known_at
+from calauto.lab.stored_runs import point_name, with_void_points
 from calauto.records.schema import issues
 from calauto.results import Decision, PointResult, Reliance, RunResult, worst_decision
 
@@ -36,6 +36,15 @@ class RecalledPoint:
     new_conformity: str | None = None
     new_decision: Decision | None = None
     estimated: bool = False
+    zero: bool = False
+    """A zero reading, which was subtracted from points."""
+    void: bool = False
+    """Its readings were no measurement, so no correction changes its verdict."""
+
+    @property
+    def moved(self) -> bool:
+        """Its value moves by more than its U, so the reported result was wrong, whatever its verdict."""
+        return self.new_error is not None and not self.void and abs(self.new_error - self.error) > self.U
 
     @property
     def changed(self) -> bool:
@@ -67,9 +76,14 @@ class RecalledRun:
     def changed(self) -> bool:
         return any(point.changed for point in self.points)
 
+    @property
+    def moved(self) -> bool:
+        return any(point.moved for point in self.points)
+
     def to_json(self) -> dict[str, Any]:
-        points = [asdict(point) | {"changed": point.changed} for point in self.points]
-        return {**vars(self), "day": self.day.isoformat(), "changed": self.changed, "points": points}
+        points = [asdict(point) | {"changed": point.changed, "moved": point.moved} for point in self.points]
+        flags = {"changed": self.changed, "moved": self.moved}
+        return {**vars(self), "day": self.day.isoformat(), **flags, "points": points}
 
 
 @dataclass(frozen=True)
@@ -91,20 +105,21 @@ def rework(lab: "Lab", summary: RunResult, causes: dict[str, Cause]) -> tuple[Re
     """The run worked again, and how far that moves the corrections that it gave its own item."""
     note, worked, result = "", [], summary
     try:
-        result = lab.result(summary.id)
+        result = with_void_points(lab.store, lab.result(summary.id))
         setup = read_record(lab.store.events(summary.id)[:1]).setup
     except (InputError, StoreError) as error:
         note = f"It could not be worked again: {error}"
     else:
-        worked = [(point, _rework_point(setup, point, causes)) for point in result.points]
+        worked = [(point, _rework_point(setup, point, causes)) for point in (*result.points, *result.zeros)]
     points = [recalled for point, recalled in worked if any(use.role in causes for use in point.relies_on)]
     note = note or ("" if points else "No point took a correction from the standard; judge its part by hand.")
     assessed = bool(points) and all(point.new_error is not None for point in points)
-    last = [(point, recalled) for point, recalled in worked if point.phase == result.last_phase[0].phase]
+    phase = "as-left" if result.phase("as-left") else "as-found"
+    last = [(point, recalled) for point, recalled in worked if point.phase == phase]
     moved = [
         known_at(point, replace(point, error=recalled.new_error).correction - point.correction)
         for point, recalled in last
-        if points and recalled.new_error is not None
+        if points and recalled.new_error is not None and not (recalled.zero or recalled.void)
     ]
     decisions = {recalled.new_decision or point.decision for point, recalled in last}
     decision = worst_decision(decisions)
@@ -139,7 +154,9 @@ def _rework_point(setup: Setup, point: PointResult, causes: dict[str, Cause]) ->
     same = {
         name: getattr(point, name) for name in ("phase", "unit", "U", "tolerance", "error", "conformity", "decision")
     }
-    recalled = RecalledPoint(point=point_name(point), **same)
+    zero = any(each.key == point.key for each in setup.plan.zeros)
+    name = point_name(point) + (" (zero)" if zero else "")
+    recalled = RecalledPoint(point=name, zero=zero, void=bool(point.void), **same)
     shifts = [(use, shift) for use in relied if (shift := causes[use.role].shift(use))]
     if len(shifts) < len(relied):
         return recalled

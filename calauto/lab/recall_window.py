@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import Connection, select
 
 from calauto.lab.asset_rows import Asset
+from calauto.lab.stored_runs import withdrawn_runs
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import runs
 
@@ -55,7 +56,10 @@ def checkpoints(lab: "Lab", standard: Asset) -> list[Checkpoint]:
         found: list[Checkpoint] = []
         listed: set[date] = set()
         known: set[date] = set()
-        for row in connection.execute(query.order_by(asset_events.c.id)):
+        withdrawn = withdrawn_runs(connection)
+        for row in connection.execute(query.order_by(asset_events.c.id)).all():
+            if row.run_id in withdrawn:
+                continue
             good, bad = bool(row.data.get("counted")), bool(row.data.get("found_out"))
             if good or bad:
                 known.add(row.day)

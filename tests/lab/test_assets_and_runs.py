@@ -59,7 +59,7 @@ def test_pass_failure_repair_and_pass_again(either_lab):
     ids=["failed here", "failed elsewhere", "taken out"],
 )
 def test_a_pass_from_before_the_trouble_does_not_put_it_back_in_service(lab, trouble):
-    lab.meter(calibrated=date(2024, 1, 1))
+    lab.meter(calibrated=date(2024, 1, 1), procedure="short.yaml")
     trouble(lab)
     assert lab.calibrate(day="2024-03-01").decision == "pass"
     assert state(lab) == ("out-of-service", date(2025, 1, 1))

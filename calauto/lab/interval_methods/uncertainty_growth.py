@@ -139,6 +139,9 @@ def uncertainty_based(
             warnings.append(
                 "The uncertainty has reached the permitted limit: restore the instrument before it is used."
             )
+        elif months is not None and months * DAYS_PER_MONTH < limits.shortest:
+            months, adjust_first = None, True
+            reasoning.append("That is sooner than the laboratory's shortest interval ends, so restore it first.")
     elif published.expanded_service > rated:
         months, adjust_first = None, True
         reasoning.append(
@@ -194,8 +197,11 @@ def _until_permitted(permitted: float, rated: float, now: float, served: float) 
             math.inf,
             f"The uncertainty has not grown, so it sets no date for reaching the permitted {permitted:.4g}.",
         )
-    months = served * (permitted - rated) / (now - rated)
+    if now >= permitted / _ROUNDING:
+        return None, f"The expanded uncertainty, now {now:.4g}, has reached the permitted {permitted:.4g}."
+    # From the present value, since a calibration does not restore the instrument to its as-built state.
+    months = served * (permitted - now) / (now - rated)
     return months, (
         f"Growing from {rated:.4g} to {now:.4g} in {served:.3g} months, the expanded uncertainty takes {months:.1f} "
-        f"months from its as-built value to reach the permitted {permitted:.4g}."
+        f"months more to reach the permitted {permitted:.4g}."
     )

@@ -1,0 +1,131 @@
+"""An asset's open failures, and what covers them. Each stays open until a later run passes where it failed."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection, select
+
+from calauto.errors import InputError, StoreError
+from calauto.lab.asset_rows import Asset
+from calauto.lab.spots import Spot
+from calauto.lab.stored_runs import event_data, failed_points, order_of, point_name, with_void_points
+from calauto.records.database import ConnectionLost
+from calauto.records.fleet_schema import asset_events
+from calauto.results import PointResult, RunResult
+
+if TYPE_CHECKING:
+    from calauto.records.store import Store
+
+Failures = dict[str, list[Spot]]
+"""By the name in `Asset.faults`, the points that must pass. An inspection has none, and must itself pass."""
+
+
+def failures_of(store: "Store", connection: Connection, result: RunResult) -> Failures:
+    """What a run left wrong: zeros, points, inspections, and points at which the unit gave no reading."""
+    failures: Failures = {}
+    repeats = Counter(map(point_name, result.last_phase))
+    for point in failed_points(store, result):
+        name = point_name(point)
+        # A label tells apart only points that share a value, as on the way up and down.
+        failures.setdefault(name, []).append(replace(Spot.of(point), label=point.label if repeats[name] > 1 else ""))
+    if failed := [check.title for check in result.checks if not check.passed]:
+        steps = {data["title"]: data["step"] for data in event_data(connection, result.id, "check")}
+        planned = order_of(connection, result).points
+        for title in failed:
+            failures[title] = [_planned(point) for point in planned if steps.get(title) in point["steps"]]
+    return failures
+
+
+def since_in_service(connection: Connection, asset: Asset) -> list[Any]:
+    """The asset's history since it was last in service, in the order entered."""
+    if asset.status == "in-service":
+        return []
+    query = select(asset_events).where(asset_events.c.asset == asset.id).order_by(asset_events.c.id.desc())
+    found = []
+    for event in connection.execute(query).all():
+        became = event.data.get("changes", {}).get("status", (None, None))[1]
+        if became == "in-service" or event.data.get("restored", event.kind == "run" and event.data.get("counted")):
+            break
+        found.append(event)
+    return found[::-1]
+
+
+def still_open(
+    store: "Store", connection: Connection, asset: Asset, result: RunResult, history: Sequence[Any]
+) -> tuple[str, ...]:
+    """The asset's faults that this run does not cover. `history` is from `since_in_service`."""
+    if not asset.faults:
+        return ()
+    failures = _open_failures(store, connection, (event.run_id for event in history if event.data.get("failed")))
+    standard_plan = order_of(connection, result).standard_plan
+    failed = {id(point) for point in failed_points(store, result)}
+    measured = {id(point): point for point in result.judged()}
+    sound = {key for key, point in measured.items() if key not in failed and not point.undecided}
+    passed = {check.title for check in result.checks if check.passed}
+    passed |= {point_name(measured[key]) for key in sound if measured[key].conformity}
+    passed -= {check.title for check in result.checks if not check.passed}
+
+    def covered(name: str) -> bool:
+        spots = failures.get(name)
+        return all(_covers(measured, sound, spot, standard_plan) for spot in spots) if spots else name in passed
+
+    return tuple(name for name in asset.faults if not covered(name))
+
+
+def _open_failures(store: "Store", connection: Connection, runs: Iterable[str | None]) -> Failures:
+    """A run that cannot be read leaves its failures to be matched by name."""
+    failures: Failures = {}
+    for run in filter(None, runs):
+        try:
+            for name, spots in failures_of(store, connection, with_void_points(store, store.result(run))).items():
+                failures.setdefault(name, []).extend(spots)
+        except ConnectionLost:
+            raise
+        except (InputError, StoreError):
+            continue
+    return failures
+
+
+def _covers(measured: Mapping[int, PointResult], sound: set[int], failure: Spot, standard_plan: bool) -> bool:
+    """The same point must pass. The model's standard plan has points of its own, so there those around it must."""
+    spots = {key: Spot.of(point).in_unit(failure.unit) for key, point in measured.items()}
+    here = [key for key, spot in spots.items() if failure.is_at(spot) and failure.label in ("", spot.label)]
+    if here:
+        return all(key in sound and _as_strict(measured[key], spots[key], failure) for key in here)
+    around = {key: spot for key, spot in spots.items() if failure.shares_range(spot) and spot.nominal}
+    if not (standard_plan and failure.nominal and around.keys() <= sound):
+        return False
+    if not failure.is_spanned_by(list(around.values())):
+        return False
+    nearest = min(around, key=lambda key: _distance(around[key], failure))
+    return _as_strict(measured[nearest], around[nearest], failure)
+
+
+def _distance(spot: Spot, other: Spot) -> tuple[float, float]:
+    return abs(math.log((spot.frequency or 1.0) / (other.frequency or 1.0))), abs(spot.nominal - other.nominal)
+
+
+def _as_strict(point: PointResult, spot: Spot, failure: Spot) -> bool:
+    """Its tolerance is no looser than the one that was failed, or it would meet that one with all its uncertainty."""
+    if failure.lower is None and failure.upper is None:
+        return True  # it was void, and this is a measurement
+    if point.conformity is None:
+        return False
+    # A maker's limit grows no faster than the value.
+    growth = max(1.0, abs(spot.nominal / failure.nominal)) if failure.nominal else 1.0
+    band = replace(Spot.of(point), lower=point.error - point.U, upper=point.error + point.U).in_unit(failure.unit)
+    return _within(spot, failure, growth) or _within(band, failure, 1.0)
+
+
+def _within(inner: Spot, outer: Spot, growth: float) -> bool:
+    def inside(own: float | None, limit: float | None, side: int) -> bool:
+        return limit is None or (own is not None and side * (own - limit * growth) <= 1e-9 * abs(limit))
+
+    return inside(inner.lower, outer.lower, -1) and inside(inner.upper, outer.upper, 1)
+
+
+def _planned(point: Mapping[str, Any]) -> Spot:
+    return Spot(**{each.name: point[each.name] for each in fields(Spot) if each.name in point and each.name != "label"})
