@@ -106,5 +106,7 @@ def _point_row(point: RecalledPoint) -> tuple[object, ...]:
 
     now = amount(point.new_error) + (" (estimated)" if point.estimated else "") or "unknown"
     verdicts = verdict(point.decision, point.conformity), verdict(point.new_decision, point.new_conformity)
+    if point.decided:
+        verdicts = "undecided", verdicts[1]
     figures = amount(point.tolerance), f"{round_result(0.0, expanded)[1]} {unit}", amount(point.error), now
     return point.point, point.phase, *figures, *verdicts

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import Connection, select
 
 from calauto.errors import InputError, StoreError
-from calauto.lab.asset_rows import Asset
 from calauto.lab.spots import Spot
 from calauto.lab.stored_runs import event_data, failed_points, order_of, point_name, with_void_points
 from calauto.records.database import ConnectionLost
@@ -39,46 +38,22 @@ def failures_of(store: "Store", connection: Connection, result: RunResult) -> Fa
     return failures
 
 
-def since_in_service(connection: Connection, asset: Asset) -> list[Any]:
-    """The asset's history since it was last in service, in the order entered."""
-    if asset.status == "in-service":
-        return []
-    query = select(asset_events).where(asset_events.c.asset == asset.id).order_by(asset_events.c.id.desc())
+def since_in_service(connection: Connection, number: str, *, before: int | None = None) -> list[Any]:
+    """An asset's history since it was last put in service, in the order entered, up to the event `before`."""
+    query = select(asset_events).where(asset_events.c.asset == number).order_by(asset_events.c.id.desc())
     found = []
-    for event in connection.execute(query).all():
+    for event in connection.execute(query if before is None else query.where(asset_events.c.id < before)).all():
         became = event.data.get("changes", {}).get("status", (None, None))[1]
-        if became == "in-service" or event.data.get("restored", event.kind == "run" and event.data.get("counted")):
+        if became == "in-service" or event.data.get("restored", event.data.get("counted")):
             break
         found.append(event)
     return found[::-1]
 
 
-def still_open(
-    store: "Store", connection: Connection, asset: Asset, result: RunResult, history: Sequence[Any]
-) -> tuple[str, ...]:
-    """The asset's faults that this run does not cover. `history` is from `since_in_service`."""
-    if not asset.faults:
-        return ()
-    failures = _open_failures(store, connection, (event.run_id for event in history if event.data.get("failed")))
-    standard_plan = order_of(connection, result).standard_plan
-    failed = {id(point) for point in failed_points(store, result)}
-    measured = {id(point): point for point in result.judged()}
-    sound = {key for key, point in measured.items() if key not in failed and not point.undecided}
-    passed = {check.title for check in result.checks if check.passed}
-    passed |= {point_name(measured[key]) for key in sound if measured[key].conformity}
-    passed -= {check.title for check in result.checks if not check.passed}
-
-    def covered(name: str) -> bool:
-        spots = failures.get(name)
-        return all(_covers(measured, sound, spot, standard_plan) for spot in spots) if spots else name in passed
-
-    return tuple(name for name in asset.faults if not covered(name))
-
-
-def _open_failures(store: "Store", connection: Connection, runs: Iterable[str | None]) -> Failures:
-    """A run that cannot be read leaves its failures to be matched by name."""
+def failures_in(store: "Store", connection: Connection, history: Iterable[Any]) -> Failures:
+    """Those of the runs that failed. One that cannot be read gives none."""
     failures: Failures = {}
-    for run in filter(None, runs):
+    for run in (event.run_id for event in history if event.run_id and event.data.get("failed")):
         try:
             for name, spots in failures_of(store, connection, with_void_points(store, store.result(run))).items():
                 failures.setdefault(name, []).extend(spots)
@@ -89,19 +64,32 @@ def _open_failures(store: "Store", connection: Connection, runs: Iterable[str | 
     return failures
 
 
-def _covers(measured: Mapping[int, PointResult], sound: set[int], failure: Spot, standard_plan: bool) -> bool:
-    """The same point must pass. The model's standard plan has points of its own, so there those around it must."""
-    spots = {key: Spot.of(point).in_unit(failure.unit) for key, point in measured.items()}
-    here = [key for key, spot in spots.items() if failure.is_at(spot) and failure.label in ("", spot.label)]
-    if here:
-        return all(key in sound and _as_strict(measured[key], spots[key], failure) for key in here)
-    around = {key: spot for key, spot in spots.items() if failure.shares_range(spot) and spot.nominal}
-    if not (standard_plan and failure.nominal and around.keys() <= sound):
+def uncovered(store: "Store", connection: Connection, failures: Failures, result: RunResult) -> tuple[str, ...]:
+    """The names of the failures that this run does not cover. One with no points is matched by its name."""
+    if not failures:
+        return ()
+    standard_plan, failed = order_of(connection, result).standard_plan, failed_points(store, result)
+    measured = [(point, point not in failed and not point.undecided) for point in result.judged()]
+    passed = {check.title for check in result.checks}
+    passed |= {point_name(point) for point, sound in measured if sound and point.conformity}
+    passed -= {check.title for check in result.checks if not check.passed}
+    return tuple(
+        name
+        for name, spots in failures.items()
+        if not (all(_covers(measured, spot, standard_plan) for spot in spots) if spots else name in passed)
+    )
+
+
+def _covers(measured: Sequence[tuple[PointResult, bool]], failure: Spot, standard_plan: bool) -> bool:
+    """The same point must be sound. The model's standard plan has points of its own, so there its range must be."""
+    placed = [(Spot.of(point).in_unit(failure.unit), point, sound) for point, sound in measured]
+    if here := [each for each in placed if failure.is_at(each[0]) and failure.label in ("", each[0].label)]:
+        return all(sound and _as_strict(point, spot, failure) for spot, point, sound in here)
+    around = [each for each in placed if failure.shares_range(each[0]) and each[0].nominal]
+    if not (standard_plan and failure.nominal and failure.is_spanned_by([spot for spot, _, _ in around])):
         return False
-    if not failure.is_spanned_by(list(around.values())):
-        return False
-    nearest = min(around, key=lambda key: _distance(around[key], failure))
-    return _as_strict(measured[nearest], around[nearest], failure)
+    spot, point, _ = min(around, key=lambda each: _distance(each[0], failure))
+    return all(sound for _, _, sound in around) and _as_strict(point, spot, failure)
 
 
 def _distance(spot: Spot, other: Spot) -> tuple[float, float]:

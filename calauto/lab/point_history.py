@@ -102,7 +102,7 @@ class History:
     trouble: date | None
     """When it last failed, was found not to conform or was repaired."""
     undisturbed_days: float
-    """How long it had gone without trouble or adjustment when `latest` found it in tolerance. 0 if trouble came since."""
+    """How long it had gone without trouble or adjustment when `latest` found it good. 0 if trouble came since."""
     interval_served: Period | None
     """The interval before one that was accepted since the last run. Stepping from that would count a result twice."""
 

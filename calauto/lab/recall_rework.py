@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
 
-from calauto.conformity import Tolerance
+from calauto.conformity import Rule, Tolerance
 from calauto.engine.method import Taken
 from calauto.engine.record import read_record
 from calauto.engine.setup import Setup
@@ -40,6 +40,8 @@ class RecalledPoint:
     """A zero reading, which was subtracted from points."""
     void: bool = False
     """Its readings were no measurement, so no correction changes its verdict."""
+    decided: bool = False
+    """It was undecided, and would be out of tolerance."""
 
     @property
     def moved(self) -> bool:
@@ -49,7 +51,7 @@ class RecalledPoint:
     @property
     def changed(self) -> bool:
         now = (self.new_conformity, self.new_decision)
-        return self.new_error is not None and now != (self.conformity, self.decision)
+        return self.new_error is not None and (self.decided or now != (self.conformity, self.decision))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,16 +163,22 @@ def _rework_point(setup: Setup, point: PointResult, causes: dict[str, Cause]) ->
     if len(shifts) < len(relied):
         return recalled
     error = point.error + sum(use.sensitivity * shift.correction for use, shift in shifts)
-    conformity, decision = _verdict(setup, point, error)
+    stored = (point.conformity, point.decision)
+    # A verdict that its own error does not explain had other grounds, which no correction removes.
+    explained = bool(shifts) and not point.void and _verdict(setup, point, point.error, zero) == stored
+    conformity, decision = _verdict(setup, point, error, zero) if explained else stored
+    decided = point.undecided and not Tolerance(point.tolerance_lower, point.tolerance_upper).contains(error)
+    recalled = replace(recalled, decided=decided)
     estimated = not all(shift.exact for _, shift in shifts)
     return replace(recalled, new_error=error, new_conformity=conformity, new_decision=decision, estimated=estimated)
 
 
-def _verdict(setup: Setup, point: PointResult, error: float) -> tuple[str | None, Decision | None]:
+def _verdict(setup: Setup, point: PointResult, error: float, zero: bool) -> tuple[str | None, Decision | None]:
     """A point with no conformance probability had no verdict, or failed whatever its figures, and stays as it was."""
     if setup.rule is None or point.conformance_probability is None:
         return point.conformity, point.decision
     tolerance, size = Tolerance(point.tolerance_lower, point.tolerance_upper), abs(point.reference)
-    judged = setup.judge.apply_rule(error, point.U, tolerance, u=point.U / point.k, dof=point.dof, magnitude=size)
-    planned = next(each for each in setup.plan.points if each.key == point.key)
+    judge = Rule("simple").judge if zero else setup.judge.apply_rule  # a zero has no guard band
+    judged = judge(error, point.U, tolerance, u=point.U / point.k, dof=point.dof, magnitude=size)
+    planned = next(each for each in (*setup.plan.points, *setup.plan.zeros) if each.key == point.key)
     return judged.conformity, setup.judge.decide(planned, Taken(point.phase, {}), error, judged.conformity)

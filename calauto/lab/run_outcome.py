@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import Connection, select
 
 from calauto.lab.asset_rows import Asset
-from calauto.lab.failures import failures_of, since_in_service, still_open
+from calauto.lab.failures import failures_in, failures_of, since_in_service, uncovered
 from calauto.lab.stored_runs import failed_points, point_name, some
 from calauto.lab.usual_scope import why_only_a_check
 from calauto.records.fleet_schema import asset_events
@@ -45,9 +45,11 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
         return asset, "It is retired, so nothing changes.", facts
     if asset.calibrated and day < asset.calibrated:
         return asset, f"It has been calibrated since, on {asset.calibrated}, so nothing changes.", facts
-    history = since_in_service(connection, asset)
+    history = since_in_service(connection, asset.id) if asset.status != "in-service" else []
     trouble = _later_trouble(lab, connection, asset, result) if asset.status != "in-service" else ""
-    remaining = asset.faults if trouble else still_open(lab.store, connection, asset, result, history)
+    known = failures_in(lab.store, connection, history)
+    failures = {name: known.get(name, []) for name in asset.faults}
+    remaining = asset.faults if trouble else uncovered(lab.store, connection, failures, result)
     if failed:
         changed = replace(asset, status="out-of-service", faults=tuple(dict.fromkeys([*remaining, *faults])))
         verdict = "It does not conform" if result.decision == "adjust" else "It failed"

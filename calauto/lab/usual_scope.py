@@ -1,6 +1,6 @@
 """Whether a run is an asset's calibration, which moves its due date, or only a check."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -25,9 +25,9 @@ def why_only_a_check(connection: Connection, asset: Asset, result: RunResult, da
     if (own or order.standard_plan) and not result.left_out:
         return ""
     advice = f"If this is its whole calibration, name the procedure: `calauto assets set {asset.id} --procedure ...`"
-    is_standard = asset.standard or connection.scalar(select(exists().where(run_standards.c.asset == asset.id)))
-    if last := _last_calibration(connection, asset, bool(is_standard)):
-        missed = _missed(connection.execute(select(points).where(points.c.run_id == last)).all(), result)
+    is_standard = serves_as_standard(connection, asset)
+    if last := _last_calibration(connection, asset, is_standard):
+        missed = missed_points(connection, last, result)
         reason = f"it left out {some(missed)}, which its last calibration, run {last}, covered"
         return "" if not missed else reason if own else f"{reason}. {advice}"
     if own or order.standard_plan or not result.limited:
@@ -42,6 +42,11 @@ def why_only_a_check(connection: Connection, asset: Asset, result: RunResult, da
     if dated and (is_standard or not_due):
         return f"it was limited, and the asset {'is a standard' if is_standard else 'is not yet due'}. {advice}"
     return ""
+
+
+def serves_as_standard(connection: Connection, asset: Asset) -> bool:
+    used = exists().where(run_standards.c.asset == asset.id, ~run_standards.c.aid)
+    return asset.standard or bool(connection.scalar(select(used)))
 
 
 def _is_its_due_job(connection: Connection, asset: Asset, result: RunResult) -> bool:
@@ -64,11 +69,11 @@ def _last_calibration(connection: Connection, asset: Asset, is_standard: bool) -
     return str(last.data.get("calibration", last.run_id))
 
 
-def _missed(usual: Iterable[Any], result: RunResult) -> list[str]:
-    """The usual points beyond this run's span, and those that it skipped on a range where it took under half."""
+def missed_points(connection: Connection, usual: str, result: RunResult) -> list[str]:
+    """The points of the run `usual` that lie beyond this one's span, or on a range where it took under half as many."""
     measured = [Spot.of(point) for point in result.last_phase]
     ranges: dict[tuple[Any, ...], dict[str, Spot]] = {}
-    for row in usual:
+    for row in connection.execute(select(points).where(points.c.run_id == usual).order_by(points.c.position)):
         ranges.setdefault((row.function, row.channel, row.range, row.unit), {})[point_name(row)] = Spot.of(row)
     missed = []
     for spots in ranges.values():

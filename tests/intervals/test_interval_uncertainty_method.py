@@ -108,11 +108,16 @@ def test_getting_worse_never_beats_staying_the_same(ratio, rated, readings):
     assert worse is None or worse <= unchanged
 
 
-@pytest.mark.parametrize(("ratio", "months"), [(1.5, 24), (2, 12), (4, 4)])
+@pytest.mark.parametrize(("ratio", "months"), [(1.25, 24), (1.4, 6), (1.5, None), (4, None)])
 def test_growth_toward_a_permitted_limit(ratio, months):
+    """From the present value: T = t (L - kN uE) / (kN uE - UN), with L = 1.5 UN and t = 24 months."""
     proposal = speed(ratio, permitted=1.5 * speed(1).figures["expanded_rated"])
-    assert proposal.days == approx(months * MONTH)
-    assert proposal.adjust_first
+    assert (proposal.days, proposal.adjust_first) == (months and approx(months * MONTH), months is None)
+
+
+def test_the_shortest_interval_does_not_carry_it_past_the_permitted_limit():
+    proposal = speed(1.49, permitted=1.5 * speed(1).figures["expanded_rated"], limits=Limits(30, 730))
+    assert (proposal.days, proposal.adjust_first) == (None, True)
 
 
 def test_no_growth_gets_the_cap_and_no_margin_gets_nothing():
