@@ -12,7 +12,7 @@ from databases import lab_folder, postgresql, postgresql_lab, postgresql_url, sq
 
 PROCEDURE = "method: dmm\nreadings: 2\nzero: false\npoints: [{function: dcv, nominal: 10 V}]\n"
 CERTIFICATE = (
-    "{number: C-1, issued: 2015-01-01, due: 2099-01-01, points: ["
+    "{number: EXAMPLE-1, issued: 2015-01-01, due: 2099-01-01, points: ["
     "{function: dcv, nominal: 10 V, expanded: 20 uV, k: 2}, {function: dci, nominal: 10 mA, expanded: 100 nA, k: 2}]}"
 )
 BENCH = """\

@@ -218,7 +218,7 @@ def test_a_certificate_from_before_the_standard_was_adjusted_is_refused(lab):
     lab.meter("CAL", model="5522A", serial="77", simulated=False, interval=None)
     run = made_up_runs.record(lab.store, asset="CAL", adjustment=AdjustmentResult(complete=True, steps=[]))
     (problem,) = lab.preview("short.yaml", "rack.yaml").problems
-    assert f"adjusted in run {run}, so its earlier certificate C-1" in problem
+    assert f"adjusted in run {run}, so its earlier certificate EXAMPLE-1" in problem
     bench = (lab.folder / "rack.yaml").read_text(encoding="utf-8")
     assert lab.preview("short.yaml", lab.write("rack.yaml", bench.replace("2015-01-01", "2026-03-02"))).problems == []
 

@@ -12,6 +12,7 @@ from calauto.lab.periods import Period
 from calauto.results import AdjustmentResult, Check
 
 ORIGIN = made_up_runs.START.replace(year=2020)
+YEAR_BEFORE = ORIGIN.date().replace(year=2019)
 
 
 def measured(lab, day, found, left=None, *, limit=8.0, u=0.1, asset="DMM-1", **changes):
@@ -70,7 +71,7 @@ def test_changes_between_adjustments_give_the_interval_that_suncal_does(either_l
 
 
 def test_one_result_steps_the_staircase_only_once(lab):
-    lab.meter("DMM-1", simulated=False, interval=Period(360, "days"))
+    lab.meter("DMM-1", simulated=False, interval=Period(360, "days"), calibrated=YEAR_BEFORE)
     assert not propose_interval(lab, "DMM-1").proposal.enough_history
     measured(lab, 0, 3.2)
     for _ in range(2):
@@ -116,7 +117,7 @@ def test_no_method_rewards_being_out_of_tolerance(lab):
 
 def test_an_overload_or_a_failure_elsewhere_earns_no_longer_interval(lab):
     for number in ("A", "B"):
-        lab.meter(number, simulated=False)
+        lab.meter(number, simulated=False, calibrated=YEAR_BEFORE)
         measured(lab, 0, 1.0, asset=number)
         assert propose_interval(lab, number).proposal.action == "lengthen"
     measured(lab, 365, 1.0, asset="A", decision="fail", checks=[Check("as-found", "dcv 100 V: overload", False)])

@@ -22,13 +22,16 @@ instruments:
     serial: R1
     simulation: {errors: none, noise: 0}
     certificate:
-      {number: R, issued: 2015-01-01, due: 2099-01-01, points: [{function: dcv, nominal: 10 V, expanded: 9 uV, k: 2}]}
+      number: EXAMPLE-R
+      issued: 2015-01-01
+      due: 2099-01-01
+      points: [{function: dcv, nominal: 10 V, expanded: 9 uV, k: 2}]
 """
 
 
 def paper(number, issued, correction):
     point = f"{{function: dcv, nominal: 10 V, correction: {correction}, expanded: 20 uV, k: 2}}"
-    return f"{{number: {number}, issued: {issued}, due: 2099-01-01, points: [{point}]}}"
+    return f"{{number: EXAMPLE-{number}, issued: {issued}, due: 2099-01-01, points: [{point}]}}"
 
 
 def calibrate_calibrator(lab, day, gain):
