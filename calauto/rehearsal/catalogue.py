@@ -10,6 +10,7 @@ from calauto.rehearsal.survey import Contact
 
 TIMES_TOLERANCE = 2.0
 _NOISE_DRAWS = 5
+_SUBTRACTED = "it is subtracted with the zero, whose own limits allow it"
 _LEAST_BAND = 2.0  # top over bottom: a meter for the mains alone has no flatness to speak of
 
 
@@ -62,10 +63,10 @@ def _forms(scale: Scale) -> Iterator[Defect]:
     yield replace(sound(scale), kind="dead")
 
 
-def why_unvisited(scale: Scale, scales: Collection[Scale]) -> str:
+def why_unvisited(scale: Scale, measured: Collection[Scale]) -> str:
     if scale.contacts:
         return "no point on this channel"
-    visited = any(each.function == scale.function and each.contacts for each in scales)
+    visited = any(each.function == scale.function for each in measured)
     return f"no point on this {'range' if visited else 'function'}"
 
 
@@ -84,8 +85,9 @@ def why_missed(scale: Scale, defect: Defect, passed: Collection[str]) -> str:
     if all(each.point.lower is None and each.point.upper is None for each in scale.measured):
         return "its points have no tolerance"
     showing = shows_at(scale, defect)
+    zeroed = defect.kind == "offset" and all(len(each.point.steps) > 1 for each in scale.measured if each.value)
     if not showing:
-        return _no_point(scale, defect)
+        return _SUBTRACTED if zeroed else _no_point(scale, defect)
     telling = [each for each in showing if each.point.key in passed]
     if not telling:
         return "a sound unit does not pass either at the points that would show it"
@@ -93,9 +95,9 @@ def why_missed(scale: Scale, defect: Defect, passed: Collection[str]) -> str:
         return "the procedure's tolerance allows it"
     if defect.kind == "noise":
         return "too few readings to show the scatter every time"
-    if defect.kind == "offset" and all(len(each.point.steps) > 1 for each in telling if each.value):
-        return "it is subtracted with the zero, whose own limits allow it"
-    return "it is so little beyond the limit at the points that the standard's error or the rounding hides it"
+    if zeroed:
+        return _SUBTRACTED
+    return "the standard's error or the rounding hides it at the points"
 
 
 def _error(defect: Defect, contact: Contact) -> float:

@@ -56,14 +56,16 @@ def rehearse_defects(
     reached = {each.point.key for each in contacts}
     beyond = {each.function for each in setup.plan.points if each.key not in reached}
     scales = [each for each in scales_of(setup, contacts) if each.function not in beyond]
-    by_scale: list[list[RehearsedDefect]] = []
+    measured = [each for each in scales if each.measured]
+    tried: list[list[RehearsedDefect]] = []
 
     def take(found: list[RehearsedDefect]) -> None:
-        by_scale.append(found)
-        progress(len(by_scale), len(scales))
+        tried.append(found)
+        progress(len(tried), len(measured))
 
-    run_trials(_Campaign(stage, scales, seeds), range(len(scales)), processes, take)
-    defects = [defect for found in by_scale for defect in found]
+    run_trials(_Campaign(stage, measured, seeds), range(len(measured)), processes, take)
+    in_turn = iter(tried)
+    defects = [defect for each in scales for defect in (next(in_turn) if each.measured else _unvisited(each, measured))]
     if not defects:
         raise InputError(f"the {item.label} has no tolerance to size a defect by: give a datasheet or a `tolerance`")
     return DefectRehearsal(
@@ -113,9 +115,6 @@ class _Campaign:
     def trial(self, number: int) -> list[RehearsedDefect]:
         scale = self.scales[number]
         kinds = catalogue.defects_of(scale)
-        if not scale.measured:
-            reason = catalogue.why_unvisited(scale, self.scales)
-            return [_finding(scale, kind, [_Try("passed", reason, forms[0])], 0) for kind, forms in kinds.items()]
         stage = replace(self.stage, setup=_part(self.stage.setup, {each.point.key for each in scale.measured}))
         if paperwork_problems(stage.setup, stage.options, stage.started):
             stage = self.stage  # what is in doubt about a part may not be so about the whole
@@ -128,6 +127,12 @@ class _Campaign:
                     result = stage.run(stage.simulation(seed, defect), seed)
                     tries[kind].append(_Try(*_compared(stage.setup, scale, defect, sound, result), defect))
         return [_finding(scale, kind, each, len(each)) for kind, each in tries.items()]
+
+
+def _unvisited(scale: Scale, measured: Sequence[Scale]) -> list[RehearsedDefect]:
+    """Nothing is run: the plan has no point that these defects could touch."""
+    reason, kinds = catalogue.why_unvisited(scale, measured), catalogue.defects_of(scale)
+    return [_finding(scale, kind, [_Try("passed", reason, forms[0])], 0) for kind, forms in kinds.items()]
 
 
 def _part(setup: Setup, keys: set[str]) -> Setup:
@@ -145,7 +150,7 @@ def _compared(setup: Setup, scale: Scale, defect: Defect, sound: RunResult, resu
     if sound.status != "finished":
         return "masked", f"the run of a sound unit stops too: {sound.message}"
     if result.status != "finished":
-        return "stopped", f"the run stops {result.message}" if result.message.startswith("at ") else result.message
+        return "stopped", f"the run stops: {result.message}"
 
     def is_rejected(point: PointResult) -> bool:
         return point.decision == "fail" or not (point.conformity is None or setup.judge.accepts(point.conformity))

@@ -29,7 +29,7 @@ class Observation(NamedTuple):
     accepted: bool | None
     """None where no verdict was given."""
     in_tolerance: bool
-    """Of the error that the point measures, and of the unit's whole error there, with the offset that a zero removes."""
+    """Of the error that the point measures, and also of that with the offset that a zero removes."""
     seconds: float
     undecided: bool = False
     void: bool = False
@@ -106,7 +106,7 @@ class Stage:
         return {(phase, point.key) for phase, key in rejected for point in plan.points_resting_on.get(steps[key], ())}
 
     def _observed(self, point: PointResult, truths: "_Truths", caught: set[Place]) -> Observation:
-        """A point that is truly out and conforms is no false accept if its zero is rejected: the range fails by that."""
+        """A point that is truly out and conforms is no false accept if its range fails by its zero."""
         place = (point.phase, point.key)
         truth, lower, upper = truths.errors[place], point.tolerance_lower, point.tolerance_upper
         whole = truths.unzeroed.get(place, truth)

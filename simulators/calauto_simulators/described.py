@@ -108,6 +108,10 @@ class Described(World):
         """With the source at `live`, where that is not the point's own output, as in a proof of the wiring."""
         values: dict[str, float] = {}
         source = next((term for term in terms if term["origin"] == "source"), None)
+        # An item that is neither read nor set, such as a shunt, has its defect as a departure from `nominal`.
+        defect = next(iter(self.bench.defects.values()), None)
+        artefact = None if defect is None or any(term["part"] == "item" for term in terms) else defect
+        deviations = {} if artefact else self.keys.deviations
         for term in terms:
             value: float = term["value"]
             if term["origin"] == "source":
@@ -118,7 +122,9 @@ class Described(World):
                 value = values[source["name"]]
             elif term["origin"] == "read":
                 model = [f"_value = {term['formula']}"]
-                actual = self._with_artefact(terms, values)
+                actual = dict(values)
+                if artefact:
+                    actual["nominal"] += artefact.error(Where("size", values["nominal"]), values["nominal"])
                 if term["formula"]:
                     value = _evaluated(model, "_value", term["unit"], actual, terms)
                 elif term["unit"] == terms[0]["unit"] and same(value, values["nominal"]):
@@ -126,16 +132,9 @@ class Described(World):
                 follows = source and term["formula"] and source["name"] in Model(model).inputs
                 if source and live and source["value"] and not follows:
                     value *= live.value / source["value"]
-                value += to_amount(self.keys.deviations.get(term["name"], 0.0), term["unit"], value)
+                value += to_amount(deviations.get(term["name"], 0.0), term["unit"], value)
             values[term["name"]] = value
         return values
-
-    def _with_artefact(self, terms: Sequence[_Term], values: Mapping[str, float]) -> Mapping[str, float]:
-        """An item that is neither read nor set, such as a shunt, has its defect as a departure from `nominal`."""
-        if not self.bench.defects or any(term["part"] == "item" for term in terms):
-            return values
-        (defect,), nominal = self.bench.defects.values(), values["nominal"]
-        return {**values, "nominal": nominal + defect.error(Where("size", nominal), nominal)}
 
     def _signal(self, term: _Term, terms: Sequence[_Term], input: Input) -> Signal:
         sources = [self._source(each) for each in terms if each["origin"] == "source"]

@@ -10,6 +10,7 @@ from calauto.rehearsal import rehearse
 from calauto_procedures import standards
 
 NINE_VOLTS = [point("dcv", "10 V", "9 V")]
+PERFECT_LEADS = {"compensation": False, "leads": {"resistance": "0 ohm"}}
 A_REAL_5522A = {"datasheet": "fluke-5522a"}
 
 
@@ -31,8 +32,8 @@ def test_a_budget_with_its_largest_term_removed(rehearsed, monkeypatch):
     sound = rehearsed({"points": NINE_VOLTS}, trials=150)
     whole = standards.standard_terms
 
-    def without_specification(*arguments):
-        terms = whole(*arguments)
+    def without_specification(*arguments, **keys):
+        terms = whole(*arguments, **keys)
         return replace(terms, components=tuple(each for each in terms.components if each.name != "specification"))
 
     monkeypatch.setattr(standards, "standard_terms", without_specification)
@@ -56,7 +57,7 @@ def test_a_datasheet_that_flatters_the_standard(rehearsed):
 def test_a_correction_copied_with_the_wrong_sign(rehearsed):
     def certificate(correction):
         row = {"function": "dcv", "nominal": "9 V", "correction": correction, "expanded": "20 uV", "k": 2}
-        return {"number": "T1", "issued": "2026-01-01", "due": "2099-01-01", "points": [row]}
+        return {"number": "EXAMPLE-1", "issued": "2026-01-01", "due": "2099-01-01", "points": [row]}
 
     calibrator = {"certificate": certificate("-100 uV"), "simulation": {"certificate": certificate("100 uV")}}
     bad = rehearsed({"points": NINE_VOLTS}, dmm_bench(calibrator))
@@ -83,7 +84,8 @@ def test_uncompensated_lead_resistance(rehearsed):
     bench = dmm_bench(simulation={"leads": {"resistance": "80 mohm"}})
     procedure = {"points": [point("ohm2", "100 ohm", "90 ohm")], "zero": False}
     assert_sound(rehearsed(procedure, bench))
-    bad = rehearsed({**procedure, "compensation": False}, bench)
+    assert_sound(rehearsed({**procedure, "compensation": False}, bench))  # its budget has a term for the leads
+    bad = rehearsed({**procedure, **PERFECT_LEADS}, bench)
     assert_flagged(bad)
     assert bad.points[0].bias == pytest.approx(0.08, abs=0.003)
 
@@ -91,7 +93,7 @@ def test_uncompensated_lead_resistance(rehearsed):
 def test_a_meter_that_loads_the_millivolt_range(rehearsed):
     """65 ohm into 10 Mohm loses 6.5 ppm. This calibrator is good enough for that to show in a few trials."""
     row = {"function": "dcv", "nominal": "100 mV", "expanded": "0.1 uV", "k": 2}
-    certificate = {"number": "T1", "issued": "2026-01-01", "due": "2099-01-01", "points": [row]}
+    certificate = {"number": "EXAMPLE-1", "issued": "2026-01-01", "due": "2099-01-01", "points": [row]}
 
     def sheet(**keys):
         return {"functions": {"dcv": [{"range": "330 mV", "accuracy": "3 ppm + 0.1 uV", **keys}]}}
@@ -111,7 +113,7 @@ def test_a_meter_that_loads_the_millivolt_range(rehearsed):
 
 def test_only_the_bad_point_among_sound_ones_is_flagged(rehearsed):
     points = [*NINE_VOLTS, point("ohm2", "100 ohm", "90 ohm"), point("dci", "1 A", "0.9 A")]
-    found = rehearsed({"points": points, "zero": False, "compensation": False}, trials=20)
+    found = rehearsed({"points": points, "zero": False, **PERFECT_LEADS}, trials=20)
     assert [each.flagged for each in found.points] == [False, True, False]
     assert "ohm2 90 ohm" in found.flags[0]
 
@@ -120,5 +122,6 @@ def test_only_the_bad_point_among_sound_ones_is_flagged(rehearsed):
     ("coverage", "target", "flagged"), [({"k": 1}, 0.95, True), ({"probability": 0.99}, 0.99, False)]
 )
 def test_a_procedure_is_held_to_95_per_cent_or_its_own_higher_claim(rehearsed, coverage, target, flagged):
-    found = rehearsed({"points": NINE_VOLTS, "coverage": coverage, "zero": False}, trials=150)
+    procedure = {"points": NINE_VOLTS, "coverage": coverage, "zero": False, "accept": {"coverage": "a test"}}
+    found = rehearsed(procedure, trials=150)
     assert (found.target, found.flagged) == (target, flagged)

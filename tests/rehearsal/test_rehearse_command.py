@@ -12,7 +12,7 @@ TITLE = '<script>alert(1)</script> #panic("x") [bold]'
 
 @pytest.fixture
 def bad(tmp_path):
-    keys = {"method": "dmm", "title": TITLE, "zero": False, "compensation": False}
+    keys = {"method": "dmm", "title": TITLE, "zero": False, "compensation": False, "leads": {"resistance": "0 ohm"}}
     write(tmp_path / "leads.yaml", {**keys, "points": [point("ohm2", "100 ohm", "90 ohm"), point("dcv", "1 V", "1 V")]})
     return ("rehearse", "leads.yaml", "--bench", "example-dmm", "--trials", 12)
 

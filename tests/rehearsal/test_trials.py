@@ -1,5 +1,6 @@
 import math
 import signal
+from dataclasses import replace
 from pathlib import Path
 from statistics import NormalDist
 
@@ -8,7 +9,7 @@ from scipy import integrate
 
 from benches import Rig, dmm_bench, point
 from calauto import InputError, Lab, PreflightError
-from calauto.rehearsal import rehearse
+from calauto.rehearsal import rehearse, rehearse_defects
 
 NINE_VOLTS = {"points": [point("dcv", "10 V", "9 V")], "zero": False, "readings": 2}
 
@@ -63,7 +64,8 @@ def test_a_population_that_the_simulator_ignores_is_not_claimed(tmp_path):
 
 
 def test_points_that_share_a_standard_are_not_counted_as_independent(tmp_path):
-    found = rehearse(setup(tmp_path, {**NINE_VOLTS, "points": NINE_VOLTS["points"] * 8, "coverage": {"k": 1}}), 40)
+    narrow = {"coverage": {"k": 1}, "accept": {"coverage": "so that misses are common"}}
+    found = rehearse(setup(tmp_path, {**NINE_VOLTS, "points": NINE_VOLTS["points"] * 8, **narrow}), 40)
     one = found.points[0].coverage
     assert found.coverage.of == 8 * one.of
     assert found.coverage.high - found.coverage.low > 0.85 * (one.high - one.low)
@@ -145,3 +147,53 @@ def test_the_bench_time_follows_the_waits(tmp_path):
     slow, quick = (rehearse(setup(tmp_path, {**NINE_VOLTS, "settling": wait}), 3) for wait in (0.5, 0.1))
     assert slow.bench_seconds - quick.bench_seconds == pytest.approx(0.4, abs=0.01)
     assert quick.points[0].bench_seconds == pytest.approx(quick.bench_seconds, abs=0.1)
+
+
+def offset_by(amount):
+    return dmm_bench(meter={"simulation": {"errors": "none", "drift": [{"function": "dcv", "offset": amount}]}})
+
+
+def test_an_offset_that_puts_the_unit_out_and_passes_is_a_false_accept(tmp_path, monkeypatch):
+    """The limit at 9 V is 365 uV. This method neither judges its zero nor looks at the reading as shown."""
+    planned = setup(tmp_path, {**NINE_VOLTS, "zero": True}, offset_by("1 mV"))
+    measurand = planned.method.measurand
+    monkeypatch.setattr(planned.method, "measurand", lambda *given: replace(measurand(*given), nonconforming=""))
+    found = rehearse(replace(planned, plan=replace(planned.plan, zeros=())), 20)
+    assert found.out_of_tolerance.value == 1 and found.false_accept.value > 0.9
+    assert found.unit_false_accept.count > 10
+    assert found.coverage.value >= 0.85 and abs(found.points[0].bias) < 100e-6  # of the error with the zero subtracted
+
+
+@pytest.mark.parametrize(("offset", "out"), [("1 mV", 1), ("10 uV", 0)])
+def test_a_judged_zero_is_counted_and_keeps_an_offset_from_passing(tmp_path, offset, out):
+    found = rehearse(setup(tmp_path, {**NINE_VOLTS, "zero": True}, offset_by(offset)), 10)
+    (zero,), (measured,) = found.zeros, found.points
+    assert zero.out_of_tolerance.value == measured.out_of_tolerance.value == out
+    assert found.coverage.of == 20 and abs(zero.bias) < zero.U
+    assert found.false_accept.count == found.false_reject.count == found.unit_false_accept.count == 0
+    assert found.to_json()["zeros"][0]["nominal"] == 0
+
+
+def test_an_undecided_point_is_no_false_reject(tmp_path):
+    """U is about 100 uV, so the guard band leaves nothing of this tolerance."""
+    procedure = {**NINE_VOLTS, "tolerance": "90 uV"}
+    calibrator = {"simulation": {"errors": "none"}}
+    found = rehearse(setup(tmp_path, procedure, dmm_bench(calibrator, {"simulation": {"errors": "none"}})), 10)
+    assert found.undecided.value == 1 and found.false_reject.count == found.false_accept_of_accepted.of == 0
+
+
+def test_a_void_point_is_rejected_and_has_no_coverage(tmp_path, monkeypatch):
+    planned = setup(tmp_path, bench=offset_by(0))
+    measurand = planned.method.measurand
+    monkeypatch.setattr(planned.method, "measurand", lambda *given: replace(measurand(*given), invalid="clipped"))
+    found = rehearse(planned, 5)
+    assert (found.void.value, found.false_reject.value, found.coverage.of, sum(found.misses)) == (1, 1, 0, 0)
+    assert "no trial gave a result" in found.flags[0]
+
+
+@pytest.mark.parametrize("run", [rehearse, rehearse_defects])
+def test_a_doubt_is_refused_until_it_is_accepted(tmp_path, run):
+    procedure = {**NINE_VOLTS, "coverage": {"k": 1}}
+    with pytest.raises(PreflightError, match=r"accept: \{coverage"):
+        run(setup(tmp_path, procedure), 1)
+    assert run(setup(tmp_path, {**procedure, "accept": {"coverage": "asked for"}}), 1).trials == 1

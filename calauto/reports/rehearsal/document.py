@@ -204,8 +204,9 @@ def _method(rehearsal: Rehearsal) -> Iterator[str]:
         "A result covers where error ± U holds the true error. It is accepted where the decision rule says that it "
         "conforms, whether or not it also needs adjusting. The false-accept rate is the share of all results that were "
         "accepted and truly out of tolerance, the global consumer's risk of JCGM 106; the false-reject rate is the "
-        "global producer's risk; an undecided result is in neither. Where a zero is subtracted, the unit is truly in tolerance "
-        "only if it is so with its offset too. Both rates depend on the population of units, and no limit is set on them here."
+        "global producer's risk; an undecided result is in neither. Where a zero is subtracted, the unit is truly in "
+        "tolerance only if it is so with its offset too. Both rates depend on the population of units, and no limit is "
+        "set on them here."
     )
     yield (
         "Trials are independent, so each point's intervals are exact binomial ones (Clopper and Pearson). The points "
@@ -214,7 +215,7 @@ def _method(rehearsal: Rehearsal) -> Iterator[str]:
     )
     yield (
         f"A point is flagged by a one-sided binomial test against {100 * rehearsal.target:g} %, with Holm's allowance "
-        f"for {len(rehearsal.points) + len(rehearsal.zeros)} points, so that a sound procedure has any point flagged at most "
+        f"for {sum(map(len, rehearsal.phases))} points, so that a sound procedure has any point flagged at most "
         f"{100 * SIGNIFICANCE:g} time in 100. The overall coverage is tested at the same level. The procedure is also "
         f"flagged if over {100 * MOST_UNFINISHED:g} % of the trials do not finish, if a point never gives a result, or "
         f"if a source may be left live. {wording.sensitivity(rehearsal)}"
