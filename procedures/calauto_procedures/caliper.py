@@ -94,11 +94,15 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
         series, row = taken.series[point.key], self.row(point.nominal)
-        readings, (thermal, warnings) = self.lengths(series, "point"), self.thermal(row, point.nominal, series)
+        readings, (more, warnings) = self.lengths(series, "point"), self.thermal(row, point.nominal, series)
+        if self.edition >= 2:
+            more += standards.noise_terms(self.readout, row, readings)
+        else:
+            warnings += standards.single_reading(self.readout, readings)
         division, sizes = row.resolution or 0.0, point.details["blocks"]
         stack = stack_of(self.procedure, self.bench["blocks"], sizes, -1.0) if sizes else None
         inputs = {
-            "indication": Input.from_readings(readings, "mm", [Component.resolution("resolution", division), *thermal]),
+            "indication": Input.from_readings(readings, "mm", [Component.resolution("resolution", division), *more]),
             "blocks": stack.length if stack else Input(0.0, "mm"),
             "nominal": Input(point.nominal, "mm"),
             "alpha": self.estimate("expansion", "1/K"),
@@ -115,11 +119,7 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
             readings=readings,
             uncorrected=stack.uncorrected if stack else 0.0,
             relies_on={f"block {index}": each for index, each in enumerate(stack.reliances if stack else ())},
-            warnings=[
-                *warnings,
-                *standards.unverified(self.readout, row),
-                *standards.single_reading(self.readout, readings),
-            ],
+            warnings=[*standards.unverified(self.readout, row), *warnings],
             invalid=next(filter(None, problems), _scatter_problem(readings, point) if self.edition < 2 else ""),
         )
 

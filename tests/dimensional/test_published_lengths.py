@@ -149,6 +149,7 @@ def test_a_comparator_found_beyond_its_limit_passes_nothing_between_its_points(c
         "certificate": {"number": "X", "laboratory": "L", "issued": "2020-01-01", "due": "2099-01-01"},
     }
     comparator["certificate"]["points"] = points
+    comparator["accept"] = {"correction": "found so"}
     part = {"driver": "manual", "serial": "1"}
     procedure = {"method": "comparator", "points": ["20 mm"], "expansion": "1e-6 /K", "tolerance": "0.5 um"}
     write(tmp_path / "bench.yaml", {"instruments": {"comparator": comparator, "part": part}})

@@ -32,18 +32,26 @@ def item_role(bench: Bench) -> str:
 
 
 class Channels:
-    def __init__(self, procedure: AdcProcedure, bench: Bench, document: Document, stimulus: Stimulus) -> None:
+    def __init__(
+        self, procedure: AdcProcedure, bench: Bench, document: Document, stimulus: Stimulus, edition: int
+    ) -> None:
         self._procedure, self._document, self._stimulus = procedure, document, stimulus
         self.member = bench[item_role(bench)]
         with document.at("unit"):
             self.unit = stimulus.unit if procedure.unit is None else canonical_unit(procedure.unit)
-        self.front_end = FrontEnd(procedure, self.member, document, stimulus.function, stimulus.frequency)
-        self._constants = constants_of(procedure.constants, document)
+        self.front_end = FrontEnd(procedure, self.member, document, stimulus.function, stimulus.frequency, edition)
+        self.constants = constants_of(procedure.constants, document)
         self.by_name = {name: self._channel(name, keys or ChannelKeys()) for name, keys in self._listed().items()}
         self._expected: dict[tuple[str, float], float] = {}
         if self.member.datasheet is not None:
-            ends = [sum(stimulus.levels[0]), sum(stimulus.levels[-1])]
-            self.front_end.fix_range(max(abs(self.expected(name, end)) for name in self.by_name for end in ends))
+            values = [sum(level) for level in stimulus.levels]
+            self.front_end.fix_range([self.expected(name, value) for name in self.by_name for value in values])
+
+    @property
+    def wired(self) -> list[str]:
+        """The channels in the bench's `options`."""
+        wired = self.member.entry.options.get("channels")
+        return [str(name) for name in wired] if isinstance(wired, list) else []
 
     def expected(self, name: str, stimulus: float) -> float:
         """What a perfect channel reads, were it not to clip."""
@@ -72,8 +80,7 @@ class Channels:
     def _listed(self) -> dict[str, ChannelKeys | None]:
         listed = self._procedure.channels
         if listed is None:
-            wired = self.member.entry.options.get("channels")
-            listed = [str(name) for name in wired] if isinstance(wired, list) and wired else [""]
+            listed = self.wired or [""]
         elif not listed or not all(name.strip() for name in listed):
             raise self._document.error(("channels",), "name at least one channel, and leave no name empty")
         if len({name.casefold() for name in listed}) < len(listed):
@@ -82,7 +89,7 @@ class Channels:
 
     def _channel(self, name: str, keys: ChannelKeys) -> Channel:
         front, procedure = self.front_end, self._procedure
-        constants = self._constants | constants_of(keys.constants, self._document, "channels", name)
+        constants = self.constants | constants_of(keys.constants, self._document, "channels", name)
         written = keys.transfer or procedure.transfer
         location = ("channels", name, "transfer") if keys.transfer else ("transfer",)
         reference = self._stimulus.relation(self.unit, constants)

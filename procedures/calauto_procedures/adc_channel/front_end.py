@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
+from calauto.engine.method import Series
 from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.bench import Member
 from calauto.instruments.datasheet import FUNCTION_UNITS, Spec, same
 from calauto.instruments.interfaces import Setting
-from calauto.quantities import canonical_unit, format_quantity, to_amount, to_unit, unit_info
+from calauto.quantities import canonical_unit, convert, format_quantity, to_amount, to_unit, unit_info
+from calauto.quantities.scales import is_temperature
 from calauto.uncertainty import Component, Input
+from calauto_procedures import standards
 from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.procedure import AdcProcedure, Converter, Timer
 
@@ -36,7 +40,13 @@ class FrontEnd:
     """Every term is referred to the reading, so it reaches the measurand through the whole transfer equation."""
 
     def __init__(
-        self, procedure: AdcProcedure, member: Member, document: Document, stimulus: str, frequency: float | None
+        self,
+        procedure: AdcProcedure,
+        member: Member,
+        document: Document,
+        stimulus: str,
+        frequency: float | None,
+        edition: int,
     ) -> None:
         self._procedure, self._document, self._member = procedure, document, member
         self._frequency = frequency
@@ -46,7 +56,11 @@ class FrontEnd:
         with document.at("input", "function"):
             self.unit = self._unit(own)
         with document.at("input", "range"):
-            self.range = None if keys.range is None else positive(keys.range, self.unit)
+            is_signed = edition >= 2 and is_temperature(self.unit)
+            self.range = None if keys.range is None else (to_unit if is_signed else positive)(keys.range, self.unit)
+        self._rows = self._datasheet_rows(stimulus, edition)
+        self._rows_unit = (self._rows and self.unit and edition >= 2 and self._rows[0].unit) or self.unit
+        self._rows_used: Sequence[Spec] = ()
         self.limits = (-math.inf, math.inf)
         self.derived: list[str] = []
         self.constants: dict[str, Input] = {}
@@ -65,45 +79,70 @@ class FrontEnd:
         frequency = self._frequency if self.function.startswith("ac") else None
         return Setting(self.function, self.unit, self.range, frequency, tuple(filter(None, channels)), options)
 
-    def fix_range(self, largest: float) -> None:
-        """Autoranging would put another gain under each point, so one range takes them all."""
-        sheet = self._member.datasheet
-        if sheet is None or self.function not in sheet.specs:
+    @property
+    def is_specified(self) -> bool:
+        """Whether the unit's datasheet has rows for these readings."""
+        return bool(self._rows)
+
+    def fix_range(self, readings: Sequence[float]) -> None:
+        """Autoranging would put another gain under each point, so one range takes all the expected `readings`."""
+        if not self._rows:
             return
-        ranges = sheet.ranges(self.function)
-        if self.range is None and (spec := sheet.find(self.function, largest, self._frequency)):
-            self.range = spec.range
-        if not any(same(self.range, each) for each in ranges):
-            known = ", ".join(format_quantity(each, self.unit) for each in ranges)
+        # The rows of a temperature, or of a measurand that firmware has scaled, are bands of accuracy and not gains.
+        if self.range is None and (self._rows[0].signed or self._rows[0].function != self.function):
+            self._rows_used = list(filter(None, map(self.row, readings)))
+            return
+        if self.range is None and (spec := self.row(max(map(abs, readings)))):
+            self.range = convert(spec.range, self._rows_unit, self.unit)
+        self._rows_used = [row for row in self._rows if same(row.range, self._in_rows_unit(self.range))]
+        if not self._rows_used:
+            known = ", ".join(dict.fromkeys(format_quantity(row.range, self._rows_unit) for row in self._rows))
             cause = f"the {self._member.label} has no such {self.function} range for these points, only {known}"
             raise self._document.error(("input", "range"), cause)
 
     def row(self, reading: float) -> Spec | None:
-        sheet = self._member.datasheet
-        return sheet.find(self.function, reading, self._frequency, self.range) if sheet else None
+        if not self._rows:
+            return None
+        value, span = convert(reading, self.unit, self._rows_unit), self._in_rows_unit(self.range)
+        return self._member.sheet.find(self._rows[0].function, value, self._frequency, span)
+
+    def limit(self, reading: float) -> float | None:
+        """The maker's limit of error, in the readings' unit."""
+        row = self.row(reading)
+        return row and self._size(row.limit(convert(reading, self.unit, self._rows_unit)))
+
+    def makers_terms(self, reading: float, series: Series, count: int) -> tuple[list[Component], list[str]]:
+        """Its temperature coefficient and, for a `count` of one reading, its noise; and any warning."""
+        row, value = self.row(reading), convert(reading, self.unit, self._rows_unit)
+        if row is None:
+            return [], []
+        terms, warnings = standards.temperature_term(self._member, row, value, series.conditions.temperature)
+        terms += standards.noise_terms(self._member, row, [value] * count)
+        return [replace(each, u=self._size(each.u)) for each in terms], warnings
 
     def step(self) -> float:
         if self._resolution is not None:
             return self._resolution
         if self.function in ("code", "count"):
             return 1.0
-        rows = self._member.datasheet.specs.get(self.function, ()) if self._member.datasheet else ()
-        if step := max((row.resolution or 0.0 for row in rows if same(row.range, self.range)), default=0.0):
-            return step
+        if step := max((row.resolution or 0.0 for row in self._rows_used), default=0.0):
+            return self._size(step)
         cause = f"no datasheet gives the step of the {self._member.label}'s readings, so give it as `resolution`"
         raise self._document.error(("input",), cause)
 
     def is_clipped(self, readings: Sequence[float]) -> bool:
         return min(readings) <= self.limits[0] or max(readings) >= self.limits[1]
 
-    def reading(self, readings: Sequence[float], resolution: float | None) -> tuple[str, dict[str, Input]]:
+    def reading(
+        self, readings: Sequence[float], resolution: float | None, more: Sequence[Component] = ()
+    ) -> tuple[str, dict[str, Input]]:
         """The equation that gives `reading`, and its inputs. `resolution` is the driver's, where it gave one."""
         form, timer = self._procedure.input.quantisation, self._procedure.timer
         if timer is not None and form is None:
             grain = Component.rectangular(COUNTS, timer.counts)
         else:
             grain = _quantisation(form or "rectangular", max(self.step(), resolution or 0.0))
-        inputs, text = {"raw": Input.from_readings(readings, self.unit, [grain])}, "raw"
+        inputs, text = {"raw": Input.from_readings(readings, self.unit, [grain, *more])}, "raw"
         if self._offsets:
             inputs |= {"input_offset": Input(0.0, self._offset_unit, self._offsets), **self.constants}
             text = f"raw + {self._offset}"
@@ -132,6 +171,22 @@ class FrontEnd:
             middle = (left + right) / 2
             left, right = (middle, right) if (transfer(middle) - value) * miss > 0 else (left, middle)
         return float(f"{left:.12g}")
+
+    def _datasheet_rows(self, stimulus: str, edition: int) -> Sequence[Spec]:
+        """Those of the input's function. A `value` may also stand under the name of what is measured."""
+        procedure, specs = self._procedure, self._member.datasheet.specs if self._member.datasheet else {}
+        is_needed = procedure.tolerance is None or procedure.input.resolution is None
+        if self.function in specs or self.function != "value" or edition < 2 or not is_needed:
+            return specs.get(self.function, ())
+        named = (specs.get(name, ()) for name in (procedure.quantity, stimulus))
+        dimension = unit_info(self.unit).dimension
+        return next((rows for rows in named if rows and unit_info(rows[0].unit).dimension == dimension), ())
+
+    def _in_rows_unit(self, value: float | None) -> float | None:
+        return None if value is None else convert(value, self.unit, self._rows_unit)
+
+    def _size(self, difference: float) -> float:
+        return convert(difference, self._rows_unit, self.unit, difference=True)
 
     def _grid(self) -> list[float]:
         low, high = self.limits

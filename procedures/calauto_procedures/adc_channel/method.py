@@ -1,25 +1,33 @@
 """The channel method's model: error = transfer(reading) - model(standard)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from calauto.doubts import Doubt
 from calauto.engine.method import Adjustment, Measurand, Method, Role, Series, Summary, Taken
 from calauto.engine.plan import Plan, Point, Step
 from calauto.errors import InputError
 from calauto.instruments.interfaces import Instrument
+from calauto.quantities.scales import is_temperature
 from calauto.results import Phase, PointResult
-from calauto.uncertainty import Budget, Input
+from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures import standards
 from calauto_procedures.adc_channel.channels import Channel, Channels, item_role
+from calauto_procedures.adc_channel.doubts import procedure_doubts, unused_keys
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.planning import Planner, applied_keys
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.readings import read_channel_file
+from calauto_procedures.adc_channel.scope import missed_channels, missed_span
 from calauto_procedures.adc_channel.stimulus import Stimulus
+from calauto_procedures.noise import noise_within_tolerance
+from calauto_procedures.temperatures import as_temperature, require_one_scale
 
 _CLIPPED = "the readings are clipped, so the error is not known and the point is left out of the fits"
 _DEAD = "the readings hardly change over the span, so the channel is dead or frozen and cannot be corrected"
@@ -37,15 +45,27 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return {self._stimulus.role: self._stimulus.as_role(), item_role(self.bench): Role("adc-channel", "item")}
 
     def plan(self) -> Plan:
-        return self._plan
+        plan, channels = self._plan, self._channels
+        if is_temperature(channels.unit):
+            for point in {point.channel: point for point in plan.points}.values():
+                with self.document.at(*channels.by_name[point.channel].location):
+                    require_one_scale(point, self._perfect_error(point))
+        declared = None if self.procedure.range is None else plan.points[0].range
+        missed = (*missed_channels(channels), *missed_span(channels, plan.points, declared))
+        return replace(plan, not_tested=tuple(dict.fromkeys(missed)))
+
+    def doubts(self, plan: Plan) -> Iterator[Doubt]:
+        return procedure_doubts(self.procedure, self._stimulus, self._channels)
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
         channel, front = self._channels.by_name[point.channel], self._channels.front_end
         series = taken.series[point.steps[-1]]
         readings, settings = series.values(channel=point.channel), series.settings.get(self._channels.member.role, {})
-        applied = self._stimulus.applied(tuple(point.details["level"]), series, self._conductance(point, series))
+        level, current = tuple(point.details["level"]), self._test_current(point)
+        applied = self._stimulus.applied(level, series, self._conductance(point, series), current)
+        more, warnings = self._reading_terms(point, series)
         clipped = self._is_clipped(point, taken)
-        line, inputs = front.reading(readings, settings.get("resolution"))
+        line, inputs = front.reading(readings, settings.get("resolution"), more)
         if clipped and not _is_defined(channel, inputs["raw"].value):
             # Such as a count of zero. The point cannot pass, and must not lose the run its other results.
             line, inputs = front.reading([front.limits[0] + front.step()], None)
@@ -61,8 +81,10 @@ class AdcChannelMethod(Method[AdcProcedure]):
             lines.append(f"corrected = corrected_at + correction_slope * ({shown} - indicated_at)")
             shown = "corrected"
         lines += [*applied.lines, *channel.reference.lines, f"error = {shown} - {channel.reference.result}"]
+        if self.edition >= 2:
+            inputs |= {name: as_temperature(inputs[name], point.unit) for name in ("raw", *applied.inputs)}
         reference = channel.reference(applied.value)
-        row = front.row(point.details["expected"]) if channel.tolerance is None and point.upper else None
+        row = front.row(point.details["expected"]) if self._has_makers_limits(point) else None
         return Measurand(
             budget=Budget(lines, inputs, {"error": point.unit}, applied.correlations),
             reference=reference,
@@ -73,7 +95,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
             warnings=[
                 *applied.warnings,
                 *(standards.unverified(self._channels.member, row) if row else ()),
-                *standards.single_reading(self._channels.member, readings),
+                *warnings,
             ],
             invalid=_CLIPPED if clipped else _DEAD if self._is_dead(point, taken) else "",
         )
@@ -84,10 +106,14 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return Series({("point", point.channel): [point.details["expected"]] * count for point in points})
 
     def temperature_problem(self, temperature: float) -> str:
-        member = self.bench[self._stimulus.role]
-        rows = filter(None, (self._stimulus.row(part) for level in self._stimulus.levels for part in level))
+        points, standard = (self.planned or self._plan).points, self.bench[self._stimulus.role]
+        values = {part for point in points for part in point.details["level"]}
+        rows = [(standard, row) for row in map(self._stimulus.row, values) if row]
+        if self.edition >= 2:
+            readings = {point.details["expected"] for point in points if self._has_makers_limits(point)}
+            rows += [(self._channels.member, row) for row in map(self._channels.front_end.row, readings) if row]
         return super().temperature_problem(temperature) or standards.temperature_problem(
-            self.procedure, [(member, row) for row in rows], temperature
+            self.procedure, rows, temperature
         )
 
     def read_file(self, path: Path, plan: Plan) -> Mapping[Phase, Mapping[str, Series | bool]]:
@@ -114,7 +140,8 @@ class AdcChannelMethod(Method[AdcProcedure]):
         sound = {point.key for point in plan.points if not self._is_clipped(point, taken)}
         dead = {point.channel for point in plan.points if self._is_dead(point, taken)}
         degree = min(1, len(self._stimulus.levels) - 1) if self.procedure.degree is None else self.procedure.degree
-        figures, corrections, warnings = [], [], []
+        figures, corrections = [], []
+        warnings = list(unused_keys(self.procedure, self._channels)) if self.edition >= 2 else []
         for name in dict.fromkeys(point.channel for point in plan.points):
             usable = [point for point in points if point.channel == name and point.key in sound]
             sweep = Sweep(usable) if usable else None
@@ -167,6 +194,36 @@ class AdcChannelMethod(Method[AdcProcedure]):
             "linear_transfer": line,
         }
 
+    def _has_makers_limits(self, point: Point) -> bool:
+        return self._channels.by_name[point.channel].tolerance is None and point.upper is not None
+
+    def _reading_terms(self, point: Point, series: Series) -> tuple[list[Component], list[str]]:
+        """The unit's temperature coefficient, and the noise that a single reading does not show; and any warning."""
+        front, readings = self._channels.front_end, series.values(channel=point.channel)
+        warnings = standards.single_reading(self._channels.member, readings)
+        if self.edition < 2:
+            return [], warnings
+        if self._has_makers_limits(point):
+            return front.makers_terms(point.details["expected"], series, len(readings))
+        noise = noise_within_tolerance(point, point.details["resolution"] / front.step()) if warnings else []
+        return noise, [] if noise else warnings
+
+    def _test_current(self, point: Point) -> float | None:
+        if self.edition < 2 or self._stimulus.unit != "ohm":
+            return None
+        row = self._channels.front_end.row(point.details["expected"])
+        return row.test_current if row else None
+
+    def _perfect_error(self, point: Point) -> float:
+        """Zero where the point has no budget, which pre-flight reports."""
+        taken = Taken("as-found", {key: self.ideal(self._plan.step[key]) for key in point.steps})
+        with suppress(InputError):
+            budget = self.measurand(point, taken).budget
+            values = {name: each.value for name, each in budget.inputs.items()}
+            units = {name: each.unit for name, each in budget.inputs.items()}
+            return Model(budget.model).evaluate(values, {**units, **budget.units})["error"]
+        return 0.0
+
     def _is_clipped(self, point: Point, taken: Taken) -> bool:
         series = taken.series.get(point.steps[-1])
         if series is None:
@@ -197,11 +254,11 @@ class AdcChannelMethod(Method[AdcProcedure]):
 
     @cached_property
     def _stimulus(self) -> Stimulus:
-        return Stimulus(self.procedure, self.bench, self.document)
+        return Stimulus(self.procedure, self.bench, self.document, self.edition)
 
     @cached_property
     def _channels(self) -> Channels:
-        return Channels(self.procedure, self.bench, self.document, self._stimulus)
+        return Channels(self.procedure, self.bench, self.document, self._stimulus, self.edition)
 
     @cached_property
     def _plan(self) -> Plan:

@@ -11,6 +11,7 @@ from calauto.files import Document
 from calauto.instruments.interfaces import Expectation, Output, Request
 from calauto.plugins import load_plugin
 from calauto.quantities import convert
+from calauto.quantities.scales import is_temperature
 from calauto_procedures.adc_channel.channels import Channel, Channels
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.procedure import AdcProcedure
@@ -171,12 +172,17 @@ class Planner:
         return float(f"{channel.reference(sum(level)):.{12 if self._procedure.stimulus.model is None else 7}g}")
 
     def _limits(self, channel: Channel, nominal: float, span: float, reading: float, digit: float) -> ErrorLimits:
-        tolerance, unit, sheet = channel.tolerance, self._channels.unit, self._item.datasheet
-        if tolerance is None and channel.is_direct and sheet and self._front.function in sheet.specs:
-            row = self._front.row(reading)
-            if row is None:
+        tolerance, unit = channel.tolerance, self._channels.unit
+        if tolerance is None and channel.is_direct and self._front.is_specified:
+            limit = self._front.limit(reading)
+            if limit is None:
                 raise InputError(f"the {self._item.label}'s datasheet has no row for {nominal:g} {unit} on this range")
-            tolerance = convert(row.limit(reading), row.unit, unit, difference=True)
+            tolerance = convert(limit, self._front.unit or unit, unit, difference=True)
+        if is_temperature(unit) and self._procedure.range is None:
+            # A share of 423.15 K would be nearly three times that of the same 150 degC.
+            ends = [span] if self._front.range else [self._nominal(channel, each) for each in self._stimulus.levels]
+            celsius = max(abs(convert(end, unit, "degC")) for end in ends)
+            span = min(abs(span), convert(celsius, "K", unit, difference=True))
         return limits_of(tolerance, nominal, unit, span, digit)
 
 

@@ -9,6 +9,7 @@ from calauto.engine.procedure import Procedure
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
 from calauto_procedures.electrical_points import MeterOptions
+from calauto_procedures.leads import Leads
 from calauto_procedures.tolerances import ToleranceSpec
 
 Equations = str | list[str]
@@ -90,6 +91,7 @@ class AdcProcedure(Procedure):
         None, min_length=1, max_length=_MOST_POINTS, description="Values of the stimulus. A list is weights together."
     )
     sweep: Literal["up-down", "up"] = "up-down"
+    leads: Leads = Field(Leads(), description="Those from an electrical standard to the channels.")
     input: ChannelInput = ChannelInput()
     converter: Converter | None = None
     timer: Timer | None = None

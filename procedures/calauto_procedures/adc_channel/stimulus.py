@@ -38,8 +38,8 @@ class Applied:
 
 
 class Stimulus:
-    def __init__(self, procedure: AdcProcedure, bench: Bench, document: Document) -> None:
-        self._procedure, self._bench, self._document = procedure, bench, document
+    def __init__(self, procedure: AdcProcedure, bench: Bench, document: Document, edition: int) -> None:
+        self._procedure, self._bench, self._document, self._edition = procedure, bench, document, edition
         keys = self._keys = procedure.stimulus
         self.function = keys.function.lower() if keys.function.lower() in FUNCTION_UNITS else keys.function
         can_source = self.function in electrical.FUNCTIONS or (self.function == "frequency" and keys.level is not None)
@@ -135,9 +135,9 @@ class Stimulus:
             raise InputError(f"the {member.label}'s datasheet has no {self.function} row for {amount}")
         return spec
 
-    def applied(self, level: Level, series: Series, conductance: float) -> Applied:
-        """`conductance` is that of the inputs that load the standard."""
-        parts = [self._part(value, series) for value in level]
+    def applied(self, level: Level, series: Series, conductance: float, current: float | None) -> Applied:
+        """`conductance` is that of the inputs that load the standard, and `current` their test current, if known."""
+        parts = [self._part(value, series, current) for value in level]
         row = self.row(level[0])
         drop = electrical.loading_drop(row, conductance, level[0]) if row else None
         single = len(parts) == 1 and drop is None
@@ -149,9 +149,14 @@ class Stimulus:
             convert(terms.uncorrected, inputs[name].unit, self.unit, difference=True) for name, terms in found.items()
         )
         warnings = [warning for terms in found.values() for warning in terms.warnings]
-        if self.function == "ohm2":
+        leads: list[Component] = []
+        if self.function in ("ohm2", "dcv"):
             output = Output(self.function, value) if self.by_operator else self.output(level[0])
-            warnings += electrical.uncorrected_leads(output, sum(part.u for part in inputs.values()))
+            if self._edition >= 2:
+                leads = self._procedure.leads.terms(output)
+            else:
+                warnings += electrical.uncorrected_leads(output, sum(part.u for part in inputs.values()))
+        inputs[names[0]] = replace(inputs[names[0]], components=(*inputs[names[0]].components, *leads))
         return Applied(
             lines=[] if single else [f"standard = {' + '.join(names)}{' - loading' if drop else ''}"],
             inputs=inputs | ({"loading": drop} if drop else {}),
@@ -163,14 +168,25 @@ class Stimulus:
             warnings=list(dict.fromkeys(warnings)),
         )
 
-    def _part(self, value: float, series: Series) -> tuple[Input, standards.StandardTerms | None]:
+    def _part(
+        self, value: float, series: Series, current: float | None
+    ) -> tuple[Input, standards.StandardTerms | None]:
         spec = self.row(value)
         if spec is None:
             terms = self._certified_terms(value)
         else:
             member, nominal = self._bench[self.role], convert(value, self.unit, spec.unit)
             temperature = series.conditions.temperature
-            terms = standards.standard_terms(self._procedure, member, spec, nominal, self.frequency, temperature)
+            terms = standards.standard_terms(
+                self._procedure,
+                member,
+                spec,
+                nominal,
+                self.frequency,
+                temperature,
+                edition=self._edition,
+                test_current=current,
+            )
         if terms is None:
             return Input(0.0, self.unit), None
         unit, nominal = terms.reliance.unit, terms.reliance.value

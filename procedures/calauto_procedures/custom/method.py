@@ -1,24 +1,33 @@
 """The budget of a custom procedure: the lab's model, with each standard's own terms added to its input."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
+from calauto.doubts import Doubt
 from calauto.engine.method import Measurand, Method, Role, Series, Taken
 from calauto.engine.plan import Plan, Point, Step
 from calauto.errors import InputError
 from calauto.quantities import convert, format_quantity, unit_info
+from calauto.quantities.scales import is_temperature
 from calauto.results import Phase, Reliance
 from calauto.uncertainty import Budget, Component, Input, Model
-from calauto_procedures import standards
+from calauto_procedures import electrical, standards
 from calauto_procedures.checklist import enter_checks
-from calauto_procedures.custom.planning import Planner
+from calauto_procedures.custom.doubts import input_doubts
+from calauto_procedures.custom.planning import MOVED, Planner
 from calauto_procedures.custom.procedure import CustomProcedure
 from calauto_procedures.custom.terms import NOMINAL, Term
+from calauto_procedures.custom.zeros import unexplained, zero_problem
+from calauto_procedures.leads import Leads
 from calauto_procedures.listed_points import point_of
+from calauto_procedures.noise import noise_within_tolerance
 from calauto_procedures.readings_file import ReadingsFile, enter_applied
+from calauto_procedures.temperatures import as_temperature, require_one_scale
 
 
 @dataclass
@@ -40,15 +49,19 @@ class CustomMethod(Method[CustomProcedure]):
     def plan(self) -> Plan:
         plan = self._planner.plan()
         # Units that do not fit are the model's fault, and are best reported at its line.
-        terms = self._planner.terms[0]
-        inputs = {name: Input(term.value, term.unit) for name, term in terms.items()}
         with self.document.at("model"):
-            self._values(self._used(inputs, plan.points[0]))
+            error = self._values(self._expected(plan.points[0]))[0]
+            if is_temperature(self.procedure.unit):
+                require_one_scale(plan.points[0], error)
         return plan
+
+    def doubts(self, plan: Plan) -> Iterator[Doubt]:
+        for point in plan.points:
+            yield from input_doubts(point, self._terms(point), partial(self._effect, self._expected(point)))
 
     def ideal(self, step: Step) -> Series:
         series = Series()
-        for read in step.reads:
+        for read in _without_movements(step).reads:
             assert read.action is not None
             value = next(each["value"] for each in read.action["inputs"] if each["name"] == read.name)
             series.readings[read.name, "".join(read.setting.channels)] = [value] * min(read.request.count, 2)
@@ -56,19 +69,22 @@ class CustomMethod(Method[CustomProcedure]):
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
         procedure, series, found = self.procedure, taken.series[point.key], _Findings()
-        terms = self._planner.terms[point.details["index"]]
-        inputs = {}
+        terms, inputs = self._terms(point), {}
         for name, term in terms.items():
             if name in self._model.inputs:
                 with self.document.at("inputs", name):
-                    inputs[name] = self._input(term, series, found)
+                    inputs[name] = self._input(term, point, series, found)
         inputs = self._used(inputs, point)
+        for term in (term for term in terms.values() if term.origin == "read" and term.name in inputs):
+            if noise := self._noise(term, point, series, inputs, found):
+                inputs[term.name] = replace(inputs[term.name], components=(*inputs[term.name].components, *noise))
         error, reference = self._values(inputs)
         corrected = {
             name: replace(inputs[name], value=inputs[name].value + by) for name, by in found.uncorrected.items()
         }
         read = [term for term in terms.values() if term.origin == "read"]
-        shown = next((term for term in read if term.part == "item"), read[0])
+        zeros = [terms[name] for name in point.details.get("zeros", {}).get("inputs", ())]
+        shown = next((term for term in read if term.part == "item" and term not in zeros), read[0])
         return Measurand(
             budget=Budget(
                 procedure.model,
@@ -84,23 +100,30 @@ class CustomMethod(Method[CustomProcedure]):
             uncorrected=self._values(inputs | corrected)[0] - error if corrected else 0.0,
             relies_on=found.relies_on,
             warnings=list(dict.fromkeys(found.warnings)),
-            invalid=found.invalid,
+            invalid=found.invalid or _frozen(series),
+            zero=inputs[zeros[0].name].value if zeros and zeros[0].unit == point.unit else None,
+            nonconforming=next(filter(None, (self._zero_problem(each, point, series, inputs) for each in zeros)), ""),
         )
 
     def temperature_problem(self, temperature: float) -> str:
         """A lab's model may hold only within its own limits, whatever coefficients the datasheets have."""
-        terms = (term for terms in self._planner.terms for term in terms.values())
-        rows = [(term.member, term.row) for term in terms if term.member and term.row]
+        chosen = map(self._terms, self.planned.points) if self.planned else self._planner.terms
+        rows = []
+        for term in (term for terms in chosen for term in terms.values()):
+            artefact = term.makers_row if term.origin == "certificate" and self.edition >= 2 else None
+            if term.member and (row := artefact[0] if artefact else term.row):
+                rows.append((term.member, row))
         return super().temperature_problem(temperature) or standards.temperature_problem(
             self.procedure, rows, temperature
         )
 
     def read_file(self, path: Path, plan: Plan) -> Mapping[Phase, Mapping[str, Series | bool]]:
         """Columns: nominal, label, input, reading, applied, check. Only `reading` is always needed."""
+        plan = replace(plan, steps=tuple(map(_without_movements, plan.steps)))
         file = ReadingsFile(path, self.procedure, plan, optional=("nominal", "label", "input", "applied", "check"))
         for row in enter_checks(file, plan, "reading"):
             point = point_of(row, plan)
-            terms = self._planner.terms[point.details["index"]]
+            terms = self._terms(point)
             names = [name for name, term in terms.items() if term.origin == "read"]
             name = row.text("input") or (names[0] if len(names) == 1 else "")
             if name not in names:
@@ -120,7 +143,7 @@ class CustomMethod(Method[CustomProcedure]):
 
     @cached_property
     def _planner(self) -> Planner:
-        return Planner(self.procedure, self.bench, self.document)
+        return Planner(self.procedure, self.bench, self.document, self.edition)
 
     @cached_property
     def _model(self) -> Model:
@@ -128,7 +151,45 @@ class CustomMethod(Method[CustomProcedure]):
 
     def _used(self, inputs: Mapping[str, Input], point: Point) -> dict[str, Input]:
         known = {**inputs, NOMINAL: Input(point.nominal, point.unit)}
+        for name, term in self._terms(point).items():
+            if self.edition >= 2 and name in known and term.function == self.procedure.function:
+                known[name] = as_temperature(known[name], point.unit)
         return {name: each for name, each in known.items() if name in self._model.inputs}
+
+    def _terms(self, point: Point) -> Mapping[str, Term]:
+        terms: Mapping[str, Term] = self._planner.terms[point.details["index"]]
+        return terms
+
+    def _expected(self, point: Point) -> dict[str, Input]:
+        return self._used({name: Input(term.value, term.unit) for name, term in self._terms(point).items()}, point)
+
+    def _effect(self, inputs: Mapping[str, Input], name: str, by: float) -> float:
+        """The change in the error when one input changes."""
+        if name not in inputs:
+            return 0.0
+        changed = {**inputs, name: Input(inputs[name].value + by, inputs[name].unit)}
+        return self._values(changed)[0] - self._values(inputs)[0]
+
+    def _zero_problem(self, term: Term, point: Point, series: Series, inputs: Mapping[str, Input]) -> str:
+        reading = fmean(series.values(term.name, term.spec.channel))
+        hidden = self._effect(inputs, term.name, -unexplained(term, reading, self._resolution(term, series)))
+        return zero_problem(term, reading, hidden, point.details["zeros"]["limits"])
+
+    def _noise(
+        self, term: Term, point: Point, series: Series, inputs: Mapping[str, Input], found: _Findings
+    ) -> list[Component]:
+        """For a single reading over a bus. The limit of a standard or an aid is in U already, and holds its noise."""
+        assert term.member is not None
+        readings = series.values(term.name, term.spec.channel)
+        warnings = standards.single_reading(term.member, readings)
+        if warnings and self.edition >= 2:
+            if term.row is not None:
+                return standards.noise_terms(term.member, term.row, readings) if term.part == "item" else []
+            digit = self._resolution(term, series)
+            if terms := noise_within_tolerance(point, self._effect(inputs, term.name, digit) / digit):
+                return terms
+        found.warnings += warnings
+        return []
 
     def _values(self, inputs: Mapping[str, Input]) -> tuple[float, float | None]:
         """The model's `error`, and its `reference` if it has one."""
@@ -153,18 +214,28 @@ class CustomMethod(Method[CustomProcedure]):
         pairs = point.details.get("of_one_set", ())
         return [(one, other, 1.0) for one, other in pairs if raises_error(one) == raises_error(other)]
 
-    def _input(self, term: Term, series: Series, found: _Findings) -> Input:
+    def _input(self, term: Term, point: Point, series: Series, found: _Findings) -> Input:
         if term.origin == "read":
             base = self._read(term, series, found)
         elif term.origin == "certificate":
-            base = self._certified(term, found)
+            base = self._certified(term, series, found)
         else:
             base = Input(series.applied if term.spec.source and series.applied is not None else term.value, term.unit)
         value, components = base.value, list(base.components)
         temperature, digit = series.conditions.temperature, self._resolution(term, series)
+        direct = self._planner.direct(point.details["index"]) if term.spec.source and self.edition >= 2 else []
+        components += _connection_terms(term, direct, series, zeroed="zeros" in point.details)
         if term.member is not None and term.row is not None and term.part == "standard":
+            current = next((each.row.test_current for each in direct if each.row), None)
             terms = standards.standard_terms(
-                self.procedure, term.member, term.row, term.value, term.frequency, temperature
+                self.procedure,
+                term.member,
+                term.row,
+                term.value,
+                term.frequency,
+                temperature,
+                edition=self.edition,
+                test_current=current,
             )
             value += terms.correction
             components += terms.components
@@ -191,7 +262,6 @@ class CustomMethod(Method[CustomProcedure]):
         readings, digit = series.values(term.name, term.spec.channel), self._resolution(term, series)
         if digit <= 0:
             raise InputError(f"give its `resolution`, as the bench's {term.member.label} has no datasheet with one")
-        found.warnings += standards.single_reading(term.member, readings)
         margin = self._planner.margin(term)
         if (term.name, term.spec.channel) in series.clipped:
             found.invalid = f"{term.name} is clipped"
@@ -199,10 +269,11 @@ class CustomMethod(Method[CustomProcedure]):
             found.invalid = f"{term.name} reads far from what is expected: check the set-up, and the unit"
         return Input.from_readings(readings, term.unit, [Component.resolution("resolution", digit)])
 
-    def _certified(self, term: Term, found: _Findings) -> Input:
+    def _certified(self, term: Term, series: Series, found: _Findings) -> Input:
         assert term.member is not None
+        limits = self._makers_terms(term, series, found) if self.edition >= 2 else []
         if term.is_uncertified_zero:
-            return Input(0.0, term.unit)  # an empty pan
+            return Input(0.0, term.unit, limits)  # an empty pan
         if not term.certified:
             what = f"{term.function} {format_quantity(term.value, term.unit)}"
             raise InputError(f"the {term.member.label} has no certificate with the point {what}")
@@ -217,4 +288,41 @@ class CustomMethod(Method[CustomProcedure]):
         found.relies_on[term.name] = Reliance(
             term.member.role, term.function, term.value, term.unit, None, None, applied, 0.0
         )
-        return Input(term.value + applied, term.unit, [Component.expanded("certificate", expanded, each.k, each.dof)])
+        certificate = Component.expanded("certificate", expanded, each.k, each.dof)
+        return Input(term.value + applied, term.unit, [certificate, *limits])
+
+    def _makers_terms(self, term: Term, series: Series, found: _Findings) -> list[Component]:
+        """A certificate gives an artefact's value on one day. Its maker's limit bounds what it may be today."""
+        if term.member is None or term.makers_row is None:
+            return []
+        row, value = term.makers_row
+        thermal, warnings = standards.temperature_term(term.member, row, value, series.conditions.temperature)
+        found.warnings += [*standards.unverified(term.member, row), *warnings]
+        scale = convert(1.0, row.unit, term.unit, difference=True)
+        terms = (standards.limit_term("specification", row, row.limit(value)), *thermal)
+        return [replace(each, u=each.u * scale) for each in terms]
+
+
+def _connection_terms(source: Term, direct: Sequence[Term], series: Series, *, zeroed: bool) -> list[Component]:
+    """Loading and leads, for the meters that calauto itself wires to the source. The model cannot correct for them."""
+    if source.row is None or not direct:
+        return []
+    meters = {
+        each.spec.role: (electrical.Wired(each.member, each.row), series.settings.get(each.spec.role, {}))
+        for each in direct
+        if each.member and each.row
+    }
+    drop = electrical.loading(source.row, meters.values(), source.value)
+    loading = [Component.standard("loading", math.hypot(drop.value, drop.u))] if drop else []
+    return [*loading, *([] if zeroed else Leads().terms(electrical.compensated(source.output, source.row)))]
+
+
+def _without_movements(step: Step) -> Step:
+    return replace(step, reads=tuple(read for read in step.reads if not read.name.endswith(MOVED)))
+
+
+def _frozen(series: Series) -> str:
+    for (name, channel), moved in series.readings.items():
+        if name.endswith(MOVED) and moved[-1] == series.values(name.removesuffix(MOVED), channel)[-1]:
+            return f"{name.removesuffix(MOVED)} reads the same after the readout was moved, so its display has frozen"
+    return ""

@@ -1,9 +1,10 @@
 """Turns a custom procedure's points into steps: prompts, leads, the proof of the wiring, and the reads."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 from calauto.dialogue import Hookup
@@ -13,23 +14,29 @@ from calauto.files import Document
 from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Expectation, Output, Request, Setting
 from calauto.quantities import convert, format_quantity, to_amount, to_unit, unit_info
+from calauto.quantities.scales import is_temperature
 from calauto_procedures import electrical
 from calauto_procedures.checklist import check_steps
 from calauto_procedures.custom.procedure import CustomPoint, CustomProcedure, lead_of
 from calauto_procedures.custom.terms import NOMINAL, Term, check_structure, require_used_constants, terms_at
+from calauto_procedures.custom.zeros import zero_inputs
 from calauto_procedures.electrical import Wired
 from calauto_procedures.tolerances import ErrorLimits, limits_of
 
 _READINGS = 5
 _GROSS_SHARE = 0.2
+_GROSS_KELVIN = 10.0
+MOVED = ", moved"
+"""Ends the name of a reading that only shows that a length readout's display still moves."""
 
 
 class Planner:
-    def __init__(self, procedure: CustomProcedure, bench: Bench, document: Document) -> None:
+    def __init__(self, procedure: CustomProcedure, bench: Bench, document: Document, edition: int) -> None:
         check_structure(procedure, document)
         self._procedure = procedure
         self._bench = bench
         self._document = document
+        self._edition = edition
         self.terms = [terms_at(procedure, bench, document, index) for index in range(len(procedure.points))]
         self._largest = {name: max(abs(terms[name].value) for terms in self.terms) for name in procedure.inputs}
 
@@ -38,6 +45,7 @@ class Planner:
         require_used_constants(procedure, (term for terms in self.terms for term in terms.values()), self._document)
         self._require_known_steps()
         points: list[Point] = []
+        zeros = zero_inputs(self.terms)
         for index, (spec, terms) in enumerate(zip(procedure.points, self.terms, strict=True)):
             with self._document.at("points", index):
                 _require_one_certified_value(terms.values())
@@ -50,7 +58,10 @@ class Planner:
             details = {**point.details, "index": index}
             if pairs := _of_one_set(terms.values()):
                 details["of_one_set"] = pairs
-            points.append(replace(point, frequency=frequency, details=details))
+            if zeros:
+                with self._document.at("points", index):
+                    details["zeros"] = {"inputs": zeros, "limits": list(self._zero_limits(spec, point, terms, zeros))}
+            points.append(replace(point, frequency=frequency, details=details, **self._place(terms)))
         return Plan(steps=tuple(steps), points=tuple(points))
 
     def margin(self, term: Term) -> float | None:
@@ -61,16 +72,50 @@ class Planner:
         slack = 5 * term.row.limit(term.value) + 3 * (term.row.resolution or 0.0) if term.row else 0.0
         leads = electrical.LEAD_OHMS if term.unit == "ohm" else 0.0
         # On a scale whose zero is arbitrary, such as degC, a share of the value means nothing.
-        share = 10.0 if unit_info(term.unit).offset else _GROSS_SHARE * abs(term.value)
+        share = _GROSS_KELVIN if unit_info(term.unit).offset else _GROSS_SHARE * abs(term.value)
+        if is_temperature(term.unit) and self._edition >= 2:
+            degrees = convert(_GROSS_KELVIN, "K", term.unit, difference=True)
+            share = degrees if unit_info(term.unit).offset else min(share, degrees)
         return max(share, scale, slack, leads) if share or scale else None
 
     def situation(self, index: int) -> dict[str, Any]:
         """A point as a simulation needs to know it."""
         point, terms = self._procedure.points[index], self.terms[index]
-        direct = self._direct(point, terms)
+        direct = self.direct(index)
         nominal = {"name": NOMINAL, "origin": "constant", "unit": self._procedure.unit, "formula": "", "part": ""}
         inputs = [term.to_json() | {"direct": term in direct} for term in terms.values()]
         return {"inputs": [nominal | {"value": to_unit(point.nominal, self._procedure.unit)}, *inputs]}
+
+    def direct(self, index: int) -> list[Term]:
+        """The readings of meters that are wired straight to the source."""
+        terms = self.terms[index].values()
+        functions = [term.function for term in terms if term.origin == "source"]
+        if self._procedure.points[index].leads or self._procedure.leads:
+            return []
+        return [term for term in terms if term.origin == "read" and term.row and term.function in functions]
+
+    def _place(self, terms: Mapping[str, Term]) -> dict[str, Any]:
+        """The item's channel and range, where the procedure names them, so that the run's scope is no wider."""
+        own = [term for term in terms.values() if term.part == "item" and term.origin == "read"]
+        channels = {term.spec.channel for term in own}
+        alike = (term for term in own if (term.function, term.unit) == (self._procedure.function, self._procedure.unit))
+        spans = {term.range if term.spec.range is not None else None for term in alike if term.value}
+        return {
+            "channel": channels.pop() if len(channels) == 1 else "",
+            "range": spans.pop() if len(spans) == 1 else None,
+        }
+
+    def _zero_limits(
+        self, spec: CustomPoint, point: Point, terms: Mapping[str, Term], zeros: Sequence[str]
+    ) -> ErrorLimits:
+        """The tolerance at a value of zero or, where it has none there, its size at the point."""
+        if isinstance(spec.tolerance_or(self._procedure.tolerance), str):
+            at_zero = {name: replace(term, value=0.0) for name, term in terms.items() if name not in zeros}
+            with suppress(InputError):
+                if (limits := self._limits(spec, 0.0, at_zero))[1]:
+                    return limits
+        width = max(abs(point.lower or 0.0), abs(point.upper or 0.0))
+        return None if point.lower is None else -width, None if point.upper is None else width
 
     def _require_known_steps(self) -> None:
         readouts = {name for name, role in self._procedure.roles.items() if role.kind == "length-readout"}
@@ -83,11 +128,15 @@ class Planner:
 
     def _limits(self, spec: CustomPoint, nominal: float, terms: Mapping[str, Term]) -> ErrorLimits:
         tolerance, unit = spec.tolerance_or(self._procedure.tolerance), self._procedure.unit
-        item = next((term for term in terms.values() if term.part == "item" and term.row), None)
+        # A zero may come first in the file, and its limit is not the point's.
+        items = sorted((term for term in terms.values() if term.part == "item" and term.row), key=lambda t: not t.value)
+        item = next(iter(items), None)
         if tolerance != "datasheet":
-            if item is not None and item.row is not None and item.unit == unit:
-                return limits_of(tolerance, nominal, unit, item.row.range, item.row.resolution)
-            return limits_of(tolerance, nominal, unit)
+            if item is None or item.row is None or unit_info(item.unit).dimension != unit_info(unit).dimension:
+                return limits_of(tolerance, nominal, unit)
+            sizes = (item.row.range - item.row.origin, item.row.resolution)
+            span, digit = (size and convert(size, item.unit, unit, difference=True) for size in sizes)
+            return limits_of(tolerance, nominal, unit, span, digit)
         if item is None or item.row is None:
             raise InputError("`tolerance: datasheet` needs the item to be read or sourced, and to have a datasheet")
         limit = convert(item.row.limit(item.value), item.unit, unit, difference=True)
@@ -108,32 +157,44 @@ class Planner:
             hookup=self._own_hookup(point),
             instruction=_filled(prompt, words),
             action=reads[0].action,
-            reads=tuple(reads),
+            reads=(*reads, *self._movements(index)),
         )
-        return step if source is None else self._sourced(step, source, self._direct(point, terms))
+        return step if source is None else self._sourced(step, source, self.direct(index))
 
     def _read(self, term: Term, point: CustomPoint, situation: dict[str, Any], words: Mapping[str, str]) -> Read:
         spec, margin = term.spec, self.margin(term)
         count = point.readings or spec.readings or self._procedure.readings
-        channels = (spec.channel,) if spec.channel else ()
         expected = None if margin is None else Expectation(term.value, margin, "check the set-up, and the unit")
         return Read(
             role=spec.role,
-            setting=Setting(
-                term.function, term.unit, term.range, term.frequency, channels, tuple(sorted(spec.options.items()))
-            ),
+            setting=self._setting(term),
             request=Request(count or _READINGS, f"{spec.role} reading", expected, steady_is_enough=count is None),
             name=term.name,
             instruction=_filled(spec.prompt, words),
             action={"do": "present", "read": term.name, **situation},
         )
 
-    def _direct(self, point: CustomPoint, terms: Mapping[str, Term]) -> list[Term]:
-        """The readings of meters that are wired straight to the source."""
-        functions = [term.function for term in terms.values() if term.origin == "source"]
-        if point.leads or self._procedure.leads:
-            return []
-        return [term for term in terms.values() if term.origin == "read" and term.row and term.function in functions]
+    def _movements(self, index: int) -> Iterator[Read]:
+        """A frozen display passes for a second piece of the same size, so a readout on a port must be seen to move."""
+        before = [*(self.terms[index - 1].values() if index else ()), *self.terms[index].values()]
+        for role, spec in self._procedure.roles.items():
+            own = [term for term in before if term.spec.read == role]
+            if spec.kind != "length-readout" or self._bench[role].by_hand:
+                continue
+            if any(abs(now.value - last.value) <= (self.margin(now) or 0.0) for last, now in pairwise(own)):
+                yield Read(
+                    role=role,
+                    setting=self._setting(own[-1]),
+                    request=Request(1, f"{role} reading"),
+                    name=own[-1].name + MOVED,
+                    instruction=f"To show that its display still moves, move the {role} to any other position.",
+                    action={"do": "touch", "role": role, "sizes": [own[-1].value / 2 or 1.0]},
+                )
+
+    @staticmethod
+    def _setting(term: Term) -> Setting:
+        channels, options = (term.spec.channel,) if term.spec.channel else (), tuple(sorted(term.spec.options.items()))
+        return Setting(term.function, term.unit, term.range, term.frequency, channels, options)
 
     def _own_hookup(self, point: CustomPoint) -> Hookup | None:
         leads = tuple(map(lead_of, point.leads or self._procedure.leads or ()))

@@ -17,6 +17,7 @@ from calauto_procedures.custom.procedure import CustomPoint, CustomProcedure, Fo
 
 NOMINAL = "nominal"
 _RESERVED = (NOMINAL, "error", "proof", "further_terms")
+_NOTHING_AT_ZERO = [unit_info(unit).dimension for unit in ("kg", "N", "m")]
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,20 @@ class Term:
 
     @property
     def is_uncertified_zero(self) -> bool:
-        certificate = self.member.certificate if self.member else None
-        return not self.value and not (certificate and certificate.at(self.function, 0.0))
+        return not self.value and not self.certified
+
+    @property
+    def makers_row(self) -> tuple[Spec, float] | None:
+        """For an artefact: its datasheet's row, and its value in that row's unit. An empty pan has none."""
+        sheet = self.member.datasheet if self.member else None
+        specs = sheet.specs.get(self.function) if sheet else None
+        is_nothing = self.is_uncertified_zero and unit_info(self.unit).dimension in _NOTHING_AT_ZERO
+        if sheet is None or not specs or is_nothing:
+            return None
+        value = convert(self.value, self.unit, specs[0].unit)
+        frequency = self.certified[0].frequency if self.certified else None
+        spec = sheet.find(self.function, value, frequency)
+        return spec and (spec, value)
 
     def to_json(self) -> dict[str, Any]:
         keys = ("name", "origin", "part", "function", "unit", "value", "formula", "frequency", "range", "resolution")

@@ -1,0 +1,43 @@
+"""What an `adc-channel` procedure states and its budgets would pass over."""
+
+from collections.abc import Iterator
+
+from calauto.doubts import Doubt
+from calauto_procedures.adc_channel.channels import Channels
+from calauto_procedures.adc_channel.procedure import AdcProcedure
+from calauto_procedures.adc_channel.stimulus import Stimulus
+
+
+def procedure_doubts(procedure: AdcProcedure, stimulus: Stimulus, channels: Channels) -> Iterator[Doubt]:
+    remedy = "Check its name, and put it into `transfer` or the stimulus's `model`"
+    for name, constant in channels.constants.items():
+        if constant.u and name not in _used(channels):
+            yield Doubt("unused", f"no equation uses the constant {name}, so its uncertainty is not in U", remedy)
+    for channel, keys in procedure.channels.items() if isinstance(procedure.channels, dict) else ():
+        own = channels.by_name[channel]
+        for name in keys.constants if keys else ():
+            if name not in own.transfer.constants and name not in own.reference.constants:
+                yield Doubt("unused", f"no equation uses channel {channel}'s constant {name}", remedy)
+    for level in stimulus.levels:
+        if len(set(level)) < len(level) and stimulus.row(level[0]) is None:
+            text = "one certified piece is used twice at once, so the other piece has no certificate"
+            yield Doubt("same-piece", text, "Use different pieces", where=stimulus.describe(level))
+
+
+def unused_keys(procedure: AdcProcedure, channels: Channels) -> Iterator[str]:
+    """Those that change no result by being left out."""
+    keys, converter, timer = procedure.input, procedure.converter, procedure.timer
+    used = _used(channels)
+    unused = [f"the constant {name}" for name, each in channels.constants.items() if not each.u and name not in used]
+    drifts = keys.offset_drift or (converter and converter.reference_drift) or (timer and timer.clock_drift)
+    if procedure.temperature_change is not None and not drifts:
+        unused.append("`temperature_change`, as it gives no drift")
+    if "gain" in keys.model_fields_set and keys.offset_drift is None:
+        unused.append("the input's `gain`, as it gives no `offset_drift`")
+    return (f"the procedure makes no use of {each}" for each in unused)
+
+
+def _used(channels: Channels) -> set[str]:
+    return {
+        name for each in channels.by_name.values() for name in (*each.transfer.constants, *each.reference.constants)
+    }

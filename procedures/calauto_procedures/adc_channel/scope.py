@@ -1,0 +1,60 @@
+"""What a unit's channels have and an `adc-channel` plan misses, where no datasheet says so."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from calauto.engine.evaluation import name_some
+from calauto.engine.plan import Point
+from calauto.errors import InputError
+from calauto.plugins import load_plugin
+from calauto.quantities import format_quantity
+from calauto.quantities.scales import is_temperature
+from calauto_procedures.adc_channel.channels import Channels
+
+_WIDEST_GAP = 0.25  # of the span, at either end
+
+
+def missed_channels(channels: Channels) -> Iterator[str]:
+    """Of those in the driver's own files, such as a register map, or else in the bench's `options`."""
+    member = channels.member
+    if member.datasheet is not None and member.datasheet.channels:
+        return  # the engine counts them
+    listed = getattr(load_plugin("drivers", member.entry.driver), "channel_names", lambda member: ())(member)
+    known = list(listed) or channels.wired
+    tested = {name.casefold() for name in channels.by_name}
+    if len(known) > 1 and (rest := [name for name in known if name.casefold() not in tested]):
+        yield f"{len(rest)} of its {len(known)} channels ({name_some(rest)})"
+
+
+def missed_span(channels: Channels, points: Sequence[Point], declared: float | None) -> Iterator[str]:
+    """Of the procedure's `declared` range or, with none, of the readings between the input's limits."""
+    for name in channels.by_name:
+        own = [point for point in points if point.channel == name]
+        lowest, highest = (pick(own, key=lambda point: point.nominal) for pick in (min, max))
+        if declared is None:
+            beyond = _beyond_readings(channels, name, lowest, highest)
+        else:
+            reach = highest.nominal - lowest.nominal
+            # A range may count from zero or be the width of a span, and a temperature's zero is arbitrary.
+            size = reach if is_temperature(lowest.unit) else max(reach, abs(lowest.nominal), abs(highest.nominal))
+            below = reach < (1 - _WIDEST_GAP) * declared and lowest.nominal > _WIDEST_GAP * declared
+            beyond = below, size < (1 - _WIDEST_GAP) * declared and highest.nominal < (1 - _WIDEST_GAP) * declared
+        for side, point, is_missed in zip(("below", "above"), (lowest, highest), beyond, strict=True):
+            if is_missed:
+                yield f"{point.function} {side} {format_quantity(point.nominal, point.unit)}"
+
+
+def _beyond_readings(channels: Channels, name: str, lowest: Point, highest: Point) -> tuple[bool, bool]:
+    """Whether much of the span lies below the lowest point, and above the highest."""
+    low, high = channels.front_end.limits
+    if channels.front_end.function == "count" or not math.isfinite(high - low):
+        return False, False  # a timer's largest count says nothing of the span that it is made for
+    first, last = (point.details["expected"] for point in (lowest, highest))
+    gaps = [min(first, last) - low, high - max(first, last)]
+    is_falling = first > last
+    with suppress(InputError):
+        transfer = channels.by_name[name].transfer
+        is_falling = is_falling or (first == last and transfer(first + channels.front_end.step()) < transfer(first))
+    below, above = (gap > _WIDEST_GAP * (high - low) for gap in (reversed(gaps) if is_falling else gaps))
+    return below, above
