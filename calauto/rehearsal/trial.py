@@ -68,16 +68,17 @@ class Stage:
         return simulation
 
     def run(self, simulation: Simulation, seed: int, watcher: Watcher | None = None) -> RunResult:
-        runner = Runner(
-            self.setup, Agreeing("rehearsal"), replace(self.options, seed=seed), simulation, watcher=watcher
-        )
-        return runner.start(lambda time: Journal("rehearsal"))
+        return self._runner(simulation, seed, watcher).start(_journal)
+
+    def _runner(self, simulation: Simulation, seed: int, watcher: Watcher | None) -> Runner:
+        return Runner(self.setup, Agreeing("rehearsal"), replace(self.options, seed=seed), simulation, watcher=watcher)
 
     def trial(self, seed: int) -> Trial:
         simulation = self.simulation(seed)
         truths = _Truths(simulation, self.setup.plan)
+        runner = self._runner(simulation, seed, truths.watch)  # a driver that cannot be built is no stopped trial
         try:
-            result = self.run(simulation, seed, truths.watch)
+            result = runner.start(_journal)
         except PreflightError as refusal:
             return Trial("refused", "; ".join(refusal.problems), problems=tuple(refusal.problems))
         except CalautoError as error:
@@ -122,6 +123,10 @@ class Stage:
             point.undecided,
             bool(point.void),
         )
+
+
+def _journal(time: datetime) -> Journal:
+    return Journal("rehearsal")
 
 
 def _unpickled(method: Any, parts: Any, plan: Any, cmc: Any, options: RunOptions, started: datetime) -> Stage:
