@@ -232,7 +232,7 @@ class CalibratorMethod(Method[ElectricalProcedure]):
     def _limits(self, spec: PointSpec, row: Spec, meter: Spec) -> ErrorLimits:
         tolerance, value = self.procedure.tolerance if spec.tolerance is None else spec.tolerance, spec.output.value
         if tolerance is None:
-            limit = row.limit(value) + standards.two_wire_limit(row, meter.test_current)
+            limit = standards.rated_limit(row, value, meter.test_current)
             return -limit, limit
         lower, upper = error_limits(tolerance, row, value)
         if isinstance(tolerance, Limits) and tolerance.reads:  # the error is the setting less what the meter reads

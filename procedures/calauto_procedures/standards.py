@@ -87,28 +87,34 @@ def limit_term(name: str, spec: Spec, limit: float) -> Component:
     return Component.rectangular(name, limit) if spec.k is None else Component.expanded(name, limit, spec.k)
 
 
-def two_wire_limit(spec: Spec, current: float | None) -> float:
-    """What a sourced resistance's limit gains from the source's offset voltage, at a meter's test current.
+def rated_limit(spec: Spec, value: float, current: float | None) -> float:
+    """The maker's limit, with a two-wire resistance's offset voltage over this test current.
 
-    Where that current is not known, the source's row says which to presume.
+    Where the meter's current is not known, the source's row says which to presume.
     """
     current = current or spec.test_current
-    return to_unit(spec.row.offset_voltage, "V") / current if spec.row.offset_voltage and current else 0.0
+    if not (spec.row.offset_voltage and current):
+        return spec.limit(value)
+    presumed = spec.limit(0.0) - _floor(spec)
+    return spec.limit(value) - presumed + to_unit(spec.row.offset_voltage, "V") / current
 
 
 def low_current_limit(spec: Spec, current: float | None) -> float:
-    """What it gains below the row's least test current (5500A Service Manual p. 1-9; 5720A manual, table 1-12)."""
+    """What a sourced resistance's limit gains below the row's least test current.
+
+    5500A Service Manual, page 1-9; 5700A/5720A manual, table 1-12.
+    """
     row = spec.row
     if not current or row.least_current is None or current >= (least := to_unit(row.least_current, "A")):
         return 0.0
     if row.low_current_voltage is None:
-        return spec.limit(0.0) * (least / current - 1)
+        return _floor(spec) * (least / current - 1)
     return to_unit(row.low_current_voltage, "V") * (1 / current - 1 / least)
 
 
 def source_limit(spec: Spec, value: float, current: float | None) -> float:
     """The maker's limit, which for a sourced resistance depends on the meter's test current."""
-    return spec.limit(value) + two_wire_limit(spec, current) + low_current_limit(spec, current)
+    return rated_limit(spec, value, current) + low_current_limit(spec, current)
 
 
 def is_better(standard: Spec, item: Spec, value: float, current: float | None = None) -> bool:
@@ -161,6 +167,10 @@ def temperature_problem(procedure: Procedure, used: Iterable[tuple[Member, Spec]
             return _no_coefficient(member)
     # No maker's coefficient holds far outside the room's limits.
     return "" if low - 15 <= temperature <= high + 15 else f"far outside {low:g} to {high:g} degC"
+
+
+def _floor(spec: Spec) -> float:
+    return spec.accuracy.limit(0.0, range=spec.range, resolution=spec.resolution)
 
 
 def _degrees_outside(member: Member, temperature: float | None) -> float:

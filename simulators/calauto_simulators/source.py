@@ -65,7 +65,8 @@ class Source:
         row = spec.row
         limit = to_unit(row.offset_voltage or 0.0, "V") / current
         if row.least_current and current < (least := to_unit(row.least_current, "A")):
-            volts = to_unit(row.low_current_voltage, "V") if row.low_current_voltage else spec.limit(0.0) * least
+            floor = spec.accuracy.limit(0.0, range=spec.range, resolution=spec.resolution)
+            volts = to_unit(row.low_current_voltage, "V") if row.low_current_voltage else floor * least
             limit += volts * (1 / current - 1 / least)
         if not limit:
             return 0.0

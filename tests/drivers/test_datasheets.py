@@ -118,7 +118,7 @@ def test_what_a_calibrator_cannot_source_has_no_row():
 
 
 def test_recollected_and_disputed_figures_say_so():
-    assert load_datasheet("fluke-5522a").find("dci", 0.1).unverified
+    assert not load_datasheet("fluke-5522a").find("dci", 0.1).unverified
     assert load_datasheet("fluke-5522a-weekly-zero").find("ohm4", 1e4).unverified
     meter = load_datasheet("keithley-2000")
     assert meter.find("acv", 0.5, 5).unverified

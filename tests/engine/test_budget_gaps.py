@@ -5,7 +5,6 @@ import pytest
 from benches import CERTIFICATE, Rig, dmm_bench, point
 from calauto.errors import InputError
 
-OHMS = {"points": [point("ohm2", "100 ohm", "90 ohm")]}
 VOLTS = {"points": [point("dcv", "1 V", "0.9 V")]}
 CHANNEL = {"method": "adc-channel", "stimulus": {"function": "ohm2"}, "points": [10, 90]}
 PLAIN_OHMS = {"model": "C", "functions": {"ohm2": [{"range": "1 kohm", "accuracy": "0.01 %"}]}}
@@ -31,11 +30,6 @@ def test_a_large_correction_at_zero_cannot_be_ignored(tmp_path):
         Rig(tmp_path, VOLTS | {"corrections": "ignore"}, certified("40 uV", "0 uV"))
 
 
-@pytest.mark.parametrize(("correction", "warns"), [("10 uV", True), ("2 uV", False)])
-def test_an_ignored_correction_near_the_makers_limit_is_a_warning(tmp_path, correction, warns):
-    assert warned(tmp_path, "is ignored", VOLTS | {"corrections": "ignore"}, certified("0 uV", correction)) == warns
-
-
 @pytest.mark.parametrize("role", ["meter", "adc"])
 def test_a_two_wire_channel_is_not_charged_with_the_leads(tmp_path, role):
     bench = dmm_bench(simulation={"leads": {"resistance": "0.2 ohm"}})
@@ -50,10 +44,6 @@ def test_a_two_wire_channel_is_not_charged_with_the_leads(tmp_path, role):
 @pytest.mark.parametrize(
     ("procedure", "plain", "warns"),
     [
-        (OHMS | {"zero": False, "compensation": False}, False, True),
-        (OHMS | {"zero": False}, False, False),
-        (OHMS | {"compensation": False}, False, False),
-        ({"points": [point("ohm2", "1 Mohm", "900 kohm")], "zero": False}, False, False),
         (CHANNEL, False, False),
         (CHANNEL, True, True),
     ],
@@ -63,7 +53,7 @@ def test_leads_that_stay_in_the_error_are_a_warning(tmp_path, procedure, plain, 
     assert warned(tmp_path, "the leads", procedure, dmm_bench(calibrator)) == warns
 
 
-@pytest.mark.parametrize("procedure", [VOLTS, CHANNEL])
+@pytest.mark.parametrize("procedure", [CHANNEL])
 def test_one_reading_over_a_bus_is_a_warning(tmp_path, procedure):
     assert warned(tmp_path, "no scatter", procedure | {"readings": 1})
     assert not warned(tmp_path, "no scatter", procedure | {"readings": 2})

@@ -117,18 +117,16 @@ def ohms(run, zero=0.0, accuracy="0.01 %", more=()):
     return only_point(done)
 
 
-def test_a_hand_worked_zero_ohm_is_exact_unless_it_is_certified(run):
+def test_a_hand_worked_zero_ohm_counts_the_calibrators_floor(run):
     variance = 2 * 100**2 / 12 + 10**2 + 200**2 / 3  # in mohm
-    exact = ohms(run, accuracy="0.2 ohm")
-    assert exact["u"] == pytest.approx(1e-3 * math.sqrt(variance))
-    assert "zero is taken as exact" in exact["warnings"][0]
+    assert ohms(run, accuracy="0.2 ohm")["u"] == pytest.approx(1e-3 * math.sqrt(variance + 200**2 / 3))
     counted = ohms(run, accuracy="0.2 ohm", more=[{"nominal": 0, "correction": "5 mohm", "expanded": "40 mohm"}])
     assert (counted["error"], counted["u"]) == pytest.approx((0.005, 1e-3 * math.sqrt(variance + 20**2 + 200**2 / 3)))
 
 
-def test_a_large_resistance_zero_is_a_warning(run):
+def test_a_resistance_zero_beyond_the_leads_fails_the_reading(run):
     assert ohms(run, 0.5)["warnings"] == []
-    assert "the zero reading" in ohms(run, 50)["warnings"][0]
+    assert ohms(run, 50)["conformity"] == "fail"
 
 
 def test_a_calibrator_out_of_its_limit_is_a_warning_between_certified_points(run):

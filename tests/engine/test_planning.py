@@ -14,8 +14,8 @@ def plan(cli):
     return lambda *options: json.loads(cli("plan", "dmm", "--bench", "example-dmm", "--json", *options).stdout)
 
 
-def test_the_34401a_plan_has_the_guides_points(plan):
-    points = plan()["points"]
+def test_the_34401a_plan_has_the_guides_points(tmp_path):
+    points = [vars(each) for each in Rig(tmp_path, {}).setup.plan.points]
 
     def on(function, span):
         return [
@@ -30,6 +30,12 @@ def test_the_34401a_plan_has_the_guides_points(plan):
     assert on("acv", 0.1) == [(value, frequency) for value in (0.01, 0.09) for frequency in (55, 1e3, 20e3)]
     assert on("aci", 1) == [(0.1, 1e3), (0.9, 55), (0.9, 1e3)]
     assert {each["function"] for each in points} == {"dcv", "acv", "dci", "aci", "ohm2", "ohm4"}
+
+
+def test_the_shipped_plan_adds_the_points_that_the_standard_can_decide(plan):
+    planned = {(each["function"], each["range"], each["nominal"], each["frequency"]) for each in plan()["points"]}
+    assert {("dcv", 1, 0.5, None), ("dci", 3, -2.7, None), ("ohm4", 100, 0, None), ("acv", 1, 0.9, 300e3)} <= planned
+    assert ("aci", 1, 0.9, 5e3) not in planned  # the 5522A's 0.6 % there is wider than the meter's 0.1 %
 
 
 def test_what_the_calibrator_cannot_source_is_listed(plan):

@@ -104,9 +104,10 @@ def test_an_accepted_conditional_pass_still_needs_the_rules_tur(tmp_path, least,
         (point("dcv", "10 V", 9), {"nplc": 100}, False),
     ],
 )
-def test_a_setting_that_adds_an_error_is_warned_of_at_the_start(tmp_path, measured, options, warned):
+def test_an_accepted_setting_that_adds_an_error_is_warned_of_at_the_start(tmp_path, measured, options, warned):
     operator = Scripted()
-    result = Rig(tmp_path, {"points": [{**measured, "meter": options}]}).run(operator)
+    procedure = {"points": [{**measured, "meter": options}], "accept": {"meter-setting": "as it is used"}}
+    result = Rig(tmp_path, procedure).run(operator)
     assert any("adds an error" in each for each in result.warnings) == warned
     kinds = [each.kind for each in operator.notices if each.kind == "reading" or "adds an error" in each.text]
     assert kinds[0] == ("warning" if warned else "reading")
