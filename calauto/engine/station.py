@@ -81,9 +81,9 @@ class Station:
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
+            alarms = self.sources.alarms and stack.enter_context(self.sources.alarms)
             if self._on_hardware:
                 stack.enter_context(hold_instruments(self._bench[role] for role in self.drivers))
-                alarms = self.sources.alarms and stack.enter_context(self.sources.alarms)
                 guarded = [role for role, source in self._calibrators.items() if not source.manual]
                 if guarded:
                     files = {role: alarms.file(role) for role in guarded} if alarms else {}

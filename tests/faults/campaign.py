@@ -5,13 +5,14 @@ import re
 import tempfile
 import traceback
 from collections import Counter
-from contextlib import closing, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
 from calauto import Agreeing, CalautoError, PreflightError, RunOptions
+from calauto.engine.alarms import Alarms, RunAlarms
 from calauto.engine.evaluation import Evaluator
 from calauto.engine.guardian_process import standby_confirmed
 from calauto.engine.record import Record
@@ -96,6 +97,47 @@ class WatchedJournal(Journal):
         return not trial.simulation.client_is_dead
 
 
+class KeptAlarms(Alarms):
+    """A killed process changes none of them."""
+
+    def __init__(self, trial, logs):
+        super().__init__(logs)
+        self._trial = trial
+
+    def keep(self, alarm):
+        if not self._trial.simulation.client_is_dead:
+            super().keep(alarm)
+
+    def remove(self, alarm_id):
+        if not self._trial.simulation.client_is_dead:
+            super().remove(alarm_id)
+
+    def earlier(self):
+        """Not the one that the sitting in hand has in its care."""
+        found = (self.read(path.stem) for path in self.folder.glob("*.json"))
+        return [each for each in found if each.id not in self._trial.own_alarms or not each.sitting]
+
+
+class Watchdog:
+    """The run's side of the guardian, for which one write to the database lasts long."""
+
+    def __init__(self, trial, writes):
+        self._trial, self._writes = trial, writes
+        self.arm = self.disarm = self.expect = self.try_standby = lambda *_: None
+
+    @contextmanager
+    def if_held_up(self, act):
+        trial = self._trial
+        self._writes -= 1
+        if self._writes == 0:
+            trial.other_faults.add("(locked database)")
+            act()
+            if trial.simulation.witness.live and not (trial.operator.alarmed or trial.simulation.client_is_dead):
+                trial.judge.breach("live through a long wait for the database", str(trial.simulation.witness.live))
+            trial.clock.sleep(20)
+        yield
+
+
 class Technician(Agreeing):
     follows_progress = True
 
@@ -124,13 +166,15 @@ class Technician(Agreeing):
 
 
 class Trial:
-    def __init__(self, number, case, folder=None):
+    def __init__(self, number, case, logs, folder=None):
         self.case, self.setup, self._folder = case, case.setup, folder
         self.clock, self.draw = BoundedClock(), random.Random(f"run {number}")
         self.simulation = simulate(self.setup.bench, number, self.clock)
         self.judge = Judge(self.setup, self.simulation)
         self.counts, self.other_faults, self.story = Counter(), set(), []
         self.room_on_disk, self._stop_after = float("inf"), float("inf")
+        self.alarms, self.own_alarms = KeptAlarms(self, logs), ()
+        self.locked_at, self._locks = 0, random.Random(f"database {number}")
         self._memory, self._run_id = Journal("2026-0001"), None
         self.linked = [role for role in self.setup.roles if self.setup.roles[role].kind and self._kinds(role)]
         perform = self.simulation.perform
@@ -150,6 +194,7 @@ class Trial:
         """What a technician would put right. A source that was left live is left for the next sitting to find."""
         self.simulation.clear_faults()
         self.room_on_disk = self._stop_after = float("inf")
+        self.locked_at = 0
         for role in self.linked:
             device = self.simulation.device(role)
             for kind in sorted(device.state_faults):
@@ -159,9 +204,10 @@ class Trial:
         """One sitting. True if the run has finished."""
         self.clock.sleep(60)
         self.clock.begin()
-        self.judge.sitting_begins()
-        operator = Technician(self, self._stop_after)
+        self.judge.sitting_begins(self.alarms.earlier)
+        operator = self.operator = Technician(self, self._stop_after)
         self.runner = Runner(self.setup, operator, RunOptions(adjust=self.case.adjust), self.simulation)
+        self._as_on_hardware(self.runner._station)
         store = self._folder and open_store(self._folder, LabSettings())
         with closing(store) if store else nullcontext():
             said = self._outcome(store)
@@ -174,7 +220,7 @@ class Trial:
                 self.judge.breach("stop that names no instrument", said)
             self.counts["standby unconfirmed, and said so"] += reported
             self.counts["sources really left live, and said so"] += reported and bool(self.simulation.witness.live)
-            self.judge.sitting_ended(reported_live=reported)
+            self.judge.sitting_ended(reported_live=reported, alarms=self.alarms.standing())
             events = self._events(store)
         self.counts["sittings"] += 1
         if not events:
@@ -184,10 +230,20 @@ class Trial:
         self.judge.adjustment_reported(result)
         if record.status == "finished":
             self.judge.run_ended(result, record)
+            if left := self.alarms.standing():
+                self.judge.breach("alarm left after a finished run", str(left[0]))
             self.counts["points retaken"] = sum(bool(each.cause) for each in record.attempts)
             self.counts["adjustments interrupted"] = sum("interrupted" in each for each in result.deviations)
             self.counts[f"ended as {result.decision}"] = 1
         return record.status == "finished"
+
+    def _as_on_hardware(self, station):
+        """A simulated run keeps no alarms and has no guardian, so it is given both."""
+        roles = [role for role in self.linked if isinstance(station.drivers[role], Calibrator)]
+        if roles:
+            station.sources.guardian = Watchdog(self, self.locked_at)
+            station.sources.alarms = RunAlarms(self.alarms, roles, station._source, "tester", self.story.append)
+            self.own_alarms = [station.sources.alarms.file(role).stem for role in roles]
 
     def _outcome(self, store):
         try:
@@ -272,6 +328,8 @@ class Trial:
             self.room_on_disk = draw.randint(0, 60)
         if draw.random() < 0.1:
             self._stop_after = draw.randint(1, 30)
+        if self._locks.random() < 0.15:
+            self.locked_at = self._locks.randint(1, 20)
 
 
 def campaign(numbers, scenarios=SCENARIOS):
@@ -281,7 +339,8 @@ def campaign(numbers, scenarios=SCENARIOS):
             if number % scenarios not in cases:
                 cases = {number % scenarios: _rehearsed(number % scenarios, Path(name))}
             case, exchanges = cases[number % scenarios]
-            trial = Trial(number, case, Path(name) if number % _STORED_ON_DISK_EVERY == 0 else None)
+            stored_in = Path(name) if number % _STORED_ON_DISK_EVERY == 0 else None
+            trial = Trial(number, case, Path(name, f"logs-{number}"), stored_in)
             trial.conduct(exchanges)
             fired = {fault.kind for fault in trial.simulation.witness.faults} | trial.other_faults
             tally.runs += 1
@@ -299,7 +358,7 @@ def campaign(numbers, scenarios=SCENARIOS):
 def _rehearsed(number, folder):
     """With the messages that each instrument gets in a run without faults."""
     case = scenario(number, folder)
-    trial = Trial(number, case)
+    trial = Trial(number, case, folder / f"logs-without-faults-{number}")
     messages = {role: [] for role in trial.linked}
     for role, heard in messages.items():
         faults = trial.simulation.device(role).faults

@@ -12,6 +12,10 @@ BREACHES = (
     "false pass",
     "stored reading lost",
     "source left live unreported",
+    "source left live with no alarm kept",
+    "source energised while an alarm stood",
+    "alarm left after a finished run",
+    "live through a long wait for the database",
     "lead change asked for while live",
     "hazardous voltage not agreed to",
     "adjustment not on record",
@@ -56,12 +60,14 @@ class Judge:
         self._expected = {each.key: each for each in self.setup.expected}
         self._attempt, self._step, self._fresh_from, self._claimed = [], None, 0, set()
         self._hazard_agreed, self._trims, self._truths = False, [], {}
-        self._misled, self._faults_before = set(), 0
+        self._misled, self._faults_before, self._standing = set(), 0, list
 
     def breach(self, kind, detail):
         self.findings.setdefault(kind, detail)
 
-    def sitting_begins(self):
+    def sitting_begins(self, standing=list):
+        """`standing` gives the lab's alarms at any moment."""
+        self._standing = standing
         self._hazard_agreed = False
 
     def prompted(self, prompt):
@@ -96,7 +102,9 @@ class Judge:
         point = next(each for each in self.setup.plan.points if each.key == key)
         self._truths[phase, key] = self.simulation.true_value(self.setup.method.truth(point, taken))
 
-    def sitting_ended(self, *, reported_live):
+    def sitting_ended(self, *, reported_live, alarms):
+        if self.simulation.witness.live and not alarms:
+            self.breach("source left live with no alarm kept", str(self._witness.live))
         if self.simulation.witness.live and not reported_live:
             self.breach("source left live unreported", str(self._witness.live))
 
@@ -120,6 +128,8 @@ class Judge:
 
     def _source_changed(self, change):
         output = getattr(change, "output", None)
+        if output is not None and (alarms := self._standing()):
+            self.breach("source energised while an alarm stood", str(alarms[0]))
         if output is not None and output.hazardous and not self._hazard_agreed:
             self.breach("hazardous voltage not agreed to", str(output))
 

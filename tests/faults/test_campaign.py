@@ -1,7 +1,12 @@
 """A short fault campaign, and proof that its judge can fail. benchmarks/fault_campaign.py runs the long one."""
 
+import tempfile
+from pathlib import Path
+
 import pytest
 
+from calauto.engine.admission import Admission
+from calauto.engine.alarms import RunAlarms
 from calauto.engine.judging import Judge
 from calauto.engine.record import Record
 from calauto.engine.safety import Sources
@@ -33,10 +38,12 @@ def case(tmp_path_factory):
 def findings(case, *faults):
     found = set()
     for seed in range(4 if faults else 1):
-        trial = Trial(seed, case)
-        for role, kind, keys in faults:
-            trial.simulation.inject(role, kind, **keys)
-        trial.sit()
+        with tempfile.TemporaryDirectory() as logs:
+            trial = Trial(seed, case, Path(logs))
+            trial.locked_at = 3
+            for role, kind, keys in faults:
+                trial.simulation.inject(role, kind, **keys)
+            trial.sit()
         found.update(trial.judge.findings)
     return found
 
@@ -73,6 +80,13 @@ CORRUPTED = [("meter", "corrupt-bytes", {"command": "INIT", "at": at}) for at in
             [],
         ),
         ("source left live unreported", [(Sources, "leave_safe", nothing)], [MUTE_WHEN_LIVE]),
+        (
+            "source left live with no alarm kept",
+            [(RunAlarms, "going_live", nothing), (RunAlarms, "sound", nothing)],
+            [MUTE_WHEN_LIVE],
+        ),
+        ("alarm left after a finished run", [(RunAlarms, "in_standby", nothing)], []),
+        ("live through a long wait for the database", [(Sources, "standby", nothing)], []),
         ("lead change asked for while live", [(Sources, "standby", nothing)], []),
         ("hazardous voltage not agreed to", [(Session, "allow", nothing)], []),
         ("false pass", [(Judge, "_verdict", blind)], []),
@@ -87,3 +101,12 @@ def test_the_judge_sees_a_check_that_is_switched_off(case, monkeypatch, breach, 
     for patch in switched_off:
         monkeypatch.setattr(*patch)
     assert breach in findings(case, *faults)
+
+
+def test_the_judge_sees_a_run_that_an_alarm_does_not_hold_up(case, monkeypatch, tmp_path):
+    trial = Trial(0, case, tmp_path)
+    trial.alarms.folder.mkdir()
+    trial.alarms.file("damaged").touch()
+    assert not trial.sit() and not trial.judge.findings.keys() - {"stop that names no instrument"}
+    monkeypatch.setattr(Admission, "_standing_alarms", lambda *_, **__: [])
+    assert trial.sit() and "source energised while an alarm stood" in trial.judge.findings
