@@ -12,6 +12,7 @@ from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.cli.listing import date_option, person, warn
 from calauto.errors import InputError
 from calauto.lab import certificates, certified_runs
+from calauto.lab.affected import affected_runs
 from calauto.lab.lab import Lab
 from calauto.records.store import Issue
 from calauto.reports.certificate.assets import TEMPLATES
@@ -208,5 +209,8 @@ def _due(text: str | None) -> date | Literal["none"] | None:
 
 
 def _warn_of_omissions(lab: Lab, run: str) -> None:
+    for each in affected_runs(lab.store, run):
+        if each.kind != "wording" and certified_runs.can_recalculate(lab.result(run)):
+            warn(f"an earlier release judged this run, and its verdict stands, but {each.message}.")
     if missing := certificates.omissions(lab, run):
         warn(f"ISO/IEC 17025 asks for what this certificate lacks: {', '.join(missing)}.")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from calauto.engine.record import RawReading
 from calauto.errors import InputError
 from calauto.lab import certified_runs, replacements
+from calauto.lab.stored_runs import with_void_points
 from calauto.records.store import Issue
 from calauto.reports.certificate.formats import FORMATS, check_format, write
 from calauto.reports.certificate.model import Certificate, Change, Release
@@ -175,7 +176,7 @@ def omissions(lab: "Lab", run_id: str) -> list[str]:
 
 def _unsigned(lab: "Lab", result: RunResult, budgets: bool) -> Certificate:
     record = certified_runs.record_without_method(lab.store.events(result.id)[:1])
-    result = certified_runs.with_origin_of_limits(result, record.started.data["setup"])
+    result = certified_runs.with_origin_of_limits(with_void_points(lab.store, result), record.started.data["setup"])
     path = record.options.readings
     entered = record.started.time if record.options.measured else None
     # The run may have been made on another system, whose paths have other separators.

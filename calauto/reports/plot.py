@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from calauto.quantities import convert, display_unit, unit_symbol
 from calauto.reports.certificate.stated import amount, group_points, tolerance_limits
-from calauto.reports.certificate.verdict import finding_of
+from calauto.reports.certificate.verdict import failed_on_other_grounds, finding_of
 from calauto.reports.svg import (
     DOUBT,
     FAIL,
@@ -93,7 +93,8 @@ def _plot(points: Sequence[PointResult], unit: str | None, caption: str) -> Plot
     axes = Axes(-reach, reach, len(marks), _BOTTOM)
     zone = _zone(marks, axes)
     if zone:
-        caption += " A result passes within the shaded band."
+        unless = ", unless its note says otherwise" if any(map(failed_on_other_grounds, points)) else ""
+        caption += f" A result passes within the shaded band{unless}."
     if any(finding_of(mark.point) not in (None, "pass") for mark in marks):
         caption += " Diamonds mark results that did not pass outright."
     if any(abs(mark.error) > reach for mark in marks):

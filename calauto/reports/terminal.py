@@ -12,7 +12,13 @@ from calauto.engine.plan import Point
 from calauto.engine.preview import Preview
 from calauto.quantities import convert, format_quantity, round_result
 from calauto.reports.certificate.stated import Stated, limits_text, state, state_figure, stated_conformance, stated_tur
-from calauto.reports.certificate.verdict import rests_on_correction, verdict_of
+from calauto.reports.certificate.verdict import (
+    failed_on_other_grounds,
+    needs_adjusting,
+    out_by_less_than_U,
+    rests_on_correction,
+    verdict_of,
+)
 from calauto.reports.terminal_layout import Cell, print_list, print_table
 from calauto.reports.text import PHASE_TITLES, counted, duration, equipment_name, signed, span
 from calauto.results import BudgetRow, Covered, Equipment, PointResult, RunResult
@@ -104,7 +110,9 @@ def _reasons(run: RunResult) -> Iterator[str]:
         yield f" {counted(failed, 'check')} failed."
     if undecided := sum(point.undecided for point in judged):
         yield f" {counted(undecided, 'point')} cannot be decided with this standard."
-    if any(each.adjusting_would_help for each in judged):
+    if doubtful := sum(map(out_by_less_than_U, run.last_phase)):
+        yield f" {counted(doubtful, 'point')} out of tolerance by less than U: measure again with a better standard."
+    if any(map(needs_adjusting, judged)):
         yield " Run it again with --adjust."
 
 
@@ -150,7 +158,9 @@ def print_budget(console: Console, point: PointResult, number: int, kind: str = 
         console.print(f"  with the digit kept apart: {statement}")
     if stated.monte_carlo:
         console.print(f"  Monte Carlo: {' to '.join(stated.monte_carlo)} {unit}")
-    if point.conformance_probability is not None:
+    if failed_on_other_grounds(point):
+        console.print(Text.assemble(f"  tolerance {_tolerance(stated)} {unit}: ", verdict(point)))
+    elif point.conformance_probability is not None:
         chance = f"probability of conformance {stated_conformance(point.conformance_probability)} %"
         console.print(Text.assemble(f"  tolerance {_tolerance(stated)} {unit}, {chance}: ", verdict(point)))
     for warning in point.warnings:
@@ -259,7 +269,7 @@ def print_points(console: Console, run: RunResult, points: Sequence[PointResult]
         stated = state(point)
         reference = "" if point.kind == "size" else stated.reference
         figures = (reference, stated.value, _signed(stated.error), stated.U, _tolerance(stated), stated.unit)
-        ratio = "" if point.void else stated_tur(point.tur)
+        ratio = "" if point.void or numbers[id(point)] > len(run.points) else stated_tur(point.tur)
         rows.append([str(numbers[id(point)]), *_place(point), *figures, ratio, verdict(point)])
     headings = ["#", "point", "range", "nominal", "at", "reference", value, error, "U", "tolerance", "unit", "TUR"]
     print_table(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from calauto.reports.certificate import statements, tables
+from calauto.reports.certificate import scope, statements, tables
 from calauto.reports.certificate.blocks import Block, Column, Section, bullets, facts, paragraph, plot, section, table
 from calauto.reports.certificate.configuration import adjustment_facts, configuration_table
 from calauto.reports.certificate.model import Certificate
@@ -13,6 +13,7 @@ from calauto.results import Equipment, Phase
 from calauto.settings import LabSettings
 
 _FEW_POINTS = 20
+_FEW_FUNCTIONS = 2
 
 
 def lay_out(certificate: Certificate, *, points: bool = True) -> dict[str, Any]:
@@ -96,9 +97,15 @@ def _particulars(certificate: Certificate) -> list[Section]:
     ]
     verdict = certificate.verdict
     if result.limited and (verdict.covered or verdict.not_tested):
-        scope = [("Covers only", verdict.covered), ("Not tested", verdict.not_tested)]
-        sections.append(section("Limited calibration", facts(scope)))
+        covers = verdict.covered if _scope_is_in_front(certificate) else f"{scope.functions(result)}. See Scope."
+        extent = [("Covers only", covers), ("Not tested", verdict.not_tested)]
+        sections.append(section("Limited calibration", facts(extent)))
     return sections
+
+
+def _scope_is_in_front(certificate: Certificate) -> bool:
+    """A longer one would push the plot off the first page."""
+    return certificate.result.limited and len(certificate.extent.splitlines()) <= _FEW_FUNCTIONS
 
 
 def _plots(certificate: Certificate, phase: Phase) -> list[Block]:
@@ -114,7 +121,7 @@ def _sections(certificate: Certificate, plots: dict[Phase, list[Block]], points:
         ("Procedure", statements.procedure(certificate)),
         ("Bench", result.bench),
         ("Readings", statements.origin(certificate)),
-        ("Scope", "" if result.limited else certificate.extent),
+        ("Scope", "" if _scope_is_in_front(certificate) else certificate.extent),
         ("Record", statements.record(certificate)),
     ]
     yield section("Method", facts(method), configuration_table(certificate))
@@ -161,10 +168,10 @@ def _results(certificate: Certificate, phase: Phase, points: bool) -> Iterator[B
     result = certificate.result
     if checks := [check for check in result.checks if check.phase == phase]:
         yield tables.checks_table(checks)
-    if zeros := certificate.zeros(phase):
-        yield tables.zeros_table(zeros)
     for group in certificate.groups.get(phase, ()) if points else ():
         yield tables.results_table(certificate, group)
+    if zeros := certificate.zeros(phase):
+        yield tables.zeros_table(zeros)
     if figures := [figure for figure in result.figures if figure.phase == phase]:
         yield tables.figures_table(certificate, figures)
 

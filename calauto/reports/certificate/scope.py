@@ -2,7 +2,7 @@
 
 from calauto.quantities import format_quantity
 from calauto.reports.certificate.stated import amount, group_points
-from calauto.reports.text import in_words
+from calauto.reports.text import function_title, in_words
 from calauto.results import RunResult
 
 
@@ -16,15 +16,20 @@ def covered(result: RunResult) -> list[str]:
         named = ", ".join(amount(size, ranges[size]) for size in sorted(ranges))
         on = f" on the {named} range{'s' if len(ranges) > 1 else ''}" if ranges else ""
         if hertz := sorted(point.frequency for point in group.points if point.frequency):
-            edges = (format_quantity(edge, "Hz", symbols=True) for edge in (hertz[0], hertz[-1]))
+            edges = (format_quantity(edge, "Hz", symbols=True).replace(" ", "\u00a0") for edge in (hertz[0], hertz[-1]))
             on += ", at " + " to ".join(dict.fromkeys(edges))
         lines.append(f"{group.title}: {span}{on}.")
     return lines
 
 
-def not_tested(result: RunResult, most: int | None = None) -> str:
+def functions(result: RunResult) -> str:
+    """The functions covered, in a line."""
+    return "; ".join(dict.fromkeys(function_title(point.function) for point in result.last_phase if not point.void))
+
+
+def not_tested(result: RunResult, most: int | None = None, opening: str = "") -> str:
     """One sentence, or none. It names no more than `most` things, and counts the rest."""
     names = result.not_tested
     if most is not None and len(names) > most + 1:
         names = [*names[:most], f"and {len(names) - most} more"]
-    return in_words("; ".join(names)) + "." if names else ""
+    return in_words(f"{opening}{'; '.join(names)}.") if names else ""

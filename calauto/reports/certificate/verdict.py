@@ -10,6 +10,7 @@ from calauto.reports.text import counted, signed, symbol
 from calauto.results import PointResult, RunResult
 
 Outcome = Literal["conforms", "conditional", "undecided", "unfit", "none", "incomplete"]
+_POOR_TUR = 2.0  # below it, a guard band of U leaves less than half of the tolerance
 _MOST_NAMED = 3
 _MOST_UNTESTED = 6
 
@@ -57,7 +58,7 @@ def _verdict(result: RunResult) -> Verdict:
     unjudged = len(points) - len(judged) if any(point.conformity for point in judged) else 0
     rest = _adjustment(result) + _as_found(result) + _extent(result, unjudged)
     undecided = _undecided(judged)
-    wants_adjusting = any(each.adjusting_would_help for each in (*points, *zeros))
+    wants_adjusting = any(map(needs_adjusting, (*points, *zeros)))
     if grounds := _grounds(result, judged, zeros):
         opening = (
             "Calibration could not show that the item meets its specification, so it is not passed as fit for use."
@@ -144,16 +145,26 @@ def _in_guard_band(point: PointResult) -> bool:
     return (lower is not None and point.error < lower) or (upper is not None and point.error > upper)
 
 
-def _out_by_less_than_U(point: PointResult) -> bool:
-    """It is beyond a tolerance that is smaller than U, by less than U: the standard may be what is off."""
-    poor = point.tur is not None and point.tur < 1
+def failed_on_other_grounds(point: PointResult) -> bool:
+    """Its error is inside the acceptance limits, so the reason is among its warnings."""
+    return finding_of(point) == "fail" and (_excess(point) or 0.0) < 0 and not _in_guard_band(point)
+
+
+def out_by_less_than_U(point: PointResult) -> bool:
+    """It is beyond its tolerance by less than U, and the standard is so poor that it may be what is off."""
+    poor = point.tur is not None and point.tur < _POOR_TUR
     return poor and finding_of(point) in ("fail", "conditional-fail") and 0 < (_excess(point) or 0.0) < point.U
+
+
+def needs_adjusting(point: PointResult) -> bool:
+    """It wants adjusting, on evidence that the standard can bear."""
+    return point.adjusting_would_help and not out_by_less_than_U(point)
 
 
 def _only_in_doubt(result: RunResult, judged: Sequence[PointResult]) -> bool:
     sound = all(check.passed for check in result.checks) and (result.adjustment is None or result.adjustment.complete)
     failed = [point for point in judged if finding_of(point) in ("fail", "conditional-fail", "void")]
-    doubtful = (point.void or _in_guard_band(point) or _out_by_less_than_U(point) for point in failed)
+    doubtful = (point.void or _in_guard_band(point) or out_by_less_than_U(point) for point in failed)
     return sound and bool(failed) and all(doubtful)
 
 
@@ -173,14 +184,16 @@ def _faults(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[Po
         yield f"At {counted(void, 'point')} the readings are no valid measurement, so no value is given."
     if failures := _count(judged, "fail", "conditional-fail"):
         yield f"{_share(failures, len(judged))} did not pass under the decision rule."
+    if others := sum(map(failed_on_other_grounds, judged)):
+        yield f"At {counted(others, 'point')} the reason is not the error shown, but the note beside it."
     if doubtful := sum(map(_in_guard_band, judged)):
         yield (
             f"At {counted(doubtful, 'point')} the error is within the tolerance, but not by enough for its uncertainty."
         )
-    if doubtful := sum(map(_out_by_less_than_U, judged)):
+    if doubtful := sum(map(out_by_less_than_U, judged)):
         yield (
-            f"At {counted(doubtful, 'point')} the error is beyond the tolerance by less than its uncertainty, which "
-            "with this standard is larger than the tolerance."
+            f"At {counted(doubtful, 'point')} the error is beyond the tolerance by less than its uncertainty: this "
+            "standard is too poor to show whether the item is at fault."
         )
     if titles := [check.title.rstrip(".?") for check in result.checks if not check.passed]:
         yield f"It failed {counted(len(titles), 'check')}: {_some(titles)}."
@@ -239,8 +252,8 @@ def _extent(result: RunResult, unjudged: int) -> list[str]:
         sentences.append(f"The statement does not cover {counted(unjudged, 'result')} with no tolerance.")
     if result.limited:
         sentences.append("This is a limited calibration, which says nothing of what was not tested.")
-    if untested := scope.not_tested(result, _MOST_UNTESTED):
-        sentences.append(f"Not tested: {untested}")
+    if untested := scope.not_tested(result, _MOST_UNTESTED, "Not tested: "):
+        sentences.append(untested)
     if result.deviations:
         sentences.append("There were deviations from the procedure: see Deviations.")
     if result.left_out:
