@@ -14,7 +14,7 @@ from calauto.files import Account, DateOrder, Remedies, Table, date_order, parse
 from calauto.files.cells import is_counter, refuse_overload
 from calauto.files.dates import AmbiguousDate
 from calauto.files.header import unit_suffix
-from calauto.files.meanings import is_plainly_unit
+from calauto.files.meanings import is_plainly_unit, words_in
 from calauto.quantities import DecimalMark, canonical_unit, parse_number
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ _BOOKKEEPING = re.compile(r"(?i)(.*\b)?(time(stamp)?|date|alarm|index|scan|sweep
 # A 34972A puts a colon before the milliseconds. Without a day, 14:05 could be hours or minutes.
 _STAMP = re.compile(
     r"(?:(?P<day>\S.{4,30}?),?[ T]+)?(?P<hour>\d\d?):(?P<minute>[0-5]\d)"
-    r"(?::(?P<second>[0-5]\d)(?:(?:[.,]|:(?=\d{3}$))(?P<fraction>\d+))?|(?(day)|(?!))) ?(?P<half>[AaPp][Mm])?"
+    r"(?::(?P<second>[0-5]\d)(?:(?:[.,]|:(?=\d{3}\b))(?P<fraction>\d+))?|(?(day)|(?!))) ?(?P<half>[AaPp][Mm])?"
 )
 _NO_DAY, _HALF_A_DAY = date(1900, 1, 1), timedelta(hours=12)
 
@@ -97,7 +97,13 @@ class Source:
 
     def account(self) -> Account | None:
         """Of the table that was read last. Refuses it if what was left unused could change the result."""
-        return self._read[0].account() if self._read else None
+        if not self._read:
+            return None
+        table = self._read[0]
+        if table.log and "Channel" in table.unused and len(channels := words_in(table.cells("Channel"))) > 1:
+            keep = self.remedies.rows.format(heading="Channel", text=next(iter(channels)))
+            raise InputError(f"the log holds the channels {listed(channels)}; {keep}", file=self.path)
+        return table.account()
 
 
 def readings_in(table: Table, candidates: list[str]) -> str:
@@ -106,7 +112,7 @@ def readings_in(table: Table, candidates: list[str]) -> str:
         return found[0]
     named = ["value", *table.rivals("value")] if "value" in candidates else []
     numbers = [name for name in candidates if table.holds_numbers(name)]
-    found = [name for name in named if name in numbers]
+    found = [name for name in named if name in numbers and not _BOOKKEEPING.fullmatch(table.headers[name])]
     if not found:
         found = [name for name in numbers if not _BOOKKEEPING.fullmatch(table.headers[name])]
         # Whole numbers in order may be the readings too, unless they come first.
@@ -160,7 +166,7 @@ def elapsed(table: Table, column: str) -> list[float]:
     stamps = [_STAMP.fullmatch(row.text(column)) for row in table.rows]
     days = dict.fromkeys(stamp["day"] for stamp in stamps if stamp and stamp["day"])
     with blaming(place=f"column {table.headers[column]!r}"):
-        table.order = date_order(days) or _log_order(table, days)
+        table.order = (date_order(days) or _log_order(table, days)) if days else None
     moments: list[datetime] = []
     for row, stamp in zip(table.rows, stamps, strict=True):
         try:

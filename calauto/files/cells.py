@@ -31,7 +31,7 @@ class Grid:
     """The first rows of each other sheet. One that is hidden, or that the user's choice rules out, has none."""
 
 
-_OVERLOAD = r"(?i:[-+−]? ?(?:\.?o\.?l\.?|ovld|ovf|ovrflw|oflo|over ?(?:load|flow|range))(?: \S{1,4}){0,2}$)"
+_OVERLOAD = r"(?i:[-+−]? ?(?:\.?o\.?l\.?|ovld|ovf|ovrflw|oflo|over ?(?:load|flow|range))(?:\s+\S{1,4}){0,2}$)"
 _STARTS_AS_NUMBER = re.compile(rf"[-+−–±]? ?[.,]?[0-9]|(?i:[-+]?(?:nan|inf)$)|{_OVERLOAD}")
 # SCPI's infinity is 9.9E37 and its not-a-number 9.91E37 (SCPI-99 volume 1, 7.2.1.4 and 7.2.1.5), and the 3458A gives
 # 1E38. The limit is a little lower, for a value that has been through single precision.

@@ -155,7 +155,7 @@ class Wanted:
             same = _stem_key(header[first]) == _stem_key(header[index]) and name not in self.chosen
             if first != index and (matches[first][1] == rank or (same and len(name) > 1)):
                 raise TwoColumns(name, header[first], header[index])
-        columns = []
+        columns: list[Column] = []
         for index, cell in enumerate(header):
             if index in chosen.values():
                 name, rank, unit = matches[index]
@@ -167,7 +167,8 @@ class Wanted:
                     if absent not in chosen and _one_slip_apart(name_key(name), name_key(absent)):
                         raise InputError(f"unknown column {quoted(cell)}; did you mean {absent!r}? If not, rename it")
                 name = name if name not in chosen and is_unit(unit) else cell
-                name = f"{name} (column {index + 1})" if name in chosen else name
+                if name in chosen or any(name == each.name for each in columns):
+                    name = f"{cell} (column {index + 1})"
                 rival = matches[index][0] if index in matches and matches[index][1] >= 0 else ""
                 columns.append(Column(name, index, cell, unit, ignored=index in ignored, could_be=rival))
         return columns
@@ -233,7 +234,7 @@ def find_header(rows: list[Line], wanted: Wanted) -> int | None:
     if not top:
         return None
     filled = [[cell for cell in cells if cell] for cells in top]
-    counts = [wanted.count(cells) for cells in filled]
+    counts = [0 if _is_data(index, filled, wanted) else wanted.count(cells) for index, cells in enumerate(filled)]
     numeric = [_has_numbers(cells, top[index + 1 : index + 4]) for index, cells in enumerate(top)]
     if any(counts):
 
@@ -256,6 +257,14 @@ def find_header(rows: list[Line], wanted: Wanted) -> int | None:
     if names is not None and len(filled[names]) == 1 < width and len(top[names]) > 1:
         return None  # a title over a table that has no header
     return names
+
+
+def _is_data(index: int, rows: list[list[str]], wanted: Wanted) -> bool:
+    """In a table with no header, `--column 2` is the second column, and not the row that happens to hold a 2."""
+    if not (wanted.names and all(name.isdigit() for name in wanted.required) and all(map(is_numeric, rows[index]))):
+        return False
+    is_first = not any(len(cells) == len(rows[index]) and all(map(is_numeric, cells)) for cells in rows[:index])
+    return not (is_first and all(map(str.isdigit, rows[index])))
 
 
 def _has_numbers(cells: list[str], below: list[list[str]]) -> bool:

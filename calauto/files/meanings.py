@@ -10,8 +10,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal, TypeVar
 
+from calauto.errors import InputError
 from calauto.files.cells import is_numeric, is_overload
 from calauto.files.header import is_unit, name_key
+from calauto.quantities import canonical_unit
 
 T = TypeVar("T")
 Meaning = Literal["units", "verdicts", "phases", "statuses"]
@@ -66,6 +68,8 @@ _NOTHING = re.compile(r"[-–—]*|n/?a|n\.a\.|none", re.IGNORECASE)
 _REMARKS = re.compile(r"note|comment|remark|descr|bemerk|приміт|примеч")
 _JUDGING = re.compile(r"status|state|result|verdict|pass|conform|ergebnis|стан|статус")
 _COUPLING = re.compile(r"(?i)(?:^|[ _])\(?(?:ac ?\+ ?dc|dc|ac|rms|[24] ?w(?:ire)?)\)?(?=$|[ _])")
+UNIT_WORD = "(?:units?|uom|unitofmeasure(?:ment)?|einheit|unité|unidad|одиниц[яі]|едизм)"
+_UNCOMMON_UNITS = re.compile("(?:mm|cm|in)(?:Hg|H2O)|m?Torr|atm|N ?m")
 _COUPLED = re.compile(r"(?i)(.{0,1}[VA])(?:dc|ac|rms)|(?:dc|ac)(.{0,1}[VA])")
 # Units that are as often an initial, a flag or a word.
 _LOOSE_UNITS = re.compile(r"(?i)[a-uw-z]|[A-Z]{2}(?<![VZ])|in|min|sec(ond)?|day|week|month|year|count|code|meter|[\"°]")
@@ -115,11 +119,26 @@ def unit_named(cell: str) -> str | None:
     """The unit in a cell of a column of units, as instruments write it: "Volt DC" -> "Volt", "mVAC" -> "mV"."""
     if len(cell) > 40:
         return None
-    bare = _COUPLING.sub("", cell.strip("()[] ")).strip()
+    bare = _COUPLING.sub("", re.sub(r"(?i)(?<=ohm)(?=[24]w)", " ", cell.strip("()[] "))).strip()
     if coupled := _COUPLED.fullmatch(bare):
         bare = coupled[1] or coupled[2]
     bare = re.sub(r"(?i)^deg(?:rees?)? ([CF])$", r"deg\1", bare)
-    return bare if bare and is_unit(bare) else None
+    return bare if bare and (is_unit(bare) or _UNCOMMON_UNITS.fullmatch(bare)) else None
+
+
+def is_unit_heading(heading: str) -> bool:
+    """Whether a heading says "unit" and not of what."""
+    return bool(re.fullmatch(UNIT_WORD, name_key(heading)))
+
+
+def holds_units(heading: str, words: Counter[str]) -> bool:
+    """Whether every cell is a unit. Under the heading "Unit", it may be any that calauto can convert."""
+    if not is_unit_heading(heading):
+        return bool(words) and all(map(unit_named, words))
+    try:
+        return bool(words) and all(unit_named(word) or canonical_unit(word) for word in words)
+    except InputError:
+        return False
 
 
 def is_plainly_unit(text: str) -> bool:
@@ -137,7 +156,10 @@ def words_in(cells: list[str]) -> Counter[str]:
 
 def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
     """What a column's cells look like. It takes only one cell to say that a row failed, or was taken as left."""
-    texts = [word for word in words if not is_numeric(word)]
+    # Among numbers, an overload is another channel's reading. Without them, it is a flag.
+    texts = [word for word in words if not is_numeric(word) or is_overload(word)]
+    if len(texts) < len(words):
+        texts = [text for text in texts if not is_overload(text)]
     if words and all(yes_or_no(word) is not None for word in words):
         if verdict_of(heading) is not None:
             return "verdicts"
@@ -156,6 +178,10 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
     is_most = 2 * sum(map(words.__getitem__, known)) >= words.total() and not _REMARKS.search(heading.lower())
     if known and (is_most or not all(known.values()) or _JUDGING.search(heading.lower())):
         return meaning
+    if is_unit_heading(heading) and holds_units(heading, words):
+        return "units"
+    if words.keys() <= {"T", "F"}:
+        return None  # a Keithley's flags, not teslas and farads
     units = [text for text in texts if unit_named(text) or any(map(is_plainly_unit, text.split()[:2]))]
     return "units" if 2 * sum(map(words.__getitem__, units)) >= words.total() else None
 

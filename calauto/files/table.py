@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +11,21 @@ from pathlib import Path
 from calauto.errors import InputError
 from calauto.files import decimal_marks
 from calauto.files.account import Account, Remedies, collect
-from calauto.files.cells import Grid, Stored, Uncomputed, is_counter, is_numeric, is_summary, refuse_overload
+from calauto.files.cells import (
+    Grid,
+    Stored,
+    Uncomputed,
+    is_counter,
+    is_numeric,
+    is_overload,
+    is_summary,
+    refuse_overload,
+)
 from calauto.files.dates import DateOrder, date_order, excel_date, parse_date
 from calauto.files.header import Column, TwoColumns, closest, heading_of, name_key, unit_suffix
 from calauto.files.logs import Log
-from calauto.files.meanings import Meaning, is_plainly_unit, meaning_of, unit_named, words_in
-from calauto.files.unit_columns import is_unit_heading, own_units, shared_units, size_of
+from calauto.files.meanings import Meaning, is_plainly_unit, is_unit_heading, meaning_of, unit_named, words_in
+from calauto.files.unit_columns import own_units, shared_units, size_of, title_unit
 from calauto.files.unused import is_for_unread, refuse_other_sheets, refuse_other_unit, refuse_unused
 from calauto.quantities import DecimalMark, Quantity, canonical_unit, convert, parse_number, parse_quantity
 from calauto.quantities.numbers import mark_shown, quoted
@@ -41,10 +51,13 @@ class Table:
         decimal: DecimalMark | None,
         remedies: Remedies | None = None,
         log: Log | None = None,
+        title_rows: Sequence[list[str]] = (),
     ) -> None:
         self.path = path
         self.sheet = grid.sheet
         self.other_sheets = grid.other_sheets
+        self.title_rows = list(title_rows)
+        """The cells of the rows above the header."""
         self.log = log
         """The instrument's own format that this is, if it is one."""
         self.remedies = remedies or Remedies()
@@ -60,6 +73,8 @@ class Table:
         self._passed_over: set[int] = set()
         self._units_read: dict[int, dict[str, None]] = {}
         self._assumed: dict[int, dict[int, str]] = {}  # by column and line, the unit that a bare number was taken in
+        self._title_unit = title_unit(title_rows)
+        self._measured: set[int] = set()  # the columns that it is for
         self._shared: dict[int, tuple[Column, bool]] = {}
         self._set_columns(columns)
         self._passed_over.update(each.index for each in columns if log and each.header in log.remarks)
@@ -79,11 +94,12 @@ class Table:
 
     def cells(self, column: str) -> list[str]:
         """A look at a column's cells, which does not count as using it."""
-        return self._cells(self._need(column))
+        return self._cells(self._named(column))
 
     def holds_numbers(self, column: str) -> bool:
         """Whether most of a column's cells are numbers, and do not merely count the rows."""
         cells = [cell for cell in self.cells(column)[:1000] if cell]
+        cells = [cell for cell in cells if not is_overload(cell)]
         numbers = [cell for cell in cells if is_numeric(cell) and not _DATE_OR_TIME.match(cell)]
         return 2 * len(numbers) > len(cells) and not is_counter(cells)
 
@@ -104,7 +120,7 @@ class Table:
 
     def rename(self, column: str, name: str) -> None:
         """Read a column under one of the reader's names."""
-        found = self._need(column)
+        found = self._named(column)
         self._set_columns([replace(each, name=name, wanted=True) if each is found else each for each in self._columns])
 
     def rivals(self, name: str) -> list[str]:
@@ -128,8 +144,10 @@ class Table:
         That is the one right after `main`, or with `anywhere` the only one.
         """
         first = self._need(main)
+        self._measured.update(each.index for each in map(self._find, (main, *others)) if each)
         if heading is not None:
             units: Column | None = self._headed(heading)
+            self._set_columns([replace(each, unit="") if each is first else each for each in self._columns])
         elif first.unit or all(cell[-1:].isalpha() for cell in self._cells(first) if cell):
             return
         else:
@@ -141,7 +159,7 @@ class Table:
         if units is None:
             return
         for found in filter(None, map(self._find, (main, *others))):
-            self._shared[found.index] = units, found is first
+            self._shared[found.index] = units, found.index == first.index
         self._units.clear()
         self.__dict__.pop("_unread_units", None)
 
@@ -160,11 +178,11 @@ class Table:
 
     def use(self, *columns: str) -> None:
         """Count these columns as used, for a reader that gives its account before it reads the rows."""
-        self._used.update(self._need(column).index for column in columns)
+        self._used.update(self._named(column).index for column in columns)
 
     def pass_over(self, *columns: str) -> None:
         """For a reader that has seen for itself that these columns change nothing. They are reported as unused."""
-        self._passed_over.update(self._need(column).index for column in columns)
+        self._passed_over.update(self._named(column).index for column in columns)
 
     def account(self, *, one_sheet: bool = True) -> Account:
         """What was taken. Refuses an unused column that could change the result, and a second sheet like this one."""
@@ -243,9 +261,14 @@ class Table:
     def _headed(self, heading: str) -> Column:
         """The column that a user names. One with no heading goes by its number, as "column 3"."""
         if found := closest([each.header for each in self._columns], heading):
+            if len(found) > 1:
+                first, second = (self._columns[index] for index in found[:2])
+                both = f"'column {first.index + 1}' or 'column {second.index + 1}'"
+                raise InputError(f"two columns are headed {quoted(heading)}; name one as {both}", file=self.path)
             return self._columns[found[0]]
         if numbered := re.fullmatch(r"column ([1-9][0-9]{0,3})", heading):
-            return Column("", int(numbered[1]) - 1, "")
+            index = int(numbered[1]) - 1
+            return next((each for each in self._columns if each.index == index), Column("", index, ""))
         raise InputError(missing_columns([heading], list(self.headers.values())), file=self.path)
 
     def _find(self, name: str) -> Column | None:
@@ -260,6 +283,12 @@ class Table:
                 raise TwoColumns(name, same[0].header, same[1].header).at(self.path)
             self._found[name] = same[0] if same else None
         return self._found[name]
+
+    def _named(self, name: str) -> Column:
+        """One of `columns`, even where another has the same heading."""
+        return next((each for each in self._columns if each.name == name and not each.ignored), None) or self._need(
+            name
+        )
 
     def _need(self, name: str) -> Column:
         if found := self._find(name):
@@ -349,7 +378,9 @@ class Row:
     @property
     def others(self) -> dict[str, str]:
         """By heading, the cells of the columns that the reader has no name for. This does not count as using them."""
-        others = {each.header: self._cell(each) for each in self._table._columns if not each.wanted}
+        others: dict[str, str] = {}
+        for each in (each for each in self._table._columns if not each.wanted):
+            others[each.name if each.header in others else each.header] = self._cell(each)
         for heading in (heading for heading, cell in others.items() if isinstance(cell, Uncomputed)):
             raise self.error(heading, _UNCOMPUTED)
         return {heading: str(cell).replace("\u00a0", " ") for heading, cell in others.items()}
@@ -410,20 +441,22 @@ class Row:
         table, written = self._table, self._cell(units)
         table._used.add(units.index)
         if not written and not column.unit:
-            sizes = {size_of(unit_named(word) or "", wanted or "") for word in table._words(units)}
+            sizes = {size_of(unit_named(word) or word, wanted) for word in table._words(units) if wanted}
             if sizes - {None, 1}:
                 raise InputError(f"its unit is missing from {quoted(heading_of(units))}, where other rows have theirs")
-        is_celsius = written == "C" and ("temp" in name_key(column.name) or wanted == "degC")
-        unit = "degC" if is_celsius else canonical_unit(unit_named(written) or written)
+        is_temperature = written in ("C", "F") and ("temp" in name_key(column.name) or wanted in ("degC", "degF"))
+        unit = f"deg{written}" if is_temperature else canonical_unit(unit_named(written) or written)
         shared, is_main = table._shared.get(column.index, (None, False))
         if shared is units and (wanted == "" or (wanted and not is_main)) and size_of(unit, wanted) is None:
             return ""  # plain numbers are wanted, or it is a transmitter's input beside its output
         return unit
 
     def _suffix(self, column: Column, unit: str) -> str:
-        """The unit at the end of a heading such as "Voltage_mV", if it is of the kind that is wanted."""
+        """The unit that ends a heading such as "Voltage_mV", else the title's, if it is of the kind that is wanted."""
         suffix = unit_suffix(column.header)
-        if size_of(suffix, unit) in (None, 1):
+        if size_of(suffix, unit) is None and column.index in self._table._measured:
+            suffix = self._table._title_unit
+        if not unit or size_of(suffix, unit) in (None, 1):
             return ""
         if not is_plainly_unit(suffix):
             stem = column.header.removesuffix(suffix)[:-1]

@@ -71,6 +71,7 @@ class MissingColumns(InputError):
     """The table lacks a column that is required, or that the user named."""
 
     missing: Sequence[str] = ()
+    has_header = True
 
 
 def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, remedies: Remedies) -> Table:
@@ -89,15 +90,17 @@ def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, 
     names = [column.name for column in columns]
     if missing := [name for name in wanted.required if name not in names]:
         refusal = MissingColumns(_lack(grid, index, columns, wanted, missing), place=place_of(grid.sheet, line))
-        refusal.missing = missing
+        refusal.missing, refusal.has_header = missing, index is not None
         raise refusal
+    titles = [cells for _, cells in grid.rows[: index or 0]]
     headings = [column.header for column in columns]
     numbered = [int(each[7:]) - 1 for each in wanted.ignored if re.fullmatch("column [1-9][0-9]{0,3}", each)]
     if absent := [each for each in wanted.ignored if not closest(headings, each) and not each.startswith("column ")]:
         raise MissingColumns(missing_columns(absent, headings), place=place_of(grid.sheet, line))
     if index is None:
         header = ["?" if any(column.index == i for column in columns) else "" for i in range(columns[-1].index + 1)]
-        grid.rows = grid.rows[next((i for i, row in enumerate(grid.rows) if any(map(is_numeric, row[1]))), 0) :]
+        start = next((i for i, row in enumerate(grid.rows) if any(map(is_numeric, row[1]))), 0)
+        titles, grid.rows = [cells for _, cells in grid.rows[:start]], grid.rows[start:]
     else:
         grid.rows = [row for row in grid.rows[index + 1 :] if row[1] != header]  # repeated where files were joined
         if len(grid.rows) > 1 and (under := with_units(columns, grid.rows[0][1], grid.rows[1][1])):
@@ -112,7 +115,7 @@ def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, 
                     raise error.at(place=f"line {line}") from None
     unheaded = set(numbered) - {column.index for column in columns}
     columns += [Column("", index, f"column {index + 1}", ignored=True) for index in unheaded]
-    return Table(path, grid, columns, decimal, remedies, log)
+    return Table(path, grid, columns, decimal, remedies, log, titles)
 
 
 def _lack(grid: Grid, index: int | None, columns: list[Column], wanted: Wanted, missing: list[str]) -> str:

@@ -7,8 +7,8 @@ from calauto.errors import InputError
 from calauto.files.account import examples
 from calauto.files.cells import is_numeric
 from calauto.files.header import Column, closest, heading_of, is_unit, split_unit
-from calauto.files.meanings import is_all_well, is_plainly_unit, meaning_of, phase_named, unit_named
-from calauto.files.unit_columns import is_unit_heading, owner_of, size_of
+from calauto.files.meanings import is_all_well, is_plainly_unit, is_unit_heading, meaning_of, phase_named, unit_named
+from calauto.files.unit_columns import owner_of, size_of
 from calauto.quantities.numbers import quoted
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def refuse_unused(table: "Table", unused: list[Column]) -> None:
             odd = [word for word in words if meaning and not is_all_well(column.header, Counter([word]))]
         if odd:
             row = next(row for row in table.rows if row._cell(column) == odd[0])
-            kept = next((word for word in words if (word in odd) == (meaning == "phases")), "TEXT")
+            kept = next((word for word in words if (word in odd) == (meaning == "phases")), "")
             use = table.remedies.rows.format(heading=heading, text=kept)
             cause = f"the column {quoted(heading)} is not used, but seems to hold {meaning} ({examples(words)})."
             raise _refusal(table, row, column, cause, use)
@@ -58,12 +58,12 @@ def refuse_other_unit(table: "Table", row: "Row", units: Column, column: Column,
         return
     if before is not column and (before.name == "reading" or row._cell(before).endswith(written)):
         return  # it is for the column before it alone
-    unit, usual = unit_named(written) or "", next(iter(words))
-    size = size_of(unit, assumed or unit_named(usual) or "")
+    unit, usual = unit_named(written) or written, next(iter(words))
+    size = size_of(unit, assumed or unit_named(usual) or usual)
     if size is None:
         is_plain = is_unit_heading(units.header) or any(map(is_plainly_unit, (written, *written.split())))
         read = {each for stated in table._units_read.values() for each in stated}
-        is_anothers = any(size_of(unit, each) is not None for each in read) or _is_celsius(unit, assumed)
+        is_anothers = any(each and size_of(unit, each) is not None for each in read) or _is_celsius(unit, assumed)
         differs = is_plain and not is_anothers and (bool(assumed) or written != usual)
     if differs if size is None else size != 1:
         cause = (

@@ -5,8 +5,14 @@ import re
 from calauto.errors import InputError
 from calauto.files import Table
 from calauto.files.header import TwoColumns, name_key
-from calauto.files.meanings import is_plainly_unit, is_status_heading, status_named, verdict_of, words_in
-from calauto.files.unit_columns import is_unit_heading
+from calauto.files.meanings import (
+    is_plainly_unit,
+    is_status_heading,
+    is_unit_heading,
+    status_named,
+    verdict_of,
+    words_in,
+)
 from calauto.lab.periods import unit_named_in
 
 _UNIT_HEADING = re.compile(r"(cal|calibration)?(interval|freq|frequency|period|cycle)(units?|uom)")
@@ -61,16 +67,20 @@ def adopt_interval_units(table: Table, assumed: str | None) -> None:
         return
     following = table.columns[table.columns.index("interval") + 1 :][:1]
     others = {name: words_in(table.cells(name)) for name in table.others}
+
+    def is_short(name: str) -> bool:
+        """Whether d, m and y are days, months and years."""
+        return name in following and all(map(unit_named_in, others[name]))
+
     periods = {
-        name: {unit_named_in(word) for word in words if word.isalpha() and (len(word) > 1 or name in following)}
-        - {None}
+        name: {unit_named_in(word) for word in words if word.isalpha() and (len(word) > 1 or is_short(name))} - {None}
         for name, words in others.items()
     }
 
     def is_beside(name: str) -> bool:
         if is_unit_heading(name) and not periods[name]:  # as CYCLES, and unlike the gauge's own mm
             return name in following and bool(others[name]) and not any(map(_is_physical, others[name]))
-        return bool(periods[name]) and (is_unit_heading(name) or name in following)
+        return bool(periods[name]) and (is_unit_heading(name) or is_short(name))
 
     found = [name for name in others if _UNIT_HEADING.fullmatch(name_key(name))] or list(filter(is_beside, others))
     if len(found) > 1:

@@ -177,6 +177,8 @@ def _read(path: Path, options: SheetOptions) -> Table:
             raise
         with suppress(MissingColumns):
             return read(required=["serial"])
+        if not error.has_header:
+            raise InputError("there is no header row; add one that names each column", file=path) from None
         hint = '. Say which holds the asset\'s number with --column "id=HEADING"' if "id" in error.missing else ""
         raise InputError(error.cause + hint, file=path, place=error.place) from None
 
