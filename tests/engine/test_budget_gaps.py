@@ -1,4 +1,4 @@
-"""Options that leave an effect out of the budget: each is corrected, refused or warned of."""
+"""Options that leave an effect out of the budget: each is corrected, refused or given a term."""
 
 import pytest
 
@@ -10,10 +10,10 @@ CHANNEL = {"method": "adc-channel", "stimulus": {"function": "ohm2"}, "points": 
 PLAIN_OHMS = {"model": "C", "functions": {"ohm2": [{"range": "1 kohm", "accuracy": "0.01 %"}]}}
 
 
-def warned(folder, words, procedure, bench=None):
+def has_term(folder, words, procedure, bench=None):
     expected = Rig(folder, procedure, bench).setup.expected
     assert expected
-    return any(words in warning for each in expected for warning in each.warnings)
+    return any(words in row.name for each in expected for row in each.budget)
 
 
 def certified(*corrections):
@@ -41,19 +41,12 @@ def test_a_two_wire_channel_is_not_charged_with_the_leads(tmp_path, role):
     assert [each.error for each in result.points] == pytest.approx([0, 0, 0], abs=0.02)
 
 
-@pytest.mark.parametrize(
-    ("procedure", "plain", "warns"),
-    [
-        (CHANNEL, False, False),
-        (CHANNEL, True, True),
-    ],
-)
-def test_leads_that_stay_in_the_error_are_a_warning(tmp_path, procedure, plain, warns):
+@pytest.mark.parametrize("plain", [False, True])
+def test_leads_that_stay_in_a_channels_error_are_in_its_budget(tmp_path, plain):
     calibrator = {"driver": "manual", "datasheet": PLAIN_OHMS, "certificate": CERTIFICATE} if plain else {}
-    assert warned(tmp_path, "the leads", procedure, dmm_bench(calibrator)) == warns
+    assert has_term(tmp_path, "leads", CHANNEL, dmm_bench(calibrator)) == plain
 
 
-@pytest.mark.parametrize("procedure", [CHANNEL])
-def test_one_reading_over_a_bus_is_a_warning(tmp_path, procedure):
-    assert warned(tmp_path, "no scatter", procedure | {"readings": 1})
-    assert not warned(tmp_path, "no scatter", procedure | {"readings": 2})
+def test_one_reading_of_a_channel_has_a_term_for_its_noise(tmp_path):
+    assert has_term(tmp_path, "noise", CHANNEL | {"readings": 1})
+    assert not has_term(tmp_path, "noise", CHANNEL | {"readings": 2})

@@ -92,9 +92,8 @@ class DmmMethod(Method[DmmProcedure]):
             inputs["loading"] = drop
         true_value, nonconforming = inputs["standard"].value - (drop.value if drop else 0.0), ""
         if zero and is_current:
-            allowance, shown = input_allowance(self.procedure.leads, meter.spec, output), inputs["indication"].value
-            if not beyond_as_shown(point, shown - zero - true_value, (0.0, 0.0)):
-                nonconforming = beyond_as_shown(point, shown - true_value, allowance)
+            allowance = input_allowance(self.procedure.leads, meter.spec, output)
+            nonconforming = beyond_as_shown(point, inputs["indication"].value - true_value, zero, allowance)
         return Measurand(
             budget=Budget(f"{model} - {'(standard - loading)' if drop else 'standard'}", inputs, {"error": point.unit}),
             reference=true_value,

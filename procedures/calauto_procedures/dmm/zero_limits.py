@@ -65,12 +65,14 @@ def zero_point(
     )
 
 
-def beyond_as_shown(point: Point, shown_error: float, allowance: tuple[float, float]) -> str:
+def beyond_as_shown(point: Point, shown_error: float, zero: float, allowance: tuple[float, float]) -> str:
     """An offset and a gain error, each within its limit, may together put the display out of tolerance."""
+    lower, upper = -math.inf if point.lower is None else point.lower, math.inf if point.upper is None else point.upper
     slack = 1e-12 * (point.range or 0.0)
-    low = point.lower is not None and shown_error < point.lower - allowance[0] - slack
-    high = point.upper is not None and shown_error > point.upper + allowance[1] + slack
-    return "with its zero left in, as the meter shows it, the reading is out of tolerance" if low or high else ""
+    if lower - allowance[0] - slack <= shown_error <= upper + allowance[1] + slack:
+        return ""
+    is_hidden = lower - slack <= shown_error - zero <= upper + slack
+    return "with its zero left in, as the meter shows it, the reading is out of tolerance" if is_hidden else ""
 
 
 def _source_at_zero(step: Step, meter: Spec, bench: Bench) -> tuple[float, float]:
