@@ -243,7 +243,8 @@ def test_a_frozen_channel_fails_and_gets_no_correction(tmp_path, degree):
 )
 def test_only_a_channel_that_responds_can_be_corrected(tmp_path, codes, tolerance, decision, corrected):
     text = "channel,nominal,reading\na,1,100\na,2,200\nb,1,{}\nb,2,{}".format(*codes)
-    result = from_file(tmp_path, {**SWEPT, "sweep": "up", "tolerance": tolerance}, board(), text)
+    procedure = {**SWEPT, "sweep": "up", "tolerance": tolerance, "accept": {"tolerance": "wide on purpose"}}
+    result = from_file(tmp_path, procedure, board(), text)
     assert (result.decision, [each["channel"] for each in result.details["corrections"]]) == (decision, corrected)
     assert [point.decision for point in result.points[:2]] == ["pass", "pass"]
 

@@ -96,6 +96,7 @@ def test_a_clipped_point_fails_and_stays_out_of_the_fit(tmp_path):
 def test_a_t7_that_clips_without_saying_so_fails(tmp_path):
     adc = {"driver": "labjack-t7", "simulation": {"gain": "5 %"}}
     procedure = {"channels": ["AIN2"], "points": [0, 0.5, 1], "tolerance": "0.1 V", "sweep": "up"}
+    procedure["accept"] = {"tolerance": "wide, so that only clipping can fail it"}
     result = rig(tmp_path, procedure, bench(adc)).run()
     assert [(point.range, point.decision) for point in result.points] == [(1, "pass"), (1, "pass"), (1, "fail")]
 

@@ -175,20 +175,44 @@ def test_a_frozen_readout_does_not_pass_for_a_second_piece(tmp_path, freezes, de
     assert (result.decision, "frozen" in result.points[1].void) == (decision, freezes)
 
 
+WIRED = {"calibrator": {"part": "standard", "kind": "calibrator"}, "meter": {"part": "item", "kind": "meter"}}
+
+
 def direct(folder, function, unit, nominal, **keys):
     inputs = {"shown": {"read": "meter"}, "reference": {"source": "calibrator"}}
-    roles = {"calibrator": {"part": "standard", "kind": "calibrator"}, "meter": {"part": "item", "kind": "meter"}}
-    procedure = own(function, unit, inputs, points=[nominal], tolerance="datasheet", roles=roles, **keys)
+    procedure = own(function, unit, inputs, points=[nominal], tolerance="datasheet", roles=WIRED, **keys)
     return Rig(folder, procedure, dmm_bench()).run().points[0]
 
 
 def test_a_meter_that_calauto_wires_brings_its_loading_leads_and_noise(tmp_path):
-    """The 5522A gives 100 mV through 50 ohm, and compensates no leads at 100 kohm."""
+    """The 5522A gives 100 mV through 65 ohm into 10 Gohm, and compensates no leads at 100 kohm."""
     point = direct(tmp_path, "dcv", "V", 0.1, readings=1)
-    assert terms(point)["loading"] == pytest.approx(0.1 * 50 / 10e6, rel=0.01)
+    assert terms(point)["loading"] == pytest.approx(0.1 * 65 / 10e9, rel=0.01)
     assert terms(point)["noise of one reading"] == pytest.approx(3.5e-6 / 3)
     point = direct(tmp_path, "ohm2", "ohm", 100e3)
     assert (terms(point)["leads"], "noise of one reading" in terms(point)) == (pytest.approx(0.5 / ROOT3), False)
+
+
+@pytest.mark.parametrize("method", ["custom", "adc-channel"])
+@pytest.mark.parametrize(
+    ("volts", "hertz", "options", "kinds"),
+    [(90, 100e3, {}, ["load"]), (10, 50, {"filter": 200}, ["meter-setting"]), (90, 1000, {}, [])],
+)
+def test_an_overloaded_source_and_a_hasty_meter_are_doubted(tmp_path, method, volts, hertz, options, kinds):
+    if method == "custom":
+        inputs = {
+            "shown": {"read": "meter", "options": options},
+            "reference": {"source": "calibrator", "frequency": hertz},
+        }
+        procedure = own("acv", "V", inputs, roles=WIRED, tolerance="datasheet")
+    else:
+        procedure = {
+            "method": method,
+            "stimulus": {"function": "acv", "frequency": hertz},
+            "input": {"options": options},
+        }
+    setup = Rig(tmp_path, procedure | {"points": [volts]}, dmm_bench()).setup
+    assert [doubt.kind for doubt in setup.method.doubts(setup.plan)] == kinds
 
 
 def test_a_channels_single_reading_and_leads_have_terms(tmp_path):

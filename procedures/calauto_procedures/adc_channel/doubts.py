@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from calauto.doubts import Doubt
+from calauto.engine.plan import Plan
+from calauto_procedures import electrical
 from calauto_procedures.adc_channel.channels import Channels
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.stimulus import Stimulus
@@ -24,7 +26,18 @@ def procedure_doubts(procedure: AdcProcedure, stimulus: Stimulus, channels: Chan
             yield Doubt("same-piece", text, "Use different pieces", where=stimulus.describe(level))
 
 
-def unused_keys(procedure: AdcProcedure, channels: Channels) -> Iterator[str]:
+def load_doubts(plan: Plan, procedure: AdcProcedure, stimulus: Stimulus, channels: Channels) -> Iterator[Doubt]:
+    """For channels that are wired straight to the calibrator, and whose datasheet gives their input."""
+    for step in (step for step in plan.steps if step.drive):
+        points = [point for point in plan.points_ending_at[step.key] if channels.is_straight(point.channel)]
+        rows = filter(None, (channels.front_end.row(point.details["expected"]) for point in points))
+        if step.drive and (inputs := [electrical.Wired(channels.member, row) for row in rows]):
+            source = stimulus.source(step.drive.output)
+            if reason := electrical.overload(source, inputs, step.drive.output, procedure.leads):
+                yield Doubt("load", reason, "Lower the level or the frequency", where=step.title)
+
+
+def unused_keys(procedure: AdcProcedure, stimulus: Stimulus, channels: Channels) -> Iterator[str]:
     """Those that change no result by being left out."""
     keys, converter, timer = procedure.input, procedure.converter, procedure.timer
     used = _used(channels)
@@ -34,6 +47,10 @@ def unused_keys(procedure: AdcProcedure, channels: Channels) -> Iterator[str]:
         unused.append("`temperature_change`, as it gives no drift")
     if "gain" in keys.model_fields_set and keys.offset_drift is None:
         unused.append("the input's `gain`, as it gives no `offset_drift`")
+    if "leads" in procedure.model_fields_set and stimulus.unit not in ("V", "ohm"):
+        unused.append("`leads`, which count only for a voltage or a resistance")
+    if keys.resistance is not None and stimulus.unit != "V":
+        unused.append("the input's `resistance`, which loads only a voltage")
     return (f"the procedure makes no use of {each}" for each in unused)
 
 

@@ -109,7 +109,7 @@ class FrontEnd:
     def limit(self, reading: float) -> float | None:
         """The maker's limit of error, in the readings' unit."""
         row = self.row(reading)
-        return row and self._size(row.limit(convert(reading, self.unit, self._rows_unit)))
+        return None if row is None else self._size(row.limit(convert(reading, self.unit, self._rows_unit)))
 
     def makers_terms(self, reading: float, series: Series, count: int) -> tuple[list[Component], list[str]]:
         """Its temperature coefficient and, for a `count` of one reading, its noise; and any warning."""

@@ -19,13 +19,14 @@ from calauto.results import Phase, PointResult
 from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures import standards
 from calauto_procedures.adc_channel.channels import Channel, Channels, item_role
-from calauto_procedures.adc_channel.doubts import procedure_doubts, unused_keys
+from calauto_procedures.adc_channel.doubts import load_doubts, procedure_doubts, unused_keys
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.planning import Planner, applied_keys
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.readings import read_channel_file
 from calauto_procedures.adc_channel.scope import missed_channels, missed_span
 from calauto_procedures.adc_channel.stimulus import Stimulus
+from calauto_procedures.meter_settings import setting_doubts
 from calauto_procedures.noise import noise_within_tolerance
 from calauto_procedures.temperatures import as_temperature, require_one_scale
 
@@ -55,7 +56,10 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return replace(plan, not_tested=tuple(dict.fromkeys(missed)))
 
     def doubts(self, plan: Plan) -> Iterator[Doubt]:
-        return procedure_doubts(self.procedure, self._stimulus, self._channels)
+        yield from procedure_doubts(self.procedure, self._stimulus, self._channels)
+        # Against a tolerance of the lab's own, a channel is calibrated with whatever settings it is used with.
+        yield from setting_doubts(replace(plan, points=tuple(filter(self._has_makers_limits, plan.points))), self.bench)
+        yield from load_doubts(plan, self.procedure, self._stimulus, self._channels)
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
         channel, front = self._channels.by_name[point.channel], self._channels.front_end
@@ -141,7 +145,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         dead = {point.channel for point in plan.points if self._is_dead(point, taken)}
         degree = min(1, len(self._stimulus.levels) - 1) if self.procedure.degree is None else self.procedure.degree
         figures, corrections = [], []
-        warnings = list(unused_keys(self.procedure, self._channels)) if self.edition >= 2 else []
+        warnings = list(unused_keys(self.procedure, self._stimulus, self._channels)) if self.edition >= 2 else []
         for name in dict.fromkeys(point.channel for point in plan.points):
             usable = [point for point in points if point.channel == name and point.key in sound]
             sweep = Sweep(usable) if usable else None

@@ -96,7 +96,10 @@ class Stimulus:
         return harmless
 
     def meter_hookup(self, output: Output, meter: electrical.Wired) -> Hookup:
-        return electrical.hookup(electrical.Wired(self._bench[self.role], self._source_row(output)), [meter], output)
+        return electrical.hookup(self.source(output), [meter], output)
+
+    def source(self, output: Output) -> electrical.Wired:
+        return electrical.Wired(self._bench[self.role], self._source_row(output))
 
     def hookup(self, output: Output, item: str, channels: Sequence[str]) -> Hookup:
         """Channels share a voltage in parallel, and a current in series."""

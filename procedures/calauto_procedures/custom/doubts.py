@@ -1,12 +1,14 @@
 """What a custom procedure's bench holds, or lacks, that its budgets would pass over."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from calauto.doubts import Doubt
 from calauto.engine.plan import Point
 from calauto.quantities import convert
 from calauto.quantities.scales import is_temperature
+from calauto_procedures import electrical
 from calauto_procedures.custom.terms import Term
+from calauto_procedures.leads import Leads
 
 # An instrument of which nothing is known is tried at these errors.
 _ROUGH_SHARE, _ROUGH_KELVIN = 0.01, 1.0
@@ -37,6 +39,16 @@ def input_doubts(point: Point, terms: Mapping[str, Term], effect: Callable[[str,
             if (beyond := _uncounted_correction(term)) and matters(term, beyond):
                 text = f"the {label} is an aid, so the corrections on its certificate are not applied"
                 yield Doubt("unused", text, "Give its role `part: standard`", role, point.title)
+
+
+def load_doubts(point: Point, terms: Mapping[str, Term], direct: Sequence[Term]) -> Iterator[Doubt]:
+    """`direct` are the readings of meters that are wired straight to the source."""
+    meters = {term.spec.role: electrical.Wired(term.member, term.row) for term in direct if term.member and term.row}
+    for term in terms.values():
+        if meters and term.origin == "source" and term.member and term.row:
+            source = electrical.Wired(term.member, term.row)
+            if reason := electrical.overload(source, list(meters.values()), term.output, Leads()):
+                yield Doubt("load", reason, "Lower the level or the frequency", where=point.title)
 
 
 def _rough_error(term: Term) -> float:

@@ -18,13 +18,14 @@ from calauto.results import Phase, Reliance
 from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures import electrical, standards
 from calauto_procedures.checklist import enter_checks
-from calauto_procedures.custom.doubts import input_doubts
+from calauto_procedures.custom.doubts import input_doubts, load_doubts
 from calauto_procedures.custom.planning import MOVED, Planner
 from calauto_procedures.custom.procedure import CustomProcedure
 from calauto_procedures.custom.terms import NOMINAL, Term
 from calauto_procedures.custom.zeros import unexplained, zero_problem
 from calauto_procedures.leads import Leads
 from calauto_procedures.listed_points import point_of
+from calauto_procedures.meter_settings import setting_doubts
 from calauto_procedures.noise import noise_within_tolerance
 from calauto_procedures.readings_file import ReadingsFile, enter_applied
 from calauto_procedures.temperatures import as_temperature, require_one_scale
@@ -58,6 +59,8 @@ class CustomMethod(Method[CustomProcedure]):
     def doubts(self, plan: Plan) -> Iterator[Doubt]:
         for point in plan.points:
             yield from input_doubts(point, self._terms(point), partial(self._effect, self._expected(point)))
+            yield from load_doubts(point, self._terms(point), self._planner.direct(point.details["index"]))
+        yield from setting_doubts(plan, self.bench)
 
     def ideal(self, step: Step) -> Series:
         series = Series()

@@ -72,7 +72,7 @@ class Term:
         value = convert(self.value, self.unit, specs[0].unit)
         frequency = self.certified[0].frequency if self.certified else None
         spec = sheet.find(self.function, value, frequency)
-        return spec and (spec, value)
+        return None if spec is None else (spec, value)
 
     def to_json(self) -> dict[str, Any]:
         keys = ("name", "origin", "part", "function", "unit", "value", "formula", "frequency", "range", "resolution")
