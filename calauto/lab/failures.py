@@ -69,9 +69,11 @@ def uncovered(store: "Store", connection: Connection, failures: Failures, result
     if not failures:
         return ()
     standard_plan, failed = order_of(connection, result).standard_plan, failed_points(store, result)
-    measured = [(point, point not in failed and not point.undecided) for point in result.judged()]
+    measured = [
+        (Spot.measured(each, result), each, each not in failed and not each.undecided) for each in result.judged()
+    ]
     passed = {check.title for check in result.checks}
-    passed |= {point_name(point) for point, sound in measured if sound and point.conformity}
+    passed |= {point_name(point) for _, point, sound in measured if sound and point.conformity}
     passed -= {check.title for check in result.checks if not check.passed}
     return tuple(
         name
@@ -80,9 +82,9 @@ def uncovered(store: "Store", connection: Connection, failures: Failures, result
     )
 
 
-def _covers(measured: Sequence[tuple[PointResult, bool]], failure: Spot, standard_plan: bool) -> bool:
+def _covers(measured: Sequence[tuple[Spot, PointResult, bool]], failure: Spot, standard_plan: bool) -> bool:
     """The same point must be sound. The model's standard plan has points of its own, so there its range must be."""
-    placed = [(Spot.of(point).in_unit(failure.unit), point, sound) for point, sound in measured]
+    placed = [(spot.in_unit(failure.unit), point, sound) for spot, point, sound in measured]
     if here := [each for each in placed if failure.is_at(each[0]) and failure.label in ("", each[0].label)]:
         return all(sound and _as_strict(point, spot, failure) for spot, point, sound in here)
     around = [each for each in placed if failure.shares_range(each[0]) and each[0].nominal]

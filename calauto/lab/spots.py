@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calauto.quantities import convert, unit_info
+from calauto.results import PointResult, RunResult
 
 _NEAR = 0.15
 """Of a value or a frequency. Standard plans stop at nine tenths of a range, and test its end all the same."""
@@ -34,6 +35,11 @@ class Spot:
         }
         limits = {"lower": point.tolerance_lower, "upper": point.tolerance_upper}
         return cls(**place, **limits, label=getattr(point, "label", ""), is_artefact=point.kind == "size")
+
+    @classmethod
+    def measured(cls, point: PointResult, result: RunResult) -> "Spot":
+        """To set beside an earlier run's. An ADC channel's range is only its procedure's span, so it matches any."""
+        return replace(cls.of(point), range=None) if result.method == "adc-channel" else cls.of(point)
 
     def in_unit(self, unit: str) -> "Spot":
         """Unchanged where `unit` is of another kind."""

@@ -71,7 +71,7 @@ def _last_calibration(connection: Connection, asset: Asset, is_standard: bool) -
 
 def missed_points(connection: Connection, usual: str, result: RunResult) -> list[str]:
     """The points of the run `usual` that lie beyond this one's span, or on a range where it took under half as many."""
-    measured = [Spot.of(point) for point in result.last_phase]
+    measured = [Spot.measured(point, result) for point in result.last_phase]
     ranges: dict[tuple[Any, ...], dict[str, Spot]] = {}
     for row in connection.execute(select(points).where(points.c.run_id == usual).order_by(points.c.position)):
         ranges.setdefault((row.function, row.channel, row.range, row.unit), {})[point_name(row)] = Spot.of(row)

@@ -1,0 +1,259 @@
+"""A failure stays open until it is covered, and only an asset's whole calibration moves its due date.
+
+The stored lab was made by 0.1.1. In it, FAILED failed at dcv 10 V; CHECKED passed on two functions, then on one; runs 4
+and 5 compare a gauge block, with a frozen display and with a sound one; A-1 failed at 10 kg, then passed at 5 kg.
+"""
+
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+from itertools import count
+from pathlib import Path
+
+import pytest
+from sqlalchemy import select
+
+import made_up_runs
+from calauto.engine.operators import Agreeing
+from calauto.engine.options import RunOptions
+from calauto.errors import InputError
+from calauto.lab.asset_runs import effect_of
+from calauto.lab.assets import get_asset, record_calibration, record_repair
+from calauto.lab.earlier_runs import certificate_from_run
+from calauto.lab.lab import Lab
+from calauto.lab.wrongly_counted import wrongly_counted
+from calauto.records.fleet_schema import settled_runs
+from calauto.records.schema import runs
+from calauto.results import AdjustmentResult, Check
+from lab.conftest import lab, workshop  # noqa: F401
+
+STORED = Path(__file__).parents[1] / "records" / "stored_labs" / "faults" / "0.1.1-assets.zip"
+FIRST_DUE = date(2027, 3, 2)
+FAILS = {"error": 9e-4, "conformity": "fail", "decision": "fail"}
+UNJUDGED = dict.fromkeys(("tolerance", "tolerance_lower", "tolerance_upper", "conformity", "decision"))
+AMPS = {"function": "dci", "unit": "A", "nominal": 0.01, "range": 0.01}
+
+
+def point(limit=4e-4, **changes):
+    return made_up_runs.point(**{"tolerance": limit, "tolerance_lower": -limit, "tolerance_upper": limit} | changes)
+
+
+@pytest.fixture
+def run(lab):  # noqa: F811
+    """Stores a run of DMM-1, each a day after the one before, and gives the asset's status."""
+    lab.meter("DMM-1", simulated=False)
+    days = count()
+
+    def store(*points, zeros=(), checks=(), **changes):
+        time = made_up_runs.START + timedelta(next(days))
+        decisions = {each.decision for each in (*points, *zeros)} | {"fail" for each in checks if not each.passed}
+        decision = next((each for each in ("fail", "adjust", "pass") if each in decisions), None)
+        results = {"points": list(points), "zeros": list(zeros), "checks": list(checks), "decision": decision}
+        store.id = made_up_runs.record(lab.store, (), started=time, finished=time, **results | changes)
+        store.asset = get_asset(lab, "DMM-1")
+        store.effect = effect_of(lab, store.id)
+        return store.asset.status
+
+    store.lab = lab
+    return store
+
+
+@pytest.mark.parametrize(
+    "elsewhere",
+    [
+        AMPS,
+        {"channel": "2"},
+        {"range": 100.0},
+        {"nominal": -10.0},
+        {"nominal": 5.0},
+        {"frequency": 1000.0},
+        {"limit": 1e-2, "error": 9e-4},
+        {"tolerance_upper": None, "error": 9e-4},
+        UNJUDGED,
+        {"conformity": "fail", "decision": "fail", "undecided": True},
+    ],
+)
+def test_a_pass_that_does_not_cover_the_failure_leaves_it_out_of_service(run, elsewhere):
+    assert run(point(**FAILS)) == run(point(**elsewhere)) == "out-of-service"
+    assert "stays out of service until it passes, to a tolerance no looser, at dcv 10 V on 10 V" in run.effect
+    assert (run.asset.faults, run.asset.due) == (("dcv 10 V on 10 V",), None)
+    assert run(point()) == "in-service"
+
+
+def test_a_looser_tolerance_covers_only_an_error_that_meets_the_one_that_was_failed(run):
+    run(point(**FAILS))
+    assert run(point(1e-2, error=3.7e-4)) == "out-of-service"  # U is 0.4e-4
+    assert run(point(1e-2, error=3.5e-4)) == "in-service"
+
+
+def test_the_same_point_in_another_unit_covers_it(run):
+    kelvin, celsius = {"function": "t", "unit": "K", "range": None}, {"function": "t", "unit": "degC", "range": None}
+    run(point(**FAILS, **kelvin, nominal=273.15))
+    assert run(point(**celsius, nominal=273.15)) == "out-of-service"
+    assert run(point(**celsius, nominal=0.0)) == "in-service"
+
+
+def test_a_failure_on_the_way_down_is_not_covered_on_the_way_up(run):
+    run(point(label="rising"), point(**FAILS, label="falling"))
+    assert run(point(label="rising")) == "out-of-service"
+    assert run(point(label="rising"), point(label="falling")) == "in-service"
+
+
+def test_several_runs_cover_a_zero_a_point_and_an_inspection_between_them(run):
+    zero, jaws = point(nominal=0.0), Check("as-found", "Terminals", True)
+    run(point(), point(**AMPS), checks=[jaws])
+    run(point(), point(**AMPS | FAILS), zeros=[replace(zero, **FAILS)], checks=[replace(jaws, passed=False)])
+    assert run.asset.faults == ("dcv 0 V on 10 V", "dci 10 mA on 10 mA", "Terminals")
+    assert run(point(**AMPS)) == run(point(), checks=[jaws]) == "out-of-service"
+    assert run.asset.faults == ("dcv 0 V on 10 V",)
+    assert run(point(), zeros=[zero]) == "in-service"
+    assert run.asset.due == FIRST_DUE
+
+
+def test_after_a_repair_it_needs_its_whole_calibration_and_the_failure_covered(run):
+    run(point(), point(**AMPS))
+    run(point(**FAILS, nominal=-10.0))
+    record_repair(run.lab, "DMM-1", day=date(2026, 3, 3))
+    assert run(point(), point(**AMPS)) == "needs-calibration"
+    whole = run.id
+    assert run(point(nominal=-10.0)) == "in-service"
+    assert (f"completes its calibration in run {whole}" in run.effect, run.asset.due) == (True, date(2027, 3, 4))
+    run(point(**FAILS))
+    record_repair(run.lab, "DMM-1", day=date(2026, 3, 6))
+    assert (run(point()), run.asset.faults) == ("needs-calibration", ())
+    assert run(point(), point(**AMPS)) == "in-service"
+
+
+def test_a_limited_run_does_not_answer_a_failure_elsewhere(run):
+    record_calibration(run.lab, "DMM-1", day=date(2026, 1, 1), failed=True)
+    assert run(point(), limited=True) == "out-of-service"
+    assert run(point()) == "in-service"
+
+
+def test_void_readings_with_no_tolerance_move_no_date_and_a_measurement_covers_them(run):
+    assert run(point(**UNJUDGED | {"decision": "fail"}, void="clipped")) == "out-of-service"
+    with pytest.raises(InputError, match="no valid result at dcv 10 V on 10 V: clipped"):
+        certificate_from_run(run.lab.store, run.id)
+    assert (run.asset.due, run(point(**AMPS | UNJUDGED))) == (None, "out-of-service")
+    assert run(point(**UNJUDGED)) == "in-service"
+
+
+def test_a_run_whose_zero_failed_is_no_standards_certificate(run):
+    run(point(), zeros=[point(**FAILS | {"decision": "adjust"}, nominal=0.0)])
+    with pytest.raises(InputError, match="failed"):
+        certificate_from_run(run.lab.store, run.id)
+    run(point(), zeros=[point(nominal=0.0)])
+    assert certificate_from_run(run.lab.store, run.id).run == run.id
+
+
+@pytest.mark.parametrize("decision", ["adjust", "fail"])
+def test_undecided_points_change_neither_its_status_nor_its_due_date(run, decision):
+    run(point())
+    assert run(point(conformity="fail", decision=decision, undecided=True)) == "in-service"
+    assert "too poor to show whether it conforms at dcv 10 V on 10 V" in run.effect
+    assert run.asset.due == FIRST_DUE
+    broken = AdjustmentResult(complete=False, steps=[])
+    assert run(point(conformity="fail", decision="fail", undecided=True), adjustment=broken) == "out-of-service"
+
+
+@pytest.mark.parametrize(
+    ("usual", "check"),
+    [
+        ([{}, AMPS], [{}]),
+        ([{}, {"nominal": -10.0}], [{}]),
+        ([{}, {"nominal": 1.0}], [{"nominal": 1.0}]),
+        ([{"channel": "1"}, {"channel": "2"}], [{"channel": "1"}]),
+        ([{"frequency": 1e3}, {"frequency": 1e5}], [{"frequency": 1e3}]),
+        ([{"nominal": float(each)} for each in range(1, 11)], [{"nominal": 1.0}, {}]),
+        (
+            [{"kind": "size", "nominal": each} for each in (1.0, 5.0, 9.0)],
+            [{"kind": "size", "nominal": each} for each in (1.0, 9.0)],
+        ),
+    ],
+    ids=["function", "polarity", "span", "channel", "frequency", "two points of ten", "one block of a set"],
+)
+def test_a_check_that_covers_less_than_the_last_calibration_moves_no_date(run, usual, check):
+    run(*(point(**each) for each in usual))
+    first = run.id
+    run(*(point(**each) for each in check))
+    assert (f"which its last calibration, run {first}, covered" in run.effect, run.asset.due) == (True, FIRST_DUE)
+    run(*(point(**each) for each in usual), limited=True)
+    assert run.asset.due == FIRST_DUE + timedelta(2)
+
+
+@pytest.mark.parametrize(
+    ("fields", "days_ago", "counted"),
+    [
+        ({"standard": True}, 100, False),
+        ({"standard": True}, 400, False),
+        ({"standard": True, "procedure": "short.yaml"}, 100, True),
+        ({}, 100, False),
+        ({}, 350, True),
+    ],
+)
+def test_a_limited_run_of_an_asset_that_was_calibrated_elsewhere(lab, fields, days_ago, counted):  # noqa: F811
+    before = lab.meter(calibrated=datetime.now(UTC).date() - timedelta(days_ago), **fields)
+    effect = effect_of(lab, lab.calibrate().id)
+    assert (get_asset(lab, "M-1").due > before.due) == counted
+    assert ("`calauto assets set M-1 --procedure" in effect) != counted
+
+
+def test_the_shipped_plan_calibrates_a_standard_and_covers_a_failure_at_a_point_of_another_plan(lab):  # noqa: F811
+    lab.meter(standard=True, calibrated=date(2024, 1, 1))
+    lab.calibrate(gain=60, procedure=lab.write("odd.yaml", "method: dmm\npoints: [{function: dcv, nominal: 7.7 V}]\n"))
+    assert get_asset(lab, "M-1").status == "out-of-service"
+    whole = lab.run("dmm", "example-dmm", Agreeing(), RunOptions(simulate=True, asset="M-1", adjust=True))
+    asset = get_asset(lab, "M-1")
+    assert ("frequency" in whole.not_tested, asset.status, asset.calibrated) == (
+        True,
+        "in-service",
+        whole.finished.date(),
+    )
+
+
+def test_a_point_that_gave_no_reading_is_covered_by_passing_there(lab):  # noqa: F811
+    lab.meter()
+    failed = lab.calibrate(gain=500_000)
+    assert ([check.passed for check in failed.checks], get_asset(lab, "M-1").status) == ([False], "out-of-service")
+    lab.calibrate(procedure=lab.write("amps.yaml", "method: dmm\npoints: [{function: dci, nominal: 10 mA}]\n"))
+    assert get_asset(lab, "M-1").status == "out-of-service"
+    lab.calibrate()
+    assert get_asset(lab, "M-1").status == "in-service"
+
+
+@pytest.fixture
+def stored(cli):
+    assert cli("restore", STORED).returncode == 0
+    with Lab() as opened:
+        yield opened
+
+
+def test_a_failure_that_an_earlier_release_stored_must_be_covered(stored):
+    loose = Path("loose.yaml")
+    loose.write_text(Path("volts.yaml").read_text(encoding="utf-8") + "tolerance: 2 mV\n", encoding="utf-8")
+    for procedure, bench, status in (
+        ("amps.yaml", "good.yaml", "out-of-service"),
+        (loose, "bad.yaml", "out-of-service"),
+        ("volts.yaml", "good.yaml", "in-service"),
+    ):
+        assert stored.run(procedure, bench, Agreeing(), RunOptions(simulate=True, asset="FAILED")).decision == "pass"
+        assert get_asset(stored, "FAILED").status == status
+
+
+def test_a_frozen_run_of_an_earlier_release_is_no_certificate_and_no_calibration(stored, cli):
+    with pytest.raises(InputError, match=r"no valid result at length 50 mm: .*frozen"):
+        certificate_from_run(stored.store, "2026-0004", due="2099-01-01")
+    assert certificate_from_run(stored.store, "2026-0005", due="2099-01-01").serial == "WORK"
+    cli("assets", "add", "B", "--model", "work blocks", "--serial", "WORK", "--interval", "12 months")
+    with stored.store.transaction() as connection:
+        # As if its process had died before the run took effect.
+        position = connection.scalar(select(runs.c.position).where(runs.c.id == "2026-0004"))
+        connection.execute(settled_runs.delete().where(settled_runs.c.position == position))
+    assert (get_asset(stored, "B").status, get_asset(stored, "B").due) == ("out-of-service", None)
+
+
+def test_what_an_earlier_release_wrongly_counted_is_found(stored):
+    found = {run.id: wrongly_counted(stored.store, stored.result(run.id)) for run in stored.runs()}
+    assert {run: [kind for kind, _ in causes] for run, causes in found.items() if causes} == {
+        "2026-0003": ["due"],
+        "2026-0007": ["service"],
+    }
