@@ -212,7 +212,9 @@ def test_the_shipped_plan_calibrates_a_standard_and_covers_a_failure_at_a_point_
 
 def test_a_point_that_gave_no_reading_is_covered_by_passing_there(lab):  # noqa: F811
     lab.meter()
-    failed = lab.calibrate(gain=500_000)
+    blaming = Agreeing()
+    blaming.confirm = lambda prompt: True
+    failed = lab.run("short.yaml", lab.write_bench(gain=500_000), blaming, RunOptions(simulate=True, asset="M-1"))
     assert ([check.passed for check in failed.checks], get_asset(lab, "M-1").status) == ([False], "out-of-service")
     lab.calibrate(procedure=lab.write("amps.yaml", "method: dmm\npoints: [{function: dci, nominal: 10 mA}]\n"))
     assert get_asset(lab, "M-1").status == "out-of-service"
