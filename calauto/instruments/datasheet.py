@@ -154,6 +154,8 @@ class Spec:
 
     def limit(self, value: float) -> float:
         limit = self._at(self.accuracy, value)
+        if self.row.offset_voltage and self.test_current:
+            limit += to_unit(self.row.offset_voltage, "V") / self.test_current
         for above, term in self.additions:
             if abs(value) > above:
                 limit += term.coefficient * (abs(value) - above) ** term.excess_power * abs(value) ** term.reading_power

@@ -17,6 +17,7 @@ from calauto.engine.setup import Setup, make_setup
 from calauto.errors import CalautoError, InputError
 from calauto.instruments.bench import Bench, Member
 from calauto.instruments.datasheet_file import load_datasheet
+from calauto.lab.wrongly_counted import wrongly_counted
 from calauto.plugins import shipped_files
 from calauto.records.journal import Event
 from calauto.records.store import Store
@@ -45,7 +46,8 @@ def affected_runs(store: Store, run_id: str | None = None) -> list[Affected]:
         for listed in reversed(store.runs()) if run_id is None else [store.result(run_id)]:
             if listed.software.startswith(("calauto 0.1.0", "calauto 0.1.1")):
                 with suppress(CalautoError):
-                    causes = dict.fromkeys(_causes(store.result(listed.id), store.events(listed.id)))
+                    result = store.result(listed.id)
+                    causes = dict.fromkeys([*_causes(result, store.events(listed.id)), *wrongly_counted(store, result)])
                     found += [Affected(listed.id, kind, text, listed.simulated) for kind, text in causes]
     return found
 
