@@ -97,6 +97,14 @@ def test_adjusting_trims_the_zero(tmp_path, procedure, meter, offset):
     assert "zero" in result.adjustment.steps[0]
 
 
+def test_a_keyed_in_meter_is_trimmed_at_a_fixed_resistor(tmp_path):
+    bench = drifted(HANDHELD, "ohm2", offset="10 ohm", gain="1 %")
+    bench["instruments"]["calibrator"]["driver"] = "fluke-5720a"
+    result = Rig(tmp_path, {"points": [point("ohm2", "6 kohm", "1.9 kohm")]}, bench).run(adjust=True)
+    assert result.adjustment.steps == ["ohm2 zero on the 6 kohm range", "ohm2 at 1.9 kohm"]
+    assert result.decision == "pass"
+
+
 @pytest.mark.parametrize(("offset", "decision"), [("0 V", "pass"), ("200 uV", "adjust")])
 def test_a_reference_meter_keeps_the_sources_offset_out_of_the_zero(tmp_path, offset, decision):
     certificate = dmm_bench()["instruments"]["calibrator"]["certificate"].replace("5522a", "3458a")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calauto.engine.method import Adjustment, Trim
-from calauto.engine.plan import Drive, Plan
+from calauto.engine.plan import Drive, Plan, Point
 from calauto.instruments.bench import Bench
 from calauto.instruments.datasheet import Spec, same
 from calauto.instruments.interfaces import AdjustmentStep, Meter, Output, Setting
@@ -15,6 +15,7 @@ from calauto_procedures.dmm.planning import DmmProcedure
 from calauto_procedures.electrical import Wired
 
 _NEGLIGIBLE = 0.1  # of the meter's limit
+_LEAST_SHARE = 0.3  # of the usual value: a gain that is set lower down is too coarse for the top of the range
 
 
 class Adjuster:
@@ -33,7 +34,7 @@ class Adjuster:
         zeros = [result for result in found if result.key in zero_keys]
         trims, warnings = [], []
         for step in self._driver.adjustment_steps(list(ranges)):
-            for each, offset in self._with_zero(step, zeros):
+            for each, offset in self._with_zero(self._sourceable(step, chosen), zeros):
                 trim = self._trim(each, offset)
                 if isinstance(trim, str):
                     warnings.append(f"the adjustment step {each.title} is left out: {trim}")
@@ -42,6 +43,18 @@ class Adjuster:
         names = ", ".join(f"{each.function} {format_quantity(each.range or 0.0, each.unit)}" for each in ranges)
         description = f"These ranges want adjusting: {names}. It takes {len(trims)} steps, and cannot be undone."
         return Adjustment(role="meter", trims=trims, description=description, warnings=warnings)
+
+    def _sourceable(self, step: AdjustmentStep, points: Sequence[Point]) -> AdjustmentStep:
+        """A person can trim at any value. Where the source lacks the usual one, take the range's highest point."""
+        setting, output = step.setting, step.output
+        if not self._meter.by_hand or setting is None or output is None or output.frequency:
+            return step
+        values = [p.nominal for p in points if p.function == output.function and same(p.range, setting.range)]
+        value = max(values, default=0.0)
+        if value < _LEAST_SHARE * output.value or self._source.sheet.find(output.function, output.value):
+            return step
+        output = replace(output, value=value)
+        return replace(step, title=f"{output.function} at {output}", output=output)
 
     def _with_zero(
         self, step: AdjustmentStep, zeros: Sequence[PointResult]
