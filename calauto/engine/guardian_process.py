@@ -16,6 +16,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from calauto.controls import without_controls
 from calauto.engine.alarms import Alarms
 from calauto.engine.operators import Nobody
 from calauto.engine.safety import if_slow
@@ -160,7 +161,7 @@ class _Watch:
                 with self._log.open("a", encoding="utf-8") as log:
                     log.write(f"{datetime.now(UTC).isoformat(timespec='milliseconds')} guardian # {text}\n")
         with suppress(OSError):
-            print(f"calauto guardian: {text}", file=sys.stderr, flush=True)
+            print(f"calauto guardian: {without_controls(text)}", file=sys.stderr, flush=True)
 
 
 def standby_confirmed(source: Calibrator) -> bool:

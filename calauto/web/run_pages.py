@@ -6,12 +6,11 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Form, HTTPException, Request, Response
 
-from calauto.engine.record import read_record
 from calauto.errors import InputError
 from calauto.lab import certificates
 from calauto.lab.asset_runs import effect_of
+from calauto.lab.certified_runs import can_recalculate, findings, record_without_method
 from calauto.lab.lab import Lab
-from calauto.lab.verify import verify
 from calauto.reports.certificate import tables
 from calauto.reports.certificate.formats import FORMATS, check_format
 from calauto.reports.certificate.model import Certificate
@@ -71,10 +70,12 @@ def run(request: Request, run_id: str, lab: TheLab) -> Response:
 @router.get("/{run_id}/points/{number}")
 def point(request: Request, run_id: str, number: int, lab: TheLab, page_number: PageNumber = 1) -> Response:
     result = _result(lab, run_id)
-    if not 1 <= number <= len(result.points):
+    numbered = [*result.points, *result.zeros]
+    if not 1 <= number <= len(numbered):
         raise HTTPException(404, f"run {result.id} has no point {number}: it has {len(result.points)}")
-    shown, record = result.points[number - 1], read_record(lab.store.events(result.id))
-    steps = {step for each in record.setup.plan.points if each.key == shown.key for step in each.steps}
+    shown, record = numbered[number - 1], record_without_method(lab.store.events(result.id))
+    plan = record.setup.plan
+    steps = {step for each in (*plan.points, *plan.zeros) if each.key == shown.key for step in each.steps}
     raw = [
         each
         for each in record.raw_readings()
@@ -89,7 +90,7 @@ def point(request: Request, run_id: str, number: int, lab: TheLab, page_number: 
 @router.get("/{run_id}/readings")
 def readings(request: Request, run_id: str, lab: TheLab, page_number: PageNumber = 1) -> Response:
     result = _result(lab, run_id)
-    raw = list(read_record(lab.store.events(result.id)).raw_readings())
+    raw = list(record_without_method(lab.store.events(result.id)).raw_readings())
     return page(request, "readings.html", run=result, **_paged_readings(raw, page_number))
 
 
@@ -166,7 +167,8 @@ def _review(request: Request, lab: Lab, result: RunResult, order: IssueOrder, pr
         problem=problem,
         issues=lab.store.issues(result.id),
         omissions=certificates.omissions(lab, result.id),
-        findings=verify(lab.store, result.id).findings,
+        findings=findings(lab.store, result),
+        recalculated=can_recalculate(result),
         formats=FORMATS,
     )
 
@@ -174,12 +176,14 @@ def _review(request: Request, lab: Lab, result: RunResult, order: IssueOrder, pr
 def _phases(certificate: Certificate) -> list[dict[str, Any]]:
     """The certificate's own tables, so that a signatory reviews the very figures that will be printed."""
     result, phases = certificate.result, []
-    numbers = {id(point): number for number, point in enumerate(result.points, 1)}
+    numbers = {id(point): number for number, point in enumerate((*result.points, *result.zeros), 1)}
     for phase, title in PHASE_TITLES.items():
         blocks = [
             (tables.results_table(certificate, group), [(numbers[id(point)], point) for point in group.points])
             for group in certificate.groups.get(phase, ())
         ]
+        if zeros := certificate.zeros(phase):
+            blocks.append((tables.zeros_table(zeros), [(numbers[id(zero)], zero) for zero in zeros]))
         if figures := [figure for figure in result.figures if figure.phase == phase]:
             blocks.append((tables.figures_table(certificate, figures), []))
         if checks := [check for check in result.checks if check.phase == phase]:
