@@ -12,6 +12,7 @@ from calauto.analysis.budget_components import ComponentSpec, Dof
 from calauto.analysis.budget_data import ColumnSpec, Evaluated, FitSpec, GroupsFileSpec, from_groups
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel, ShortFormModel
+from calauto.files.cells import refuse_overload
 from calauto.quantities import canonical_unit, parse_quantity, to_amount, to_unit
 from calauto.uncertainty import Component, Input
 from calauto.uncertainty.faults import BudgetError, listed
@@ -37,6 +38,11 @@ class ResolvedInput:
     warnings: list[str] = field(default_factory=list)
 
 
+def _reading(written: str | float, unit: str) -> float:
+    refuse_overload(str(written), value := to_unit(written, unit))
+    return value
+
+
 class PooledSpec(FileModel):
     """The standard deviation of one reading, known from earlier work: stated, or pooled from earlier `groups`."""
 
@@ -57,7 +63,7 @@ class PooledSpec(FileModel):
         else:
             from calauto.uncertainty.statistics import pooled_deviation
 
-            found = pooled_deviation([to_unit(x, unit) for x in group] for group in self.groups or ())
+            found = pooled_deviation([_reading(x, unit) for x in group] for group in self.groups or ())
             s, dof = found.s, found.dof
         return Component.standard("pooled deviation", s / math.sqrt(count), dof)
 
@@ -131,14 +137,14 @@ class InputSpec(ShortFormModel):
         if isinstance(self.readings, ColumnSpec):
             return self._from_readings(self.readings.read(base, unit, complete=dropped is not None), dropped or ())
         if self.readings is not None:
-            return self._from_readings([to_unit(reading, unit) for reading in self.readings], dropped or ())
+            return self._from_readings([_reading(reading, unit) for reading in self.readings], dropped or ())
         found: Evaluated
         if self.fit:
             found = self.fit.evaluate(base, unit)
         elif isinstance(self.groups, GroupsFileSpec):
             found = from_groups(self.groups.read(base, unit), self.group_effect)
         else:
-            found = from_groups([[to_unit(x, unit) for x in group] for group in self.groups or ()], self.group_effect)
+            found = from_groups([[_reading(x, unit) for x in group] for group in self.groups or ()], self.group_effect)
         return ResolvedInput(Input(found.value, unit, [found.component]), [], [found.note], list(found.warnings))
 
     def _from_readings(self, readings: Sequence[float], dropped: Collection[int]) -> ResolvedInput:

@@ -186,6 +186,6 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
     return "units" if 2 * sum(map(words.__getitem__, units)) >= words.total() else None
 
 
-def is_all_well(heading: str, words: Counter[str]) -> bool:
-    """Whether every verdict or status in a column is a good one."""
-    return all(verdict_of(word, heading) or status_named(word, heading) == "in-service" for word in words)
+def is_good_word(cell: str, heading: str) -> bool:
+    """Whether a verdict or a status says that all is well."""
+    return bool(verdict_of(cell, heading)) or status_named(cell, heading) == "in-service"

@@ -467,7 +467,8 @@ class Row:
     def _note(self, column: Column, unit: str, *, is_bare: bool) -> None:
         self._table._units_read.setdefault(column.index, {})[unit] = None
         if is_bare:
-            self._table._assumed.setdefault(column.index, {})[self.line] = unit
+            assumed = self._table._assumed.setdefault(column.index, {})
+            assumed[self.line] = unit = unit or assumed.get(self.line, "")
             for units in self._table._unread_units:  # at once, for a program that asks for no account
                 if not is_for_unread(self._table, units):
                     refuse_other_unit(self._table, self, units, column, unit)

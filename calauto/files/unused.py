@@ -1,13 +1,12 @@
 """The rule for what a reader leaves unused: it may be left only where it cannot change the result."""
 
-from collections import Counter
 from typing import TYPE_CHECKING
 
 from calauto.errors import InputError
 from calauto.files.account import examples
 from calauto.files.cells import is_numeric
 from calauto.files.header import Column, closest, heading_of, is_unit, split_unit
-from calauto.files.meanings import is_all_well, is_plainly_unit, is_unit_heading, meaning_of, phase_named, unit_named
+from calauto.files.meanings import is_good_word, is_plainly_unit, is_unit_heading, meaning_of, phase_named, unit_named
 from calauto.files.unit_columns import owner_of, size_of
 from calauto.quantities.numbers import quoted
 
@@ -25,16 +24,23 @@ def refuse_unused(table: "Table", unused: list[Column]) -> None:
                 _check_units(table, column)
             continue
         if meaning == "phases":
-            odd = [word for word in words if (phase_named(word) or word) != (phase_named(next(iter(words))) or word)]
-            odd = odd or ([] if all(map(phase_named, words)) else list(words)[1:])
+            odd = _other_phases(table._cells(column))
+            kept = odd[0] if odd else ""
         else:
-            odd = [word for word in words if meaning and not is_all_well(column.header, Counter([word]))]
+            is_good = {word: is_good_word(word, column.header) for word in words} if meaning else {}
+            odd = [word for word, good in is_good.items() if not good]
+            kept = next((word for word, good in is_good.items() if good), "")
         if odd:
             row = next(row for row in table.rows if row._cell(column) == odd[0])
-            kept = next((word for word in words if (word in odd) == (meaning == "phases")), "")
             use = table.remedies.rows.format(heading=heading, text=kept)
             cause = f"the column {quoted(heading)} is not used, but seems to hold {meaning} ({examples(words)})."
             raise _refusal(table, row, column, cause, use)
+
+
+def _other_phases(cells: list[str]) -> list[str]:
+    """The cells that name another phase than the first row's. An empty one is as found."""
+    phases = {cell: phase_named(cell) or cell or "as-found" for cell in dict.fromkeys(cells)}
+    return [cell for cell, phase in phases.items() if phase != phases[cells[0]]]
 
 
 def refuse_other_sheets(table: "Table", used: list[Column]) -> None:

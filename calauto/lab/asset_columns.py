@@ -4,8 +4,10 @@ import re
 
 from calauto.errors import InputError
 from calauto.files import Table
+from calauto.files.cells import is_numeric
 from calauto.files.header import TwoColumns, name_key
 from calauto.files.meanings import (
+    is_good_word,
     is_plainly_unit,
     is_status_heading,
     is_unit_heading,
@@ -32,20 +34,21 @@ def refuse_second_columns(table: Table) -> None:
 def adopt_statuses(table: Table) -> None:
     """Take the column that plainly holds statuses, whatever its heading."""
 
-    def is_plain(name: str) -> bool:
-        known = [status_named(word, name) for word in words_in(table.cells(name))]
-        return any(known) and (all(known) or is_status_heading(name))
+    def is_telling(name: str) -> bool:
+        """Where all are in service, the column changes nothing."""
+        words = [word for word in words_in(table.cells(name)) if not is_good_word(word, name)]
+        if is_status_heading(name):
+            return any(not is_numeric(word) for word in words)
+        return bool(words) and name in statuses and all(status_named(word, name) for word in words)
 
-    found = [name for name in table.columns_like("statuses") if is_plain(name)]
-    # Where all say "in service", it matters not which is taken.
-    found = [
-        name for name in found if {status_named(cell, name) for cell in table.cells(name) if cell} != {"in-service"}
-    ]
-    if "status" in table.columns or not found:
+    if "status" in table.columns:
         return
+    statuses = table.columns_like("statuses")
+    found = list(filter(is_telling, table.others))
     if len(found) > 1:
         raise TwoColumns("status", *(table.headers[each] for each in found[:2]), table.remedies.choose).at(table.path)
-    table.rename(found[0], "status")
+    if found:
+        table.rename(found[0], "status")
 
 
 def pass_over_harmless(table: Table) -> None:

@@ -58,12 +58,12 @@ def read_electrical_file(
         # One zero in the file serves every hook-up of its range.
         for step in steps if is_zero else [file.choose(row, steps, name)]:
             series = file.add(row, step, name)
-            _check_bare_reading(row, step, unit)
+            _check_bare_reading(file, row, step, unit)
             enter_applied(row, series, _output(step), step.reads[0].setting.range, required=step.key in needs_applied)
     return file.complete()
 
 
-def _check_bare_reading(row: Row, step: Step, unit: str) -> None:
+def _check_bare_reading(file: ReadingsFile, row: Row, step: Step, unit: str) -> None:
     """A bare number is in the base unit. One copied from a display that shows mV must not pass for a gross error."""
     read, written = step.reads[0], row.quantity("reading")
     shown, expected = display_unit(read.setting.range or 0.0, unit), read.request.expected
@@ -71,6 +71,7 @@ def _check_bare_reading(row: Row, step: Step, unit: str) -> None:
         return
     misses = [abs(value - expected.value) for value in (written.value, convert(written.value, shown, unit))]
     if misses[0] > expected.margin and misses[1] < misses[0]:
+        file.table.account()  # which names the column that has the unit, if there is one
         raise row.error(
             "reading", f"{row.text('reading')} has no unit, so is in {unit}, but looks like {shown}: say which"
         )

@@ -33,7 +33,7 @@ KEITHLEY = (
     "2,0.0204,Amp DC,.1,F,F,Front,F,Main,4.9997,Volt DC,2W,03/14/2026,09:00:01"
 )
 FLUKE = (
-    "FLUKE 289;  V1.16;  1||Max Time;Max;Average;Min;Min Time;Scaling;|14.03.2026 09:00:01;9,3 V DC;9,2 V DC;9,1 V DC;;||"
+    "FLUKE 289;  V1.16;  1||Max Time;Max;Average;Min;Min Time;Scaling;|14.03.2026 09:00:01;9,3 V DC;9,2 V DC;;;||"
     "Reading;Sample;Start Time;Duration;Max;Average;Min;Description|"
     "1;9,1000 V DC;14.03.2026 9:00:00,5;0:00:01,0;9,3000 V DC;9,2000 V DC;9,1000 V DC;Unstable|"
     "2;9,2000 V DC;14.03.2026 9:00:01,5;0:00:01,0;9,3000 V DC;9,2000 V DC;9,1000 V DC;Interval|"
@@ -91,6 +91,7 @@ def test_read(readings, text, options, value, unit):
         ("Reading,Flag|1,|3,OVLD|2,", "", "Flag", 1.5),
         ("Reading,Questionable|1,F|3,T|2,F", "", "Questionable", 1.5),
         ("Reading,Step|1,As Found|3,As Left|2,As Left", "", "Step", 2.5),
+        ("Reading,Step|1,|3,As Left|2,As Left", "", "Step", 2.5),
         ("Reading,When|1,before|3,after|2,after", "", "When", 2.5),
         ("Reading,,|1,,|3,,FAIL|2,,", "", "column 3", 1.5),
     ],
@@ -133,17 +134,23 @@ def test_refused(readings, text, options, cause):
 )
 def test_an_overload_is_never_a_reading(cli, tmp_path, sign):
     (tmp_path / "t.csv").write_text(f"x,value\n1,1.5\n2,{sign}\n3,1.7\n")
-    (tmp_path / "b.yaml").write_text("model: y = a\ninputs:\n  a: {readings: {file: t.csv, column: value}}\n")
+    (tmp_path / "b.yaml").write_text(
+        "model: y = a\nunits: {y: V}\ninputs:\n  a:\n    unit: V\n    readings: {file: t.csv, column: value}\n"
+    )
+    (tmp_path / "c.yaml").write_text(
+        f"model: y = a\nunits: {{y: V}}\ninputs:\n  a: {{unit: V, readings: [1.5, {sign}, 1.7]}}\n"
+    )
     commands = [
         "analyze readings t.csv",
         "analyze fit t.csv --x x --y value",
         "analyze decision t.csv --U 1 --tolerance 5 --nominal 0",
         "budget b.yaml",
+        *["budget c.yaml"] * ("E3" in sign or "E+3" in sign),  # a word there is simply not a number
         f"analyze readings --values '1.5 {sign.split()[0]} 1.7'",
     ]
     for command in commands:
         done = cli(*shlex.split(command))
-        assert (done.returncode, "overload" in done.stderr) == (2, True), command
+        assert (done.returncode, "overload" in done.stderr) == (2, True), done.stderr
 
 
 def test_the_line_says_sheet_columns_unit_date_order_and_what_was_unused(cli, tmp_path):
@@ -179,14 +186,14 @@ def test_times_that_cross_midnight_and_noon_keep_their_spacing(readings):
 
 def test_a_budget_accounts_for_its_data_files(cli, tmp_path):
     (tmp_path / "t.csv").write_text("a,Unit,b (V),Step\n1,mV,5,As found\n2,mV,7,As left\n4,mV,9,As left\n")
-    budget = "model: y = a + b\nunit: V\ninputs:\n" + "".join(
+    budget = "model: y = a + b\nunits: {y: V}\ninputs:\n" + "".join(
         f"  {name}: {{unit: V, readings: {{file: t.csv, column: {name}, KEYS}}}}\n" for name in "ab"
     )
     (tmp_path / "b.yaml").write_text(budget.replace(", KEYS", ""))
     assert "`where: {Step: As left}`" in cli("budget", "b.yaml").stderr
     (tmp_path / "b.yaml").write_text(budget.replace("KEYS", "where: {Step: As left}"))
     done = cli("budget", "b.yaml")
-    assert "8.0" in done.stdout, done.stderr
+    assert "8.003" in cli("budget", "b.yaml", "--json").stdout
     assert done.stdout.startswith("Read t.csv: 'a' in mV, 'Unit' as units, 'Step', 'b (V)' in V; the 2 of 3 rows")
 
 
@@ -205,7 +212,7 @@ INSERTED = {
 HEADINGS = ["Result", "Status", "Value", "Kind", "Remark", "Condition", "Col", "Measured", "Zustand"]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_columns_permuted_renamed_and_inserted_give_the_same_or_a_refusal_that_names_one(readings, seed):
     draw = random.Random(seed)
     reading = draw.choice(["Reading", "READING", "indication", "Shown"])

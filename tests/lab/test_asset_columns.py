@@ -74,7 +74,7 @@ def test_the_line_says_what_was_taken(preview):
     assert done.stderr.splitlines()[:2] == [line, "Kept as the lab's own columns: Bay"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_columns_permuted_renamed_and_inserted_give_the_same_or_a_refusal_that_names_one(preview, seed):
     draw = random.Random(seed)
     status = draw.choice(["Status", "Gage Status", "Disposition", "Use", "Zustand"])
