@@ -92,11 +92,10 @@ def rated_limit(spec: Spec, value: float, current: float | None) -> float:
 
     Where the meter's current is not known, the source's row says which to presume.
     """
-    current = current or spec.test_current
     if not (spec.row.offset_voltage and current):
         return spec.limit(value)
-    presumed = spec.limit(0.0) - _floor(spec)
-    return spec.limit(value) - presumed + to_unit(spec.row.offset_voltage, "V") / current
+    presumed = 1 / spec.test_current if spec.test_current else 0.0  # which `limit` has counted
+    return spec.limit(value) + to_unit(spec.row.offset_voltage, "V") * (1 / current - presumed)
 
 
 def low_current_limit(spec: Spec, current: float | None) -> float:
