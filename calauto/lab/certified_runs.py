@@ -16,7 +16,8 @@ from calauto.plugins import plugin_names
 from calauto.records.audit import Finding, audit
 from calauto.records.journal import Event
 from calauto.records.store import Store
-from calauto.results import RunResult, adapter
+from calauto.reports.certificate.verdict import is_undecided
+from calauto.results import LimitsFrom, RunResult, adapter
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,12 @@ def with_origin_of_limits(result: RunResult, setup: Mapping[str, Any]) -> RunRes
         plan = adapter(Plan).validate_python(setup["plan"])
         sheet = Bench.from_json(setup["bench"], signed=plan.edition >= 2)[result.item.role].datasheet
         makers = {point.key: has_makers_limits(point, sheet) for point in plan.points}
+        origins: dict[bool, LimitsFrom] = {True: "datasheet", False: "procedure"}
+        # `undecided` is filled in with it, as a point that has one of the two fields is taken to have both.
         points = [
-            replace(point, limits_from="datasheet" if makers[point.key] else "procedure") if point.conformity else point
+            replace(point, limits_from=origins[makers[point.key]], undecided=is_undecided(point))
+            if point.conformity
+            else point
             for point in result.points
         ]
         return replace(result, points=points)

@@ -149,7 +149,40 @@ def empty():
     return replace(run(), points=[], status="stopped", decision=None, temperature=None, humidity=None, standards=[])
 
 
+def judged_point(nominal, error, U=4.68e-5, **changes):
+    """With the two fields that the engine gives a judged point, and `point` leaves out."""
+    return point(nominal, error, U, **{"tolerance": 4e-4, "conformance_probability": 0.5} | changes)
+
+
+def undecided():
+    poor = judged_point(5.0, 2e-4, 6e-4, undecided=True, decision="adjust")
+    return run(point(1.0), poor, judged_point(9.0, 4.5e-4, 3e-4, decision="adjust"), decision="adjust")
+
+
+def bad_zero():
+    zero = point(0.0, 0.0123, 2e-6, (-6e-5, 6e-5), Rule("simple"), key="zero")
+    return run(zeros=[zero], decision="fail", limited=True, not_tested=["capacitance", "dcv on the 1 V range"])
+
+
+def void():
+    clipped = point(9.0, 0.0777, 4e-4, None, void="the codes clipped", decision="fail")
+    return run(point(1.0, limits=None), clipped, decision="fail", rule="")
+
+
 KINDS = {
     each.__name__: each
-    for each in (run, adjusted, failed, no_verdict, channels, limited, interrupted, one_sided, empty)
+    for each in (
+        run,
+        adjusted,
+        failed,
+        no_verdict,
+        channels,
+        limited,
+        interrupted,
+        one_sided,
+        empty,
+        undecided,
+        bad_zero,
+        void,
+    )
 }

@@ -64,7 +64,7 @@ def test_what_the_schema_lets_through(name):
         numbers = [each.text.split(" ") for each in lists if re.search("}(value|coverage)", each.tag)]
         assert all(math.isfinite(float(number)) for entries in numbers for number in entries)
         assert all(float(U) > 0 for U in table.findtext(".//{*}measurementUncertaintyUnivariateXMLList/*/*").split(" "))
-    assert rows == len(DOCUMENTS[name].result.points)
+    assert rows == sum(not each.void for each in DOCUMENTS[name].result.points)
     assert re.fullmatch(r"v\d+\.\d+\.\d+", root.findtext(".//{*}release"))
     assert root.findtext(".//{*}beginPerformanceDate") <= root.findtext(".//{*}endPerformanceDate")
     assert root.find(".//{*}usedMethod") is not None
@@ -97,6 +97,17 @@ def test_an_amendment_a_due_date_and_the_marks_can_be_read_by_machine():
     assert amended.findtext(".//*[@refType='basic_recalibration']/{*}date") == "2027-03-02"
     assert {"calauto_draft", "calauto_simulated"} <= {each.get("refType") for each in draft.iterfind(".//{*}statement")}
     assert draft.find(".//{*}issueDate") is None
+
+
+def test_zeros_and_undecided_points_can_be_read_by_machine():
+    assert column(tree(DOCUMENTS["bad_zero"]), "calauto_zeroError") == ["0.0123000"]
+    root = tree(DOCUMENTS["undecided"])
+    assert root.find(".//{*}statement/{*}conformity").text == "noPass"
+    assert sorted(word for each in root.iterfind(".//{*}conformityXMLList") for word in each.text.split()) == [
+        "noPass",
+        "noPass",
+        "pass",
+    ]
 
 
 def test_the_scope_is_given_for_each_point():

@@ -23,6 +23,12 @@ from calauto.results import Phase, PointResult
 
 IN_SCOPE_ID = "accreditedScope"
 _CONFORMITY = {"conditional-pass": "conditionalPass", "conditional-fail": "conditionalFail", "undecided": "noPass"}
+_OF_A_ZERO = {
+    "basic_nominalValue": "calauto_zeroNominal",
+    "basic_referenceValue": "calauto_zeroReference",
+    "basic_measuredValue": "calauto_zeroReading",
+    "basic_measurementError": "calauto_zeroError",
+}
 
 
 def add_conditions(parent: Element, certificate: Certificate) -> None:
@@ -40,7 +46,7 @@ def add_conditions(parent: Element, certificate: Certificate) -> None:
             add_real(data, word, ref + end, plain(round(limit, 2) * scale), unit)
     for phase, title in PHASE_TITLES.items():
         if zeros := certificate.zeros(phase):
-            # Not among the results, where a reader would take them for points at which to correct.
+            # Apart from the results and under names of their own, or a reader would take them for points.
             condition = add_named(
                 conditions, "influenceCondition", f"Zero readings, {title.lower()}", ref="calauto_zeros"
             )
@@ -49,6 +55,9 @@ def add_conditions(parent: Element, certificate: Certificate) -> None:
             data = add(condition, "data")
             for group in group_points(zeros):
                 _add_group(data, certificate, group)
+            for quantity in data.iter("dcc:quantity"):
+                if (ref := quantity.get("refType")) in _OF_A_ZERO:
+                    quantity.set("refType", _OF_A_ZERO[ref])
     if _last_phase(certificate) == "as-left" and _has_results(certificate, "as-found"):
         # As in PTB's good-practice example, so that `results` holds only what describes the item now.
         before = add_named(conditions, "influenceCondition", "Results as found", ref="basic_adjustment")

@@ -10,7 +10,6 @@ from calauto.reports.text import counted, signed, symbol
 from calauto.results import PointResult, RunResult
 
 Outcome = Literal["conforms", "conditional", "undecided", "unfit", "none", "incomplete"]
-_POOR_TUR = 2.0  # below it, a guard band of U leaves less than half of the tolerance
 _MOST_NAMED = 3
 _MOST_UNTESTED = 6
 
@@ -33,7 +32,28 @@ def conformity_of(point: PointResult) -> str | None:
 
 def finding_of(point: PointResult) -> str | None:
     """What a document says of a point: `void`, `undecided`, or else its conformity."""
-    return "void" if point.void else "undecided" if point.undecided else conformity_of(point)
+    return "void" if point.void else "undecided" if is_undecided(point) else conformity_of(point)
+
+
+def is_undecided(point: PointResult) -> bool:
+    """Whether the standard is too poor to show that the point conforms, or that it does not.
+
+    Within the tolerance, `point.undecided` says so. The same holds of an error that is beyond the tolerance by less
+    than U, where the standard leaves the rule less than half of the tolerance to pass: the standard may be what is off.
+    """
+    if point.undecided or point.conformity not in ("fail", "conditional-fail"):
+        return point.undecided
+    excess, lower, upper = _excess(point), point.acceptance_lower, point.acceptance_upper
+    if excess is None or excess >= point.U or point.conformance_probability is None or point.tolerance is None:
+        return False
+    if excess <= 0 and point.limits_from:  # the engine has ruled; only results of 0.1.x lack both fields
+        return False
+    scatter = sum(row.share for row in point.budget if row.name == "readings")
+    return scatter < 0.5 and (lower is None or upper is None or upper - lower < point.tolerance)
+
+
+def is_beyond_tolerance(point: PointResult) -> bool:
+    return (_excess(point) or 0.0) > 0
 
 
 def rests_on_correction(result: RunResult) -> bool:
@@ -86,7 +106,7 @@ def _verdict(result: RunResult) -> Verdict:
         ]
     if undecided:
         passed = [f"{_share(count, len(judged))} passed."] if (count := _count(judged, "pass")) else []
-        sentences = [*undecided, *passed, *conditional, "No result was outside its tolerance.", *rest]
+        sentences = [*undecided, *passed, *conditional, "No fault of the item was shown.", *rest]
         return Verdict("undecided", f"Cannot be decided with this standard{results_corrected}", sentences)
     where = " at the points calibrated" if result.limited or unjudged else ""
     if conditional:
@@ -119,11 +139,18 @@ def _some(names: Sequence[str]) -> str:
 
 
 def _undecided(judged: Sequence[PointResult]) -> list[str]:
-    if not (count := _count(judged, "undecided")):
+    if not (undecided := [point for point in judged if finding_of(point) == "undecided"]):
         return []
+    beyond = sum(map(is_beyond_tolerance, undecided))
+    errors = (
+        f"At {beyond} of them the error is beyond the tolerance, but by less than that uncertainty."
+        if beyond
+        else "There the error is within the tolerance."
+    )
     return [
-        f"{_share(count, len(judged))} cannot be decided with this standard: the error is within the tolerance, but "
-        "the uncertainty is too large for the decision rule to pass it. That is no finding against the item."
+        f"{_share(len(undecided), len(judged))} cannot be decided with this standard, as the uncertainty is too large "
+        "beside the tolerance.",
+        errors,
     ]
 
 
@@ -150,21 +177,15 @@ def failed_on_other_grounds(point: PointResult) -> bool:
     return finding_of(point) == "fail" and (_excess(point) or 0.0) < 0 and not _in_guard_band(point)
 
 
-def out_by_less_than_U(point: PointResult) -> bool:
-    """It is beyond its tolerance by less than U, and the standard is so poor that it may be what is off."""
-    poor = point.tur is not None and point.tur < _POOR_TUR
-    return poor and finding_of(point) in ("fail", "conditional-fail") and 0 < (_excess(point) or 0.0) < point.U
-
-
 def needs_adjusting(point: PointResult) -> bool:
     """It wants adjusting, on evidence that the standard can bear."""
-    return point.adjusting_would_help and not out_by_less_than_U(point)
+    return point.adjusting_would_help and not is_undecided(point)
 
 
 def _only_in_doubt(result: RunResult, judged: Sequence[PointResult]) -> bool:
     sound = all(check.passed for check in result.checks) and (result.adjustment is None or result.adjustment.complete)
     failed = [point for point in judged if finding_of(point) in ("fail", "conditional-fail", "void")]
-    doubtful = (point.void or _in_guard_band(point) or out_by_less_than_U(point) for point in failed)
+    doubtful = (point.void or _in_guard_band(point) for point in failed)
     return sound and bool(failed) and all(doubtful)
 
 
@@ -190,11 +211,6 @@ def _faults(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[Po
         yield (
             f"At {counted(doubtful, 'point')} the error is within the tolerance, but not by enough for its uncertainty."
         )
-    if doubtful := sum(map(out_by_less_than_U, judged)):
-        yield (
-            f"At {counted(doubtful, 'point')} the error is beyond the tolerance by less than its uncertainty: this "
-            "standard is too poor to show whether the item is at fault."
-        )
     if titles := [check.title.rstrip(".?") for check in result.checks if not check.passed]:
         yield f"It failed {counted(len(titles), 'check')}: {_some(titles)}."
     if result.adjustment is not None and not result.adjustment.complete and not result.phase("as-left"):
@@ -204,7 +220,7 @@ def _faults(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[Po
 def _grounds(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[PointResult]) -> list[str]:
     grounds = list(_faults(result, judged, zeros))
     failed = [point for point in judged if point.decision == "fail"]
-    if grounds or result.decision != "fail" or (failed and all(point.undecided for point in failed)):
+    if grounds or result.decision != "fail" or (failed and all(map(is_undecided, failed))):
         return grounds
     if count := _count(judged, "conditional-pass"):
         return [f"{_share(count, len(judged))} passed only conditionally, which the procedure does not accept."]
