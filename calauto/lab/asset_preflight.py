@@ -13,6 +13,7 @@ from calauto.instruments.interfaces import Identity
 from calauto.lab import asset_rows
 from calauto.lab.asset_rows import Asset
 from calauto.lab.asset_runs import catch_up
+from calauto.lab.stored_runs import was_only_a_check
 from calauto.records.fleet_schema import asset_events, assets
 
 if TYPE_CHECKING:
@@ -138,7 +139,8 @@ def _unfit(connection: Connection, standard: Asset, member: Member, day: date | 
         return [f"{name} was adjusted in run {run}, so its earlier certificate {certificate.number} no longer holds"]
     if standard.due is None or day <= standard.due:
         return []
-    if certificate and certificate.issued > (standard.calibrated or standard.due):
+    checked = certificate and certificate.run and was_only_a_check(connection, certificate.run)
+    if certificate and certificate.issued > (standard.calibrated or standard.due) and not checked:
         return []  # the bench knows of a later calibration than the list does
     return [f"{name} was due on {standard.due}. If it has been calibrated, enter that with `calauto assets calibrated`"]
 

@@ -7,7 +7,7 @@ from calauto.files import Document
 from calauto.instruments.certificate import Certificate
 from calauto.instruments.certificate_formats.points import StatedPoint, certificate_points
 from calauto.lab import asset_rows
-from calauto.lab.stored_runs import failed_points, point_name, some, with_void_points
+from calauto.lab.stored_runs import failed_points, point_name, some, was_only_a_check, with_void_points
 from calauto.records.store import Issue, Store
 from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import PointResult, RunResult
@@ -18,7 +18,8 @@ def certificate_from_run(
 ) -> Certificate:
     """The run's last phase, unrounded. It bears the number of the run's certificate, if one has been issued.
 
-    The due date is `due`, else the issued certificate's, else the run's date plus its asset's interval.
+    The due date is `due`, else the issued certificate's, else the run's date plus its asset's interval. A
+    run that was only a check lasts no longer than its asset's calibration.
     """
     result = with_void_points(store, store.result(run_id))
     if result.status != "finished":
@@ -71,7 +72,8 @@ def _due(store: Store, result: RunResult, issued: Issue | None, day: date) -> da
     if number := result.asset or result.item.asset:
         asset = store.database.read(lambda connection: asset_rows.find(connection, number))
         if asset is not None and (due := asset.due_after(day)):
-            return due
+            checked = store.database.read(lambda connection: was_only_a_check(connection, result.id))
+            return max(day, min(due, asset.due)) if checked and asset.due else due
     raise InputError(
         f"run {result.id} has no due date: none was issued with it, and its item is not an asset with an interval. "
         f"Give one in the bench file: certificate: {{run: {result.id}, due: ...}}"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import Connection, select
 
 from calauto.lab.asset_rows import Asset
-from calauto.lab.failures import failures_in, failures_of, since_in_service, uncovered
+from calauto.lab.failures import Failures, failures_in, failures_of, since_in_service, uncovered
 from calauto.lab.stored_runs import failed_points, point_name, some
 from calauto.lab.usual_scope import why_only_a_check
 from calauto.records.fleet_schema import asset_events
@@ -37,14 +37,20 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
     facts = dict.fromkeys(("counted", "failed", "found_out", "adjusted"), False)
     if asset.simulated != result.simulated:
         return asset, f"A {'simulated' if result.simulated else 'real'} run, which changes nothing for it.", facts
-    faults = list(failures_of(lab.store, connection, result))
+    own = failures_of(lab.store, connection, result)
+    faults = list(own)
     failed = bool(faults) or _failed_otherwise(result)
     found_out = failed or bool(failed_points(lab.store, result, "as-found"))
     facts |= {"failed": failed, "found_out": found_out, "adjusted": result.adjustment is not None}
     if asset.status == "retired":
         return asset, "It is retired, so nothing changes.", facts
     if asset.calibrated and day < asset.calibrated:
-        return asset, f"It has been calibrated since, on {asset.calibrated}, so nothing changes.", facts
+        if not (missed := _missed_since(lab, connection, asset, own)):
+            return asset, f"It has been calibrated since, on {asset.calibrated}, so nothing changes.", facts
+        changed = replace(asset, status="out-of-service", faults=tuple(dict.fromkeys([*asset.faults, *missed])))
+        text = f"It failed at {some(missed)}, which its calibration on {asset.calibrated} did not cover."
+        facts["needs_whole"] = asset.status != "in-service" and not asset.faults
+        return changed, f"{text} Taken out of service.", facts
     history = since_in_service(connection, asset.id) if asset.status != "in-service" else []
     trouble = _later_trouble(lab, connection, asset, result) if asset.status != "in-service" else ""
     known = failures_in(lab.store, connection, history)
@@ -60,6 +66,14 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
         return asset, f"Not counted as its calibration: it began before {trouble}. The due date stays.", facts
     changed, text, more = _after_pass(connection, asset, remaining, result, day, history)
     return changed, text, facts | more | {"restored": changed.status == "in-service"}
+
+
+def _missed_since(lab: "Lab", connection: Connection, asset: Asset, failures: Failures) -> tuple[str, ...]:
+    """Of failures that are entered late, those that the asset's last calibration, if made here, did not cover."""
+    own = asset_events.c
+    query = select(own.run_id, own.data).where(own.asset == asset.id, own.kind == "run", own.day == asset.calibrated)
+    counted = [row.run_id for row in connection.execute(query.order_by(own.id)).all() if row.data.get("counted")]
+    return uncovered(lab.store, connection, failures, lab.store.result(counted[-1])) if counted and failures else ()
 
 
 def _failed_otherwise(result: RunResult) -> bool:

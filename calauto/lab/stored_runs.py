@@ -10,6 +10,7 @@ from sqlalchemy import Connection, case, func, select
 
 from calauto.errors import InputError
 from calauto.quantities import format_quantity
+from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import events, issues
 from calauto.results import Phase, PointResult, RunResult
 
@@ -57,6 +58,12 @@ def withdrawn_runs(connection: Connection) -> set[str]:
     return set(
         connection.scalars(query.where(issues.c.run_id.in_(replaced)).group_by(issues.c.run_id).having(valid == 0))
     )
+
+
+def was_only_a_check(connection: Connection, run_id: str) -> bool:
+    """It passed, and covered less than its asset's calibration does."""
+    query = select(asset_events.c.data).where(asset_events.c.run_id == run_id, asset_events.c.kind == "run")
+    return any(data.get("whole") is False for data in connection.scalars(query).all())
 
 
 def with_void_points(store: "Store", result: RunResult) -> RunResult:

@@ -48,7 +48,8 @@ def run(lab):  # noqa: F811
         decisions = {each.decision for each in (*points, *zeros)} | {"fail" for each in checks if not each.passed}
         decision = next((each for each in ("fail", "adjust", "pass") if each in decisions), None)
         results = {"points": list(points), "zeros": list(zeros), "checks": list(checks), "decision": decision}
-        store.id = made_up_runs.record(lab.store, (), started=time, finished=time, **results | changes)
+        results |= {"started": time, "finished": time}
+        store.id = made_up_runs.record(lab.store, (), **results | changes)
         store.asset = get_asset(lab, "DMM-1")
         store.effect = effect_of(lab, store.id)
         return store.asset.status
@@ -121,6 +122,24 @@ def test_after_a_repair_it_needs_its_whole_calibration_and_the_failure_covered(r
     record_repair(run.lab, "DMM-1", day=date(2026, 3, 6))
     assert (run(point()), run.asset.faults) == ("needs-calibration", ())
     assert run(point(), point(**AMPS)) == "in-service"
+
+
+@pytest.mark.parametrize(("where", "status"), [({}, "in-service"), (AMPS, "out-of-service")])
+def test_a_failure_that_is_entered_late_stands_unless_the_calibration_since_covered_it(run, where, status):
+    run(point())
+    before = made_up_runs.START - timedelta(5)
+    assert run(point(**where | FAILS), started=before, finished=before) == status
+
+
+def test_a_check_does_not_prolong_a_standard_by_serving_as_its_certificate(lab):  # noqa: F811
+    lab.meter("CAL", model="5522A", serial="77", simulated=False, standard=True, calibrated=date(2025, 6, 1))
+    item = made_up_runs.Equipment(role="calibrator", model="5522A", serial="77")
+    check = made_up_runs.record(lab.store, asset="CAL", item=item, limited=True, points=[point(range=None)])
+    assert get_asset(lab, "CAL").due == certificate_from_run(lab.store, check).due == date(2026, 6, 1)
+    bench = lab.write_bench(certificate=f"{{run: {check}, due: 2099-01-01}}")
+    assert any("was due on 2026-06-01" in each for each in lab.preview("short.yaml", bench).problems)
+    whole = made_up_runs.record(lab.store, asset="CAL", item=item)
+    assert get_asset(lab, "CAL").due == certificate_from_run(lab.store, whole).due == FIRST_DUE
 
 
 def test_a_limited_run_does_not_answer_a_failure_elsewhere(run):
