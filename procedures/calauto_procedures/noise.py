@@ -1,7 +1,16 @@
-"""The noise of a single reading, where no datasheet bounds it."""
+"""The noise that one or two readings over a bus cannot show."""
+
+import math
+from dataclasses import replace
 
 from calauto.engine.plan import Point
+from calauto.instruments.bench import Member
 from calauto.uncertainty import Component
+
+
+def may_hide_noise(reader: Member, count: int) -> bool:
+    """Two readings often agree by chance, and U then covers too little. A person sees whether a display is steady."""
+    return count <= 2 and not reader.by_hand
 
 
 def noise_within_tolerance(point: Point, sensitivity: float) -> list[Component]:
@@ -12,3 +21,10 @@ def noise_within_tolerance(point: Point, sensitivity: float) -> list[Component]:
     lower, upper = point.lower, point.upper
     limit = abs(upper or lower or 0.0) if lower is None or upper is None else (upper - lower) / 2
     return [Component.expanded("noise of one reading", limit / abs(sensitivity), 3.0)] if limit and sensitivity else []
+
+
+def of_mean(noise: list[Component], count: int) -> list[Component]:
+    """From the noise of one reading, that of the mean of `count`."""
+    if count == 1:
+        return noise
+    return [replace(each, name=f"noise of {count} readings", u=each.u / math.sqrt(count)) for each in noise]

@@ -218,6 +218,8 @@ def test_an_overloaded_source_and_a_hasty_meter_are_doubted(tmp_path, method, vo
 def test_a_channels_single_reading_and_leads_have_terms(tmp_path):
     point = rig(tmp_path, VOLTS | {"readings": 1}, board()).run().points[0]
     assert terms(point)["noise of one reading"] == pytest.approx(0.01 / 3)
+    point = rig(tmp_path, VOLTS | {"readings": 2}, board()).run().points[0]
+    assert terms(point)["noise of 2 readings"] == pytest.approx(0.01 / 3 / math.sqrt(2))
     procedure = {"method": "adc-channel", "stimulus": {"function": "ohm2", "by": "operator"}, "points": [100]}
     procedure |= {"input": {"resolution": 0.001}, "leads": {"resistance": "0.2 ohm"}}
     bench = {"adc": by_hand(), "standard": by_hand(certificate=paper("ohm2", ("100 ohm", 0, "1 mohm")))}
@@ -260,6 +262,14 @@ def test_a_clipped_or_dead_channel_fails_with_no_tolerance(tmp_path, codes, deci
 def test_what_a_channels_budget_would_pass_over_is_doubted(tmp_path, keys, cause):
     with pytest.raises(PreflightError, match=cause):
         Rig(tmp_path, CODES | keys, {"instruments": {"adc": by_hand(), "standard": WEIGHTS}}).run()
+
+
+@pytest.mark.parametrize(("codes", "divisor"), [((50000, 50000, 50001), 12), ((49999, 50000, 50001), 24)])
+def test_a_verdict_takes_triangular_quantisation_only_from_a_noisy_channel(tmp_path, codes, divisor):
+    procedure = CODES | {"points": ["5 kg"], "input": {"quantisation": "triangular"}, "tolerance": "5 g"}
+    lines = ["nominal,reading", *(f"5 kg,{code}" for code in codes)]
+    (point,) = run_file(tmp_path, procedure, {"adc": by_hand(), "standard": WEIGHTS}, lines).points
+    assert terms(point)["quantisation"] == pytest.approx(0.1 / math.sqrt(divisor))
 
 
 def test_a_key_that_does_nothing_is_reported(tmp_path):

@@ -17,6 +17,7 @@ from calauto.uncertainty import Component, Input
 from calauto_procedures import standards
 from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.procedure import AdcProcedure, Converter, Timer
+from calauto_procedures.noise import may_hide_noise, of_mean
 
 QUANTISATION, COUNTS, DEAD_ZONE = "quantisation", "timer counts", "dead zone"
 _HALVINGS = 60
@@ -112,12 +113,13 @@ class FrontEnd:
         return None if row is None else self._size(row.limit(convert(reading, self.unit, self._rows_unit)))
 
     def makers_terms(self, reading: float, series: Series, count: int) -> tuple[list[Component], list[str]]:
-        """Its temperature coefficient and, for a `count` of one reading, its noise; and any warning."""
+        """Its temperature coefficient, the noise that `count` readings may hide, and any warning."""
         row, value = self.row(reading), convert(reading, self.unit, self._rows_unit)
         if row is None:
             return [], []
         terms, warnings = standards.temperature_term(self._member, row, value, series.conditions.temperature)
-        terms += standards.noise_terms(self._member, row, [value] * count)
+        if may_hide_noise(self._member, count):
+            terms += of_mean(standards.noise_terms(self._member, row, [value]), count)
         return [replace(each, u=self._size(each.u)) for each in terms], warnings
 
     def step(self) -> float:
@@ -134,10 +136,17 @@ class FrontEnd:
         return min(readings) <= self.limits[0] or max(readings) >= self.limits[1]
 
     def reading(
-        self, readings: Sequence[float], resolution: float | None, more: Sequence[Component] = ()
+        self,
+        readings: Sequence[float],
+        resolution: float | None,
+        more: Sequence[Component] = (),
+        *,
+        is_judged: bool = False,
     ) -> tuple[str, dict[str, Input]]:
         """The equation that gives `reading`, and its inputs. `resolution` is the driver's, where it gave one."""
         form, timer = self._procedure.input.quantisation, self._procedure.timer
+        if form == "triangular" and is_judged and max(readings) - min(readings) < 1.5 * self.step():
+            form = "rectangular"  # only noise of a code or more averages the rounding down
         if timer is not None and form is None:
             grain = Component.rectangular(COUNTS, timer.counts)
         else:

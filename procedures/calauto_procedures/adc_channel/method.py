@@ -27,7 +27,7 @@ from calauto_procedures.adc_channel.readings import read_channel_file
 from calauto_procedures.adc_channel.scope import missed_channels, missed_span
 from calauto_procedures.adc_channel.stimulus import Stimulus
 from calauto_procedures.meter_settings import setting_doubts
-from calauto_procedures.noise import noise_within_tolerance
+from calauto_procedures.noise import may_hide_noise, noise_within_tolerance, of_mean
 from calauto_procedures.temperatures import as_temperature, require_one_scale
 
 _CLIPPED = "the readings are clipped, so the error is not known and the point is left out of the fits"
@@ -69,7 +69,8 @@ class AdcChannelMethod(Method[AdcProcedure]):
         applied = self._stimulus.applied(level, series, self._conductance(point, series), current)
         more, warnings = self._reading_terms(point, series)
         clipped = self._is_clipped(point, taken)
-        line, inputs = front.reading(readings, settings.get("resolution"), more)
+        is_judged = self.edition >= 2 and (point.lower, point.upper) != (None, None)
+        line, inputs = front.reading(readings, settings.get("resolution"), more, is_judged=is_judged)
         if clipped and not _is_defined(channel, inputs["raw"].value):
             # Such as a count of zero. The point cannot pass, and must not lose the run its other results.
             line, inputs = front.reading([front.limits[0] + front.step()], None)
@@ -202,15 +203,17 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return self._channels.by_name[point.channel].tolerance is None and point.upper is not None
 
     def _reading_terms(self, point: Point, series: Series) -> tuple[list[Component], list[str]]:
-        """The unit's temperature coefficient, and the noise that a single reading does not show; and any warning."""
+        """The unit's temperature coefficient, and the noise that too few readings hide; and any warning."""
         front, readings = self._channels.front_end, series.values(channel=point.channel)
         warnings = standards.single_reading(self._channels.member, readings)
         if self.edition < 2:
             return [], warnings
         if self._has_makers_limits(point):
             return front.makers_terms(point.details["expected"], series, len(readings))
-        noise = noise_within_tolerance(point, point.details["resolution"] / front.step()) if warnings else []
-        return noise, [] if noise else warnings
+        if not may_hide_noise(self._channels.member, len(readings)):
+            return [], []
+        noise = noise_within_tolerance(point, point.details["resolution"] / front.step())
+        return of_mean(noise, len(readings)), [] if noise else warnings
 
     def _test_current(self, point: Point) -> float | None:
         if self.edition < 2 or self._stimulus.unit != "ohm":

@@ -26,7 +26,7 @@ from calauto_procedures.custom.zeros import unexplained, zero_problem
 from calauto_procedures.leads import Leads
 from calauto_procedures.listed_points import point_of
 from calauto_procedures.meter_settings import setting_doubts
-from calauto_procedures.noise import noise_within_tolerance
+from calauto_procedures.noise import may_hide_noise, noise_within_tolerance, of_mean
 from calauto_procedures.readings_file import ReadingsFile, enter_applied
 from calauto_procedures.temperatures import as_temperature, require_one_scale
 
@@ -181,17 +181,17 @@ class CustomMethod(Method[CustomProcedure]):
     def _noise(
         self, term: Term, point: Point, series: Series, inputs: Mapping[str, Input], found: _Findings
     ) -> list[Component]:
-        """For a single reading over a bus. The limit of a standard or an aid is in U already, and holds its noise."""
+        """For one or two readings over a bus. The limit of a standard or an aid is in U already, and holds its noise."""
         assert term.member is not None
         readings = series.values(term.name, term.spec.channel)
-        warnings = standards.single_reading(term.member, readings)
-        if warnings and self.edition >= 2:
+        if self.edition >= 2 and may_hide_noise(term.member, len(readings)):
             if term.row is not None:
-                return standards.noise_terms(term.member, term.row, readings) if term.part == "item" else []
+                own = standards.noise_terms(term.member, term.row, readings[:1]) if term.part == "item" else []
+                return of_mean(own, len(readings))
             digit = self._resolution(term, series)
             if terms := noise_within_tolerance(point, self._effect(inputs, term.name, digit) / digit):
-                return terms
-        found.warnings += warnings
+                return of_mean(terms, len(readings))
+        found.warnings += standards.single_reading(term.member, readings)
         return []
 
     def _values(self, inputs: Mapping[str, Input]) -> tuple[float, float | None]:
