@@ -35,14 +35,20 @@ def missed_span(channels: Channels, points: Sequence[Point], declared: float | N
         if declared is None:
             beyond = _beyond_readings(channels, name, lowest, highest)
         else:
-            reach = highest.nominal - lowest.nominal
-            # A range may count from zero or be the width of a span, and a temperature's zero is arbitrary.
-            size = reach if is_temperature(lowest.unit) else max(reach, abs(lowest.nominal), abs(highest.nominal))
-            below = reach < (1 - _WIDEST_GAP) * declared and lowest.nominal > _WIDEST_GAP * declared
-            beyond = below, size < (1 - _WIDEST_GAP) * declared and highest.nominal < (1 - _WIDEST_GAP) * declared
+            beyond = _beyond_range(declared, lowest, highest)
         for side, point, is_missed in zip(("below", "above"), (lowest, highest), beyond, strict=True):
             if is_missed:
                 yield f"{point.function} {side} {format_quantity(point.nominal, point.unit)}"
+
+
+def _beyond_range(declared: float, lowest: Point, highest: Point) -> tuple[bool, bool]:
+    """A range may count from zero or be the width of a span. A temperature's is a width, which may lie anywhere."""
+    enough = (1 - _WIDEST_GAP) * declared
+    if highest.nominal - lowest.nominal >= enough:
+        return False, False
+    if is_temperature(lowest.unit) or lowest.nominal < 0:
+        return True, True
+    return lowest.nominal > _WIDEST_GAP * declared, highest.nominal < enough
 
 
 def _beyond_readings(channels: Channels, name: str, lowest: Point, highest: Point) -> tuple[bool, bool]:

@@ -181,7 +181,7 @@ class CustomMethod(Method[CustomProcedure]):
     def _noise(
         self, term: Term, point: Point, series: Series, inputs: Mapping[str, Input], found: _Findings
     ) -> list[Component]:
-        """For one or two readings over a bus. The limit of a standard or an aid is in U already, and holds its noise."""
+        """For one or two readings over a bus. A standard's or an aid's limit is in U already, and holds its noise."""
         assert term.member is not None
         readings = series.values(term.name, term.spec.channel)
         if self.edition >= 2 and may_hide_noise(term.member, len(readings)):
