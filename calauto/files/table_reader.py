@@ -12,7 +12,8 @@ from calauto.files.cells import Grid, is_numeric
 from calauto.files.delimited import check_length, read_delimited
 from calauto.files.header import Column, TwoColumns, Wanted, closest, find_header, with_units
 from calauto.files.logs import find_log
-from calauto.files.table import Table, missing_columns, place_of
+from calauto.files.row import place_of
+from calauto.files.table import Table, missing_columns
 from calauto.files.text import OLD_OFFICE_SIGNATURE, ZIP_SIGNATURE, FilePath, decode, read_bytes
 from calauto.quantities import DecimalMark
 

@@ -46,7 +46,7 @@ def adopt_statuses(table: Table) -> None:
     statuses = table.columns_like("statuses")
     found = list(filter(is_telling, table.others))
     if len(found) > 1:
-        raise TwoColumns("status", *(table.headers[each] for each in found[:2]), table.remedies.choose).at(table.path)
+        raise TwoColumns("status", found[0], found[1], table.remedies.choose).at(table.path)
     if found:
         table.rename(found[0], "status")
 

@@ -46,7 +46,8 @@ def readings(
 ) -> None:
     """Repeated readings: mean, outliers, normality and drift."""
     from calauto.analysis.readings import series_findings
-    from calauto.analysis.sources import blaming, complete, elapsed, number_list, unit_of
+    from calauto.analysis.sources import blaming, complete, number_list, unit_of
+    from calauto.analysis.times import elapsed
     from calauto.reports.analysis import series_report
     from calauto.uncertainty.statistics import analyze_series
 
