@@ -17,6 +17,7 @@ COMMANDS = {
     "demo": ("demo", "demo", "Make an example lab and calibrate a simulated meter in it."),
     "init": ("init", "init", "Make an empty lab with commented files."),
     "check": ("check", "check", "Connect to a bench and identify its instruments."),
+    "standard": ("standard", "standard", "Show a standard's certificate as calauto understands it."),
     "plan": ("plan", "plan", "Show what a procedure would do. Touches nothing."),
     "run": ("run", "run", "Run a procedure on a bench, on simulators or from a file of readings."),
     "resume": ("run", "resume", "Go on with a stopped run."),

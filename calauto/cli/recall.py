@@ -7,6 +7,7 @@ import typer
 
 from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.cli.listing import date_option, one_line, print_table, warn
+from calauto.cli.streams import tell
 from calauto.lab import recall as recalling
 from calauto.lab.lab import Lab
 from calauto.lab.recall_rework import RecalledPoint, RecalledRun
@@ -37,6 +38,8 @@ def recall(
         found = recalling.recall(
             opened, standard, since=start, run=run, certificate=certificate, corrections=correction or ()
         )
+    if found.read:
+        tell(one_line(found.read))
     if as_json:
         print_json(found.to_json())
     else:

@@ -5,6 +5,7 @@ from pathlib import Path
 from calauto.files import Document, read_yaml
 from calauto.instruments.bench import Bench, BenchFile, InstrumentEntry, Member
 from calauto.instruments.certificate_file import EarlierRuns, load_certificate
+from calauto.instruments.certificate_formats.origin import Standard
 from calauto.instruments.datasheet import Datasheet
 from calauto.instruments.datasheet_file import datasheet_from, load_datasheet
 from calauto.plugins import find_file, plugin_names, shipped_files, unknown_plugin
@@ -16,13 +17,20 @@ def load_bench(name: str | Path, *folders: Path, earlier_runs: EarlierRuns | Non
     document = read_yaml(path)
     file = document.validate(BenchFile)
     members = {
-        role: _member(document.part("instruments", role), path, role, entry, earlier_runs)
+        role: _member(document.part("instruments", role), path, role, entry, earlier_runs, folders)
         for role, entry in file.instruments.items()
     }
     return Bench(file.name or path.stem, file, members, path, document)
 
 
-def _member(written: Document, path: Path, role: str, entry: InstrumentEntry, runs: EarlierRuns | None) -> Member:
+def _member(
+    written: Document,
+    path: Path,
+    role: str,
+    entry: InstrumentEntry,
+    runs: EarlierRuns | None,
+    folders: tuple[Path, ...],
+) -> Member:
     if entry.driver.lower() not in plugin_names("drivers"):
         raise written.error(("driver",), unknown_plugin("drivers", entry.driver).cause)
     entry = entry.model_copy(update={"driver": entry.driver.lower()})
@@ -32,7 +40,8 @@ def _member(written: Document, path: Path, role: str, entry: InstrumentEntry, ru
     if entry.certificate is not None:
         with written.at("certificate"):
             source = entry.certificate if isinstance(entry.certificate, str) else written.part("certificate")
-            certificate = load_certificate(source, path, runs)
+            standard = Standard(serial=entry.serial, accept=entry.accept, folders=folders).with_datasheet(datasheet)
+            certificate = load_certificate(source, path, runs, standard)
             certificate = certificate.in_units_of(datasheet) if datasheet else certificate
     return Member(role, entry, datasheet, certificate, path.parent, path)
 

@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from calauto.errors import InputError
 from calauto.files import Amount, Document, FileDate, FileModel, FunctionName
+from calauto.instruments.certificate_formats.origin import Origin
 from calauto.instruments.datasheet import (
     AC_FUNCTIONS,
     Datasheet,
@@ -114,6 +116,8 @@ class Certificate(FileModel):
     run: str = Field("", description="The run in this lab that it comes from.")
     simulated: bool = False
     points: list[CertificatePoint] = Field(min_length=1)
+    origin: SkipJsonSchema[Origin | None] = None
+    """Set where it was read from a DCC or a table."""
 
     @model_validator(mode="after")
     def _is_consistent(self, info: ValidationInfo) -> Self:

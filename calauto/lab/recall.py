@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import ColumnElement, Connection, or_, select
 
 from calauto.errors import InputError
+from calauto.instruments.certificate import Certificate
 from calauto.instruments.certificate_file import load_certificate
+from calauto.instruments.certificate_formats.origin import Standard
 from calauto.lab import asset_rows
 from calauto.lab.asset_rows import Asset
 from calauto.lab.asset_runs import catch_up, lab_date
@@ -36,6 +38,8 @@ class Recall:
     """Where the corrections now found come from; empty if there are none."""
     runs: list[RecalledRun] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    read: str = ""
+    """What was taken from a certificate that came as a DCC or a table."""
 
     def to_json(self) -> dict[str, Any]:
         days = {name: day and day.isoformat() for name, day in (("since", self.since), ("until", self.until))}
@@ -59,7 +63,8 @@ def recall(
     if (run is not None) + (certificate is not None) + bool(corrections) > 1:
         raise InputError("give only one of --run, --certificate and --correction")
     asset = _standard(lab, storable(standard))
-    finding, source, span = _finding(lab, asset, run and lab.run_id(run), certificate, corrections)
+    stated = None if certificate is None else _as_found(lab, asset, certificate)
+    finding, source, span = _finding(lab, asset, run and lab.run_id(run), stated, corrections)
     if since is not None:
         if since > lab_date(lab):
             raise InputError(f"a standard cannot have been last known good on {since}, which is in the future")
@@ -87,7 +92,8 @@ def recall(
         warnings.append(f"Nothing stops its further use: `calauto assets set {asset.id} --status out-of-service` does.")
     day_of = lab.settings.scheduling.day_of
     days = [None if each is None else day_of(each.earliest) for each in (span.since, span.until)]
-    return Recall(asset.id, days[0], days[1], source, found, warnings)
+    read = stated.origin.account if stated and stated.origin else ""
+    return Recall(asset.id, days[0], days[1], source, found, warnings, read)
 
 
 def _standard(lab: "Lab", name: str) -> Asset:
@@ -113,15 +119,25 @@ def _standard(lab: "Lab", name: str) -> Asset:
     return lab.store.database.read(read)
 
 
+def _as_found(lab: "Lab", asset: Asset, path: Path) -> Certificate:
+    """A failure is the usual reason for a recall, and a due date has no bearing on one."""
+    standard = Standard(serial=asset.serial, accept=("failed", "serial"), folders=(lab.folder,))
+    keys = {"file": str(path), "phase": "as-found", "due": date.max}
+    stated = load_certificate(keys, Path("bench"), standard=standard)
+    if asset_rows.serials_differ(stated.serial, asset.serial):
+        raise InputError(f"it is for serial {stated.serial}, and {asset.id} is {asset.serial}", file=path)
+    for doubt in stated.origin.doubts if stated.origin else ():
+        if doubt.kind == "serial":
+            raise InputError(f"it {doubt.text}. Give its corrections with --correction", file=path)
+    return stated
+
+
 def _finding(
-    lab: "Lab", asset: Asset, run: str | None, certificate: Path | None, corrections: Sequence[str]
+    lab: "Lab", asset: Asset, run: str | None, stated: Certificate | None, corrections: Sequence[str]
 ) -> tuple[Finding | None, str, Window]:
     history = checkpoints(lab, asset)
     last_bad = next((each for each in reversed(history) if each.found_out), None)
-    if certificate is not None:
-        stated = load_certificate({"file": str(certificate)}, Path("bench"))
-        if asset_rows.serials_differ(stated.serial, asset.serial):
-            raise InputError(f"it is for serial {stated.serial}, and {asset.id} is {asset.serial}", file=certificate)
+    if stated is not None:
         issued = day_checkpoint(lab, stated.issued, left_good=False, found_out=True)
         return Finding.of_certificate(stated), f"certificate {stated.number}", certificate_window(history, issued)
     if run is None:

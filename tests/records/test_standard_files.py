@@ -212,7 +212,7 @@ def test_a_workbook_with_two_sheets_for_one_point_needs_the_sheet_named(load, tm
         load("c.xlsx", **HEADING)
     (left,) = load("c.xlsx", sheet="As left", **HEADING).points
     assert (left.correction, left.k) == (0.002, 2.5)
-    with pytest.raises(InputError, match=r"its header says k = 2\.5, but the bench file says 2"):
+    with pytest.raises(InputError, match=r"its header says k = 2\.5, but `k` is given as 2"):
         load("c.xlsx", sheet="As left", k=2, **HEADING)
     write_xlsx(tmp_path / "c.xlsx", {"As left": sheet(5, 2), "As found": sheet(5, 90)})
     assert figures(load("c.xlsx", **HEADING)) == close([(5, 0.002, 0.001)])
@@ -241,7 +241,7 @@ def test_a_function_of_the_labs_own_keeps_its_unit(load):
     ("content", "cause"),
     [
         ("nominal,error,U,k\n10 V,1 uV,1 uV,2", "line 2: .*error_means"),
-        ("nominal,measured,U,k\n10 V,10.1 V,1 uV,2", "rename the measured value"),
+        ("nominal,measured,U,k\n10 V,10.1 V,1 uV,2", "Give `columns: {true: measured}`"),
         ("nominal,correction,u,k\n10 V,0,1 uV,2", "standard uncertainty"),
         ("nominal,correction,U\n10 V,0,1 uV", "no column 'k'"),
         ("nominal,correction,U,k\n100 mV,0.002,1 uV,2", "line 2, column 'correction': is 0.002 in mV or in V"),

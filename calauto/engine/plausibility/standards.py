@@ -38,9 +38,9 @@ def instrument_doubts(setup: Setup) -> Iterator[Doubt]:
         if member.certificate is not None:
             points = dict.fromkeys(each for name in functions for each in member.certificate.certified_points(name))
             whose = f"the {member.label}'s certificate {member.certificate.number}"
-            for point in points:
-                for doubt in point_doubts(point, member.datasheet):
-                    yield Doubt(doubt.kind, f"{whose} {doubt.text}", doubt.remedy, role, doubt.where)
+            doubts = [doubt for point in points for doubt in point_doubts(point, member.datasheet)]
+            for doubt in (*(member.certificate.origin.doubts if member.certificate.origin else ()), *doubts):
+                yield Doubt(doubt.kind, f"{whose} {doubt.text}", doubt.remedy, role, doubt.where)
 
 
 def age_doubts(setup: Setup, today: date) -> Iterator[Doubt]:

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from calauto.errors import InputError
+from calauto.instruments.certificate_formats.origin import Reading
 
-UNFIT = "it says that the item failed, and a standard that failed is not to be relied on"
 # From the statement of conformity of calauto's own documents. Issued files never change, so neither may these.
 _FITTED_CORRECTION = re.compile("with the correction applied$|hold only if the correction given under Adjustment")
 
@@ -18,6 +18,12 @@ def marked(marks: Collection[str]) -> dict[str, Any]:
     if "draft" in marks and "simulated" not in marks:
         raise InputError("it is a draft. Have it authorised with `calauto issue`, and use the issued file")
     return {"simulated": True} if "simulated" in marks else {}
+
+
+def doubt_failed(reading: Reading, places: Collection[str]) -> None:
+    """`places` are where the file says that the item failed, if it does."""
+    if places:
+        reading.doubt("failed", "says that the item failed", "A standard that failed is not to be relied on", places)
 
 
 def refuse_fitted_correction(statements: Iterable[str]) -> None:

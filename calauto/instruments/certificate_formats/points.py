@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import Any
 
 from calauto.errors import InputError
+from calauto.instruments.certificate_formats.origin import Reading, some
 from calauto.instruments.certificate_formats.source import ErrorMeans
-from calauto.quantities import Quantity, convert, unit_info
+from calauto.quantities import Quantity, convert, format_quantity, unit_info
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
 from calauto.quantities.quantity import is_share
 
@@ -26,6 +27,8 @@ class StatedPoint:
     range: float | None = None
     frequency: float | None = None
     channel: str = ""
+    is_hysteresis: bool = False
+    """The file says that its repeats are meant to differ, as rising and falling ones are."""
 
     def __post_init__(self) -> None:
         if not (self.expanded > 0 and self.k > 0):
@@ -39,6 +42,11 @@ class StatedPoint:
     def key(self) -> tuple[str, float, float | None, float | None]:
         """The same for every statement of one point."""
         return self.function, self.nominal, self.frequency, self.range
+
+    @property
+    def title(self) -> str:
+        at = f" at {format_quantity(self.frequency, 'Hz')}" if self.frequency else ""
+        return f"{self.function} {format_quantity(self.nominal, self.unit)}{at}"
 
 
 def offset_in(unit: str, offset: Quantity, nominal: float) -> float:
@@ -64,7 +72,7 @@ def correction_of(
         correction = float(Decimal(repr(true)) - Decimal(repr(shown)))  # 10.00003 - 10 is 3e-05, with no residue
         if error is None:
             return correction
-        if abs(abs(error) - abs(correction)) > _last_digit(shown, true) + expanded:
+        if abs(abs(error) - abs(correction)) > _last_digit(shown, true) + _rounding(error, correction, expanded):
             raise InputError(f"the error {error:g} is not the difference between {shown:.12g} and {true:.12g}")
         if abs(correction) >= abs(error) / 2:  # the error may have more digits than the values
             return abs(error) if correction > 0 else -abs(error) or 0.0
@@ -73,14 +81,29 @@ def correction_of(
     if error and error_means is None:
         raise InputError(
             "it gives an error, but no figures that show its sign. Give `error_means: indication-minus-true` "
-            "or `error_means: true-minus-nominal` in the bench file, as the certificate defines it"
+            "or `error_means: true-minus-nominal`, as the certificate defines it"
         )
     return (error if error_means == "true-minus-nominal" else -error) or 0.0
 
 
+def _rounding(error: float, difference: float, expanded: float) -> float:
+    """How far rounding to the digits of U can move an error. A large U does not excuse a wrong prefix."""
+    return min(expanded, max(abs(error) / 2, abs(difference) / 2, expanded / 10)) if error else expanded
+
+
+def checked_correction(correction: float, shown: float | None, true: float | None, expanded: float) -> float:
+    """A stated correction, which must agree with the values beside it."""
+    worked = correction_of(
+        shown=shown, true=true, error=correction, expanded=expanded, error_means="true-minus-nominal"
+    )
+    if worked != correction:
+        raise InputError("its sign is wrong: a correction is the true value less the nominal one")
+    return correction
+
+
 def _last_digit(*values: float) -> float:
     """What the last digit of the finest of these is worth. The others may have lost their trailing zeros."""
-    return min(10.0 ** int(Decimal(repr(value)).as_tuple().exponent) for value in values)
+    return min(10.0 ** int(Decimal(repr(float(f"{value:.15g}"))).as_tuple().exponent) for value in values)
 
 
 def set_point(shown: float, true: float) -> float:
@@ -88,18 +111,45 @@ def set_point(shown: float, true: float) -> float:
     return min((shown, true), key=lambda value: len(Decimal(repr(value)).normalize().as_tuple().digits) if value else 0)
 
 
-def certificate_points(stated: Iterable[StatedPoint], channel: str | None = None) -> list[dict[str, Any]]:
+def certificate_points(
+    stated: Iterable[StatedPoint], channel: str | None = None, reading: Reading | None = None
+) -> list[dict[str, Any]]:
     """As a certificate's `points`: of one channel, and each point once."""
     points = list(stated)
     channels = list(dict.fromkeys(point.channel for point in points))
     if (channel is None and len(channels) > 1) or (channel is not None and channel not in channels):
         named = ", ".join(filter(None, channels)) or "none"
-        raise InputError(f"give one of its channels as `channel` in the bench file; it has {named}")
+        raise InputError(f"give one of its channels as `channel`; it has {named}")
     repeats: dict[tuple[Any, ...], list[StatedPoint]] = {}
     for point in points:
         if channel in (None, point.channel):
             repeats.setdefault(point.key, []).append(point)
+    if reading is not None:
+        reading.unused += [f"channel {each}" for each in channels if channel not in (None, each)]
+        _account_for_repeats([series for series in repeats.values() if len(series) > 1], reading)
     return [_as_keys(_merged(series)) for series in repeats.values()]
+
+
+def _account_for_repeats(repeated: list[list[StatedPoint]], reading: Reading) -> None:
+    if repeated:
+        titles = some((series[0].title for series in repeated), 5)
+        reading.notes.append(f"several results for {titles}, merged into an interval that holds them all")
+    if apart := [series[0].title for series in repeated if _disagree(series)]:
+        remedy = (
+            "They may be from before and after an adjustment, or of different items. "
+            "Choose with `rows: {HEADING: TEXT}` in a table, or with `results` in a DCC"
+        )
+        reading.doubt("repeated", "has results for one point that differ by more than their U", remedy, apart)
+
+
+def _disagree(series: list[StatedPoint]) -> bool:
+    """Whether no value lies within every correction ± U."""
+    if all(point.is_hysteresis for point in series):
+        return False
+    gap = max(each.correction - each.expanded for each in series) - min(
+        each.correction + each.expanded for each in series
+    )
+    return gap > 1e-9 * series[0].expanded
 
 
 def _merged(series: list[StatedPoint]) -> StatedPoint:
@@ -118,4 +168,8 @@ def _as_keys(point: StatedPoint) -> dict[str, Any]:
     if FUNCTION_UNITS.get(point.function, point.unit) != point.unit:
         sized = {name: f"{keys[name]!r} {point.unit}" for name in ("correction", "expanded", "range") if keys[name]}
         keys = {**keys, **sized}
-    return {name: value for name, value in keys.items() if value is not None and name not in ("unit", "channel")}
+    return {
+        name: value
+        for name, value in keys.items()
+        if value is not None and name not in ("unit", "channel", "is_hysteresis")
+    }

@@ -1,5 +1,6 @@
 """What a bench file says about a certificate that is kept elsewhere."""
 
+from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,9 +11,32 @@ from calauto.quantities import to_unit, unit_info
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
 
 ErrorMeans = Literal["indication-minus-true", "true-minus-nominal"]
+ColumnName = Literal[
+    "nominal", "indication", "true", "correction", "error", "range", "frequency", "expanded", "k", "dof", "unit",
+    "function", "channel", "phase", "conformity", "number", "issued", "due", "laboratory", "serial", "model",
+]  # fmt: skip
 
 
-class CertificateSource(FileModel):
+class Layout(FileModel):
+    """How one laboratory sets out its certificates: what holds for its next one too."""
+
+    columns: dict[ColumnName, str] = Field({}, description="The heading of a column, or the name of a DCC's quantity.")
+    ignore: list[str] = Field([], description="The headings of columns that change nothing.")
+    rows: dict[str, str] = Field({}, description="Only a table's rows that have this text under this heading.")
+    function: FunctionName | None = Field(None, description="Of the points that name none, such as dcv.")
+    results: dict[str, FunctionName] | None = Field(
+        None, description="The results of a DCC to read, or a table's titles of functions: each name and function."
+    )
+    k: float | None = Field(None, gt=0, description="Where the file gives no coverage factor.")
+    error_means: ErrorMeans | None = Field(
+        None, description="Where the file's own figures do not show an error's sign."
+    )
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class CertificateSource(Layout):
     """A file or an earlier run, with whatever it does not state itself."""
 
     file: str | None = Field(None, description="A YAML, DCC, CSV or xlsx file.")
@@ -22,21 +46,12 @@ class CertificateSource(FileModel):
     due: FileDate | None = Field(None, description="The lab sets its own intervals, so this goes before the file's.")
     laboratory: str | None = None
     serial: str | None = None
-    function: FunctionName | None = Field(None, description="Of the points that name none, such as dcv.")
-    results: dict[str, FunctionName] | None = Field(
-        None, description="The results of a DCC to read: each name and function."
-    )
+    mapping: str | None = Field(None, description="A saved mapping, or `none`. Default: the one that fits the file.")
+    nominal: Amount | None = Field(None, description="Of an artefact whose DCC gives only its measured value.")
     frequency: Amount | None = Field(None, description="Of the AC points that state none.")
     unit: str | None = Field(None, description="Of a table's numbers, where neither header nor cell gives one.")
-    k: float | None = Field(None, gt=0, description="Where the file gives no coverage factor.")
-    error_means: ErrorMeans | None = Field(
-        None, description="Where the file's own figures do not show an error's sign."
-    )
     channel: str | None = Field(None, description="Where the file or run covers several.")
     phase: Literal["as-found", "as-left"] | None = Field(None, description="Where the file has both. Default: as left.")
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
 
     @model_validator(mode="after")
     def _names_one_source(self) -> Self:
@@ -46,10 +61,20 @@ class CertificateSource(FileModel):
             raise InputError(f"with `run`, only `due` and `channel` can be given, not `{min(others)}`")
         if self.frequency is not None:
             to_unit(self.frequency, "Hz")
+        if len(set(self.columns.values())) < len(self.columns):
+            raise InputError("`columns` gives one heading two meanings")
         return self
 
     def frequency_of(self, function: str) -> float | None:
         return to_unit(self.frequency, "Hz") if self.frequency is not None and function in AC_FUNCTIONS else None
+
+
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def is_dcc(path: Path) -> bool:
+    return path.suffix.lower() in (".xml", ".dcc")
 
 
 def function_of(unit: str, given: str | None, frequency: float | None) -> str:
@@ -62,5 +87,5 @@ def function_of(unit: str, given: str | None, frequency: float | None) -> str:
         return given
     if len(possible) != 1:
         such_as = " or ".join(possible) or "a name of your own"
-        raise InputError(f"it does not say which function this is; give `function` in the bench file ({such_as})")
+        raise InputError(f"it does not say which function this is; give `function` ({such_as})")
     return possible[0]

@@ -1,0 +1,63 @@
+"""What laboratories call serial numbers, phases and functions."""
+
+import re
+import unicodedata
+
+from calauto.files.meanings import PhaseName, phase_named
+from calauto.quantities.functions import function_titled
+
+# Without accents, so that one stem serves série, sériové and Seriennummer. A "series" is a family of models.
+_SERIAL = re.compile(
+    r"ser[iy](?!es\b)|\bs ?/?n\b|\bser n[or]|fabri[kc]\w* ?n|fabryczn|vyrobni|matricola|sarjan|gyari|заводс|сер[иі]"
+    r"|製造番号|シリアル|序列号|出厂编号"
+)
+_HYSTERESIS = re.compile(r"(?i)up|down|rising|falling|(?:in|de)creasing|(?:a|de)scending|steigend|fallend|[↑↓]")
+_KINDS = {
+    "v": ("voltage", "volts", "volt", "v"),
+    "i": ("current", "amps", "amp", "amperes", "ampere", "a", "i"),
+    "ohm": ("resistance", "resistor", "ohms", "ohm", "ω"),
+}
+_KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words}
+_SORT_OF = {"dc": "dc", "direct": "dc", "ac": "ac", "alternating": "ac", "2": "2", "two": "2", "4": "4", "four": "4"}
+_IDLE = {
+    "output", "outputs", "source", "sourcing", "input", "measure", "measurement", "function", "mode", "accuracy",
+    "test", "tests", "verification", "calibration", "wire", "w", "rms",
+}  # fmt: skip
+
+
+def names_serial(label: str) -> bool:
+    letters = (each for each in unicodedata.normalize("NFKD", label.casefold()) if not unicodedata.combining(each))
+    return bool(_SERIAL.search(re.sub(r"[\s._-]+", " ", "".join(letters))))
+
+
+def same_serial(first: str, second: str) -> bool:
+    return first.strip().lstrip("0").casefold() == second.strip().lstrip("0").casefold()
+
+
+def phase_in(text: str) -> PhaseName | None:
+    """The one phase that a heading or a name speaks of, as "Error as left" and "gp_beforeAdjustment" do."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]))
+    phases = {phase_named("".join(words[at : at + size])) for at in range(len(words)) for size in (1, 2)} - {None}
+    return phases.pop() if len(phases) == 1 else None
+
+
+def is_direction(cell: str) -> bool:
+    return bool(_HYSTERESIS.fullmatch(cell))
+
+
+def functions_titled(title: str) -> tuple[str, ...]:
+    """The functions that a title can mean: one for "DC Voltage Output", two for "Voltage", none for "Ripple"."""
+    if (known := function_titled(title)) != title:
+        return (known,)
+    spaced = re.sub(r"\b([ad]c)([vai])\b|\b([vai])([ad]c)\b", r"\1 \2 \3 \4", title.casefold().replace(".", ""))
+    words = [word for word in re.findall(r"[0-9]+|[^\W\d_]+", spaced) if word not in _IDLE]
+    kinds = {_KIND_OF[word] for word in words if word in _KIND_OF}
+    sorts = {_SORT_OF[word] for word in words if word in _SORT_OF}
+    if len(kinds) != 1 or any(word not in _KIND_OF and word not in _SORT_OF for word in words):
+        return ()
+    kind = kinds.pop()
+    by_sort = {"4": "ohm4", "2": "ohm2"} if kind == "ohm" else {"dc": f"dc{kind}", "ac": f"ac{kind}"}
+    sorts -= {"dc"} if kind == "ohm" else set()
+    if len(sorts) > 1 or sorts - by_sort.keys():
+        return ()
+    return tuple(by_sort[sort] for sort in sorts or by_sort)
