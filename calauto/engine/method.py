@@ -151,6 +151,10 @@ class Method(ABC, Generic[P]):
     def truth(self, point: Point, taken: Taken) -> Mapping[str, Any]:
         """The query that makes a simulation give this point's true error."""
 
+    def shorter_plan(self) -> Plan | None:
+        """One that a file of readings may follow in place of `plan()`, as a file made for an earlier release does."""
+        return None
+
     def doubts(self, plan: Plan) -> Iterable[Doubt]:
         """What only this method can tell is implausible. The engine looks at tolerances, coverage and standards."""
         return ()

@@ -1,6 +1,7 @@
 """A procedure and a bench, read, planned and ready to run, and the copy of them that a record keeps."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import Any
 from calauto.conformity import Rule
 from calauto.engine.judging import Judge
 from calauto.engine.method import Method, Role
+from calauto.engine.options import RunOptions
 from calauto.engine.plan import EDITION, Plan, Point
 from calauto.engine.procedure import Procedure
+from calauto.engine.readings_source import reading_with
 from calauto.engine.scope import not_tested
 from calauto.errors import InputError
 from calauto.files import Document, read_yaml
@@ -146,14 +149,28 @@ def read_procedure(name: str | Path, *folders: Path) -> Document:
     return read_yaml(find_file("procedures", name, Path(), *folders))
 
 
-def make_setup(document: Document, bench: Bench, *, only: Sequence[str] = (), cmc: Sequence[Capability] = ()) -> Setup:
+def make_setup(
+    document: Document, bench: Bench, *, only: Sequence[str] = (), cmc: Sequence[Capability] = (), shorter: bool = False
+) -> Setup:
+    """`shorter` takes the method's `shorter_plan`, if it has one."""
     method = _method(document, bench)
     missing = [role for role in method.roles() if role not in bench.members]
     if missing:
         needs = f"the method {method.procedure.method} needs the role {', '.join(missing)}"
         raise bench.error(("instruments",), f"{needs}, and this bench has only {', '.join(bench.members)}")
-    plan = method.plan()
+    plan = (shorter and method.shorter_plan()) or method.plan()
     return Setup(method, replace(_subset(plan, only) if only else plan, edition=EDITION), cmc)
+
+
+def setup_for_file(usual: Setup, path: Path, options: RunOptions) -> Setup:
+    """The setup with the method's shorter plan, if that is the one which the file follows."""
+    with suppress(InputError), reading_with(options.table):
+        if usual.method.shorter_plan() is not None:
+            other = make_setup(usual.method.document, usual.bench, only=options.only, cmc=usual.cmc, shorter=True)
+            if other.plan.points and other.plan.titles != usual.plan.titles:
+                other.method.read_file(path, other.plan)
+                return other
+    return usual
 
 
 def _method(document: Document, bench: Bench) -> Method[Any]:

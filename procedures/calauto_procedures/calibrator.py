@@ -17,7 +17,13 @@ from calauto.results import LeftOut, Phase
 from calauto.uncertainty import Budget, Input
 from calauto_procedures import electrical, standards, unsettled
 from calauto_procedures.electrical import Wired
-from calauto_procedures.electrical_points import ElectricalProcedure, Keys, PointSpec, error_limits
+from calauto_procedures.electrical_points import (
+    ElectricalProcedure,
+    Keys,
+    PointSpec,
+    error_limits,
+    without_further_points,
+)
 from calauto_procedures.electrical_readings import read_electrical_file
 from calauto_procedures.meter_settings import setting_doubts
 from calauto_procedures.tolerances import ErrorLimits, Limits
@@ -58,6 +64,10 @@ class CalibratorMethod(Method[ElectricalProcedure]):
         return Plan(
             steps=electrical.fewest_lead_changes(steps), points=tuple(points), left_out=tuple(left_out), limited=limited
         )
+
+    def shorter_plan(self) -> Plan:
+        method = CalibratorMethod(self.procedure.model_copy(update={"thorough": False}), self.bench, self.document)
+        return without_further_points(method.plan(), self.procedure)
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
         series = taken.series[point.key]

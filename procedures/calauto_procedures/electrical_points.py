@@ -1,17 +1,20 @@
 """Electrical points as a procedure writes them."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from calauto.analysis.budget_file import ComponentSpec
+from calauto.engine.plan import Plan
 from calauto.engine.procedure import MOST_READINGS, Procedure
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
 from calauto.instruments.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, is_bare
 from calauto.instruments.interfaces import Output
 from calauto.quantities import Accuracy, display_unit, to_unit
+from calauto.results import LeftOut
 from calauto_procedures.electrical import Function
 from calauto_procedures.leads import Leads
 from calauto_procedures.listed_points import term_details
@@ -89,6 +92,14 @@ class ElectricalProcedure(Procedure):
         if self.points is not None and self.functions is not None:
             raise InputError("give `points` or `functions`, not both")
         return self
+
+
+def without_further_points(plan: Plan, procedure: ElectricalProcedure) -> Plan:
+    """Says so of a plan that was made without `thorough`, where the procedure asks for that."""
+    if not procedure.thorough or procedure.points is not None:
+        return plan
+    further = LeftOut("the procedure's further points", "the file of readings has only those of the standard plan")
+    return replace(plan, left_out=(*plan.left_out, further), limited=plan.is_limited)
 
 
 class Keys:

@@ -21,6 +21,7 @@ from calauto_procedures.dmm.planning import DmmProcedure, Planner
 from calauto_procedures.dmm.zero import Zero, is_shorted, zero_against_reference, zero_from_source
 from calauto_procedures.dmm.zero_limits import beyond_as_shown, input_allowance
 from calauto_procedures.electrical import Wired
+from calauto_procedures.electrical_points import without_further_points
 from calauto_procedures.electrical_readings import read_electrical_file
 from calauto_procedures.meter_settings import setting_doubts
 
@@ -47,6 +48,12 @@ class DmmMethod(Method[DmmProcedure]):
 
     def plan(self) -> Plan:
         return Planner(self.procedure, self.bench, self.document).plan()
+
+    def shorter_plan(self) -> Plan:
+        planner = Planner(
+            self.procedure.model_copy(update={"thorough": False}), self.bench, self.document, measured=True
+        )
+        return without_further_points(planner.plan(), self.procedure)
 
     def measurand(self, point: Point, taken: Taken) -> Measurand:
         if point.key in self._zero_rows:

@@ -35,7 +35,9 @@ class DmmProcedure(ElectricalProcedure):
 
 
 class Planner:
-    def __init__(self, procedure: DmmProcedure, bench: Bench, document: Document) -> None:
+    def __init__(self, procedure: DmmProcedure, bench: Bench, document: Document, *, measured: bool = False) -> None:
+        """`measured` is for readings that have been taken, and so show that no point tripped the source."""
+        self._measured = measured
         self._procedure = procedure
         self._bench = bench
         self._document = document
@@ -94,7 +96,9 @@ class Planner:
         for span, group in groupby(standard_points(meter, source, function), key=lambda each: each[1]):
             outputs = [output for output, _ in group]
             is_possible = partial(self._is_possible, span=span)
-            for output in [each for each in outputs if each.frequency and self._overload(each, span)]:
+            for output in [
+                each for each in outputs if each.frequency and not self._measured and self._overload(each, span)
+            ]:
                 lower = (replace(output, value=float(f"{share * span:.12g}")) for share in _LOWER_SHARES)
                 outputs += islice(filter(is_possible, lower), 1)
             if self._procedure.thorough:
@@ -133,7 +137,7 @@ class Planner:
             return
         output = electrical.compensated(output, row, wanted=procedure.compensation)
         source, meters = Wired(self._source, row), [meter, *filter(None, [reference])]
-        if reason := electrical.overload(source, meters, output, procedure.leads):
+        if not self._measured and (reason := electrical.overload(source, meters, output, procedure.leads)):
             self._left_out.append(LeftOut(title, reason))
             return
         options = tuple(sorted({**procedure.meter, **spec.meter}.items()))
