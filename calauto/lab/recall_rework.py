@@ -14,6 +14,7 @@ from calauto.errors import InputError, StoreError
 from calauto.lab.findings import Estimate, Finding, known_at
 from calauto.lab.stored_runs import point_name, with_void_points
 from calauto.records.schema import issues
+from calauto.reports.certificate.verdict import is_undecided
 from calauto.results import Decision, PointResult, Reliance, RunResult, worst_decision
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class RecalledPoint:
     void: bool = False
     """Its readings were no measurement, so no correction changes its verdict."""
     decided: bool = False
-    """It was undecided, and would be out of tolerance."""
+    """It was undecided, and would be out of tolerance by more than its U."""
 
     @property
     def moved(self) -> bool:
@@ -167,7 +168,10 @@ def _rework_point(setup: Setup, point: PointResult, causes: dict[str, Cause]) ->
     # A verdict that its own error does not explain had other grounds, which no correction removes.
     explained = bool(shifts) and not point.void and _verdict(setup, point, point.error, zero) == stored
     conformity, decision = _verdict(setup, point, error, zero) if explained else stored
-    decided = point.undecided and not Tolerance(point.tolerance_lower, point.tolerance_upper).contains(error)
+    decided = False
+    if is_undecided(point):
+        lower, upper = Tolerance(point.tolerance_lower, point.tolerance_upper).bounds
+        decided = not lower - point.U < error < upper + point.U
     recalled = replace(recalled, decided=decided)
     estimated = not all(shift.exact for _, shift in shifts)
     return replace(recalled, new_error=error, new_conformity=conformity, new_decision=decision, estimated=estimated)

@@ -12,6 +12,7 @@ from calauto.errors import InputError
 from calauto.quantities import format_quantity
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import events, issues
+from calauto.reports.certificate.verdict import is_undecided
 from calauto.results import Phase, PointResult, RunResult
 
 if TYPE_CHECKING:
@@ -94,7 +95,8 @@ def failed_points(store: "Store", result: RunResult, phase: Phase | None = None)
     failed = [
         point
         for point in result.judged(phase)
-        if point.void or (point.conformity not in (None, "pass") and point.decision != "pass" and not point.undecided)
+        if point.void
+        or (point.conformity not in (None, "pass") and point.decision != "pass" and not is_undecided(point))
     ]
     if any(point.conformity == "conditional-pass" for point in failed):
         from calauto.engine.record import read_record

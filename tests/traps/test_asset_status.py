@@ -229,6 +229,14 @@ def test_the_shipped_plan_calibrates_a_standard_and_covers_a_failure_at_a_point_
     )
 
 
+def test_a_good_meter_that_is_finer_than_its_standard_stays_in_service(lab):  # noqa: F811
+    before = lab.meter(model="34465A", calibrated=date(2024, 1, 1))
+    bench = lab.write_bench().read_text(encoding="utf-8").replace("34401a", "34465a")
+    procedure = lab.write("fine.yaml", "method: dmm\npoints: [{function: dcv, nominal: 10 V}]\ntolerance: 80 uV\n")
+    result = lab.run(procedure, lab.write("rack.yaml", bench), Agreeing(), RunOptions(simulate=True, asset="M-1"))
+    assert (result.points[0].undecided, result.decision != "pass", get_asset(lab, "M-1")) == (True, True, before)
+
+
 def test_a_point_that_gave_no_reading_is_covered_by_passing_there(lab):  # noqa: F811
     lab.meter()
     blaming = Agreeing()

@@ -51,6 +51,12 @@ def test_a_value_that_moves_stands_out_with_no_verdict(cli):
     assert sound["points"][0]["new_error"] - sound["points"][0]["error"] == pytest.approx(-0.0151)
 
 
+def test_an_undecided_point_changes_once_it_is_clearly_out(lab):  # noqa: F811
+    procedure = lab.write("fine.yaml", "method: dmm\npoints: [{function: dcv, nominal: 10 V}]\ntolerance: 80 uV\n")
+    assert lab.calibrate(asset="", procedure=procedure).points[0].undecided
+    assert [recall(lab, "77", corrections=[each]).runs[0].changed for each in ("10 uV", "900 uV")] == [False, True]
+
+
 @pytest.mark.parametrize(("offset", "verdict"), [("0 V", "pass"), ("5 mV", "adjust")])
 def test_no_correction_passes_a_meter_whose_zero_failed(lab, offset, verdict):  # noqa: F811
     procedure = lab.write("zeroed.yaml", "method: dmm\nreadings: 2\npoints: [{function: dcv, nominal: 10 V}]\n")
