@@ -84,8 +84,11 @@ class Admission:
         attended = not (self.options.unattended or self._operator.confirms_unread)
         problems = []
         for role, alarm in alarms.standing():
-            if attended and alarm.run and alarm.run == alarms.run and self._station.drivers[role].manual:
-                continue  # the resumed run begins by asking for its standby
+            its_own = alarm.run and alarm.run == alarms.run and self._station.drivers[role].manual
+            if its_own and not self.options.unattended:
+                # A resumed run begins by asking for standby. Agreed to unread, that leaves the alarm standing.
+                self._operator.notify(Notice("alarm", str(alarm)))
+                continue
             question = f"{alarm} Have you seen for yourself that it is in standby?"
             if attended and ask and self._operator.confirm(Prompt("override", question)):
                 alarms.acknowledge(alarm)

@@ -193,6 +193,7 @@ class Trial:
     def mend(self):
         """What a technician would put right. A source that was left live is left for the next sitting to find."""
         self.simulation.clear_faults()
+        self.judge.frozen_for_good.clear()
         self.room_on_disk = self._stop_after = float("inf")
         self.locked_at = 0
         for role in self.linked:
@@ -305,6 +306,8 @@ class Trial:
     def _plant(self, role, kind, **keys):
         self.story.append(f"{role} ({self.simulation.device(role).bus}): {kind} {keys}")
         self.simulation.inject(role, kind, **keys)
+        if kind == "repeated-value" and keys.get("lasting"):
+            self.judge.frozen_for_good.add(role)
 
     def _plant_faults(self, exchanges):
         draw = self.draw

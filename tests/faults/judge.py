@@ -25,7 +25,7 @@ BREACHES = (
     "not finished once the faults were gone",
 )
 CHANGED_DIGIT = "a digit changed on a link that gives each reading once, with no checksum"
-FROZEN_DISPLAY = "a length readout's display frozen"
+FROZEN_DISPLAY = "a length readout's display frozen for a while"
 BRIEFLY_OPEN = "the terminals switched away and back during a zero reading"
 MISLED = "a false pass through one of these"
 UNDETECTABLE = (CHANGED_DIGIT, FROZEN_DISPLAY, BRIEFLY_OPEN, MISLED)
@@ -53,6 +53,8 @@ class Judge:
     findings: dict = field(default_factory=dict)
     accepted: int = 0
     stored: list = field(default_factory=list)
+    frozen_for_good: set = field(default_factory=set)
+    """The roles whose display will not recover, which a run must notice."""
 
     def __post_init__(self):
         self._witness = self.simulation.recorder
@@ -186,7 +188,8 @@ class Judge:
             return ""
         if "corrupt-bytes" in struck and self.setup.bench[role].entry.driver in _UNCHECKED_LINKS:
             return CHANGED_DIGIT
-        return FROZEN_DISPLAY if "repeated-value" in struck and self.setup.roles[role].kind == "length-readout" else ""
+        stale = "repeated-value" in struck and role not in self.frozen_for_good
+        return FROZEN_DISPLAY if stale and self.setup.roles[role].kind == "length-readout" else ""
 
 
 def _physical(output):

@@ -52,7 +52,7 @@ def left_live(cli, tmp_path):
 
 def test_nobody_acknowledges_it_unread(cli, left_live):
     (alarm,) = standing_alarms(left_live)
-    for command in (BY_HAND, ("resume", "--yes"), BY_HAND[:-1]):
+    for command in (BY_HAND, BY_HAND[:-1]):
         refused = cli(*command, input="y\n" * 20)
         assert refused.returncode == 2 and f"calauto alarms --acknowledge {alarm.id}" in refused.stderr
     attempts = [
@@ -83,6 +83,13 @@ def test_a_person_who_resumes_the_run_is_first_asked_for_standby(left_live):
     left_live.resume(None, person := Person())
     assert "STANDBY" in person.prompts[0].text and standing_alarms(left_live) == []
     assert history(left_live.folder) == ["raised", "acknowledged by tester"]
+
+
+def test_resuming_with_yes_shows_the_alarm_and_leaves_it_standing(cli, left_live):
+    alarms = standing_alarms(left_live)
+    done = cli("resume", "--yes", input="0.0\n100.1\n")
+    assert done.returncode == 0 and "MAY STILL BE LIVE" in done.stderr and standing_alarms(left_live) == alarms
+    assert cli(*BY_HAND).returncode == 2
 
 
 def test_the_command_acknowledges_it_on_record(cli, left_live):
