@@ -39,7 +39,8 @@ instruments:
   calibrator:
     driver: fluke-5522a
     certificate:
-      {number: X, issued: 2020-01-01, due: 2099-01-01, points: [{function: dcv, nominal: 10 V, expanded: 20 uV, k: 2}]}
+      {number: EXAMPLE-1, issued: 2020-01-01, due: 2099-01-01,
+       points: [{function: dcv, nominal: 10 V, expanded: 20 uV, k: 2}]}
   meter: {driver: keysight-34401a}
 """
 

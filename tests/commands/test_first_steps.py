@@ -51,7 +51,8 @@ def test_the_demo_finds_out_a_drifted_meter_and_ends_with_its_certificate(cli, t
         phase: {each["decision"] for each in run["points"] if each["phase"] == phase}
         for phase in ("as-found", "as-left")
     }
-    assert decisions == {"as-found": {"pass", "adjust"}, "as-left": {"pass"}} and not run["limited"]
+    assert decisions == {"as-found": {"pass", "adjust"}, "as-left": {"pass"}}
+    assert run["not_tested"] == ["frequency", "diode", "continuity"]
     (certificate,) = (tmp_path / "lab").glob("*.pdf")
     assert certificate.read_bytes().startswith(b"%PDF")
     assert cli("demo", "lab").returncode == 2

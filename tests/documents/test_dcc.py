@@ -64,7 +64,8 @@ def test_what_the_schema_lets_through(name):
         numbers = [each.text.split(" ") for each in lists if re.search("}(value|coverage)", each.tag)]
         assert all(math.isfinite(float(number)) for entries in numbers for number in entries)
         assert all(float(U) > 0 for U in table.findtext(".//{*}measurementUncertaintyUnivariateXMLList/*/*").split(" "))
-    assert rows == sum(not each.void for each in DOCUMENTS[name].result.points)
+    result = DOCUMENTS[name].result
+    assert rows == sum(not each.void for each in (*result.points, *result.zeros))
     assert re.fullmatch(r"v\d+\.\d+\.\d+", root.findtext(".//{*}release"))
     assert root.findtext(".//{*}beginPerformanceDate") <= root.findtext(".//{*}endPerformanceDate")
     assert root.find(".//{*}usedMethod") is not None
