@@ -1,10 +1,11 @@
 """Findings on the conformity of single results."""
 
 from calauto.analysis.measurement import INFINITE_DOF, Measurement, Written
-from calauto.analysis.sources import READING_NAMES, Findings, Source, blaming, listed, readings_in
+from calauto.analysis.sources import READING_NAMES, Findings, Source, blaming, listed
 from calauto.conformity import Rule
 from calauto.errors import InputError
 from calauto.files import Row, Table
+from calauto.files.header import TwoColumns
 from calauto.files.meanings import verdict_of
 from calauto.quantities import canonical_unit, parse_quantity, to_unit
 from calauto.quantities.quantity import without_plus_minus
@@ -37,10 +38,8 @@ def read_results(source: Source) -> Table:
         )
     table.allow_summaries()
     result = "error" if "error" in table.columns else "value"
-    if result == "value" and (column := readings_in(table, ["value", *table.rivals("value")])) != "value":
-        raise InputError(
-            f"the results seem to be under {table.headers[column]!r}: head that column 'value'", file=table.path
-        )
+    for rival in filter(table.holds_numbers, table.rivals(result)):
+        raise TwoColumns(result, table.headers[result], table.headers[rival], table.remedies.choose).at(table.path)
     source.measured(table, result, *_AMOUNTS)
     table.pass_over(*table.columns_like("phases"))  # each row is judged by itself
     return table

@@ -1,7 +1,7 @@
 """Repeated readings, groups of readings and simultaneous sets, from a file to their findings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from calauto.analysis.sources import (
     READING_NAMES,
@@ -17,7 +17,7 @@ from calauto.analysis.sources import (
     unit_of,
 )
 from calauto.errors import InputError
-from calauto.files import Table
+from calauto.files import Remedies, Table
 from calauto.files.cells import is_counter
 from calauto.uncertainty import Budget, Input, Model
 from calauto.uncertainty.statistics import Estimate, SeriesAnalysis, Summary, anova, reduce_sets
@@ -114,7 +114,10 @@ def reduction_findings(
     model = Model(equations)
     if unknown := [name for name in units if name not in (*model.inputs, *model.results)]:
         raise InputError(f"a unit is given for {listed(unknown)}, which is not in the model")
+    if source.unit_column:
+        raise InputError("the inputs each have their own unit: give it in the heading, not with --unit-column")
     table = source.table(model.inputs)
+    table.remedies = replace(table.remedies, units=Remedies.units)
     input_units = {name: unit_of(table, name, units.get(name)) for name in model.inputs}
     output_units = {name: unit for name, unit in units.items() if name in model.results}
     if not output_units:

@@ -24,7 +24,7 @@ Findings = dict[str, Any]
 READING_NAMES = ("reading", "readings", "values", "measured", "result", "indication")
 OPTIONS = Remedies(
     ignore='give --ignore-column "{heading}"',
-    choose="name the one that is meant, or leave the other out with --ignore-column",
+    choose="leave one out with --ignore-column",
     sheet='give --sheet "{sheet}" or the other',
     units='give --unit-column "{heading}"',
     rows='keep some rows with --where "{heading}={text}"',

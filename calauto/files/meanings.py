@@ -66,6 +66,8 @@ _STATUSES: dict[str, StatusName] = _keyed(
 )
 _NOTHING = re.compile(r"[-–—]*|n/?a|n\.a\.|none", re.IGNORECASE)
 _REMARKS = re.compile(r"note|comment|remark|descr|bemerk|приміт|примеч")
+_LABELS = re.compile(r"operator|tech|initials|\bby\b|sensor|type|chan|phase|grade|class")
+_EVERYDAY = frozenset({"normal", "stable", "current", "due", "available", "calibrated"})
 _JUDGING = re.compile(r"status|state|result|verdict|pass|conform|ergebnis|стан|статус")
 _COUPLING = re.compile(r"(?i)(?:^|[ _])\(?(?:ac ?\+ ?dc|dc|ac|rms|[24] ?w(?:ire)?)\)?(?=$|[ _])")
 UNIT_WORD = "(?:units?|uom|unitofmeasure(?:ment)?|einheit|unité|unidad|одиниц[яі]|едизм)"
@@ -167,6 +169,8 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
             return "statuses"
     if not texts or (2 * sum(map(words.__getitem__, texts)) < words.total() and not _JUDGING.search(heading.lower())):
         return None
+    if _LABELS.search(heading.lower()) and all(len(text) <= 2 and text.isupper() and "V" not in text for text in texts):
+        return None  # initials, a thermocouple's type or a channel's letter
     if any(map(phase_named, texts)) or len({_LOOSE_PHASES.get(name_key(text)) for text in texts} - {None}) > 1:
         return "phases"
     verdicts = {text: found for text in texts if (found := verdict_of(text, heading)) is not None}
@@ -175,15 +179,26 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
         "statuses" if statuses.keys() - verdicts.keys() or (statuses and is_status_heading(heading)) else "verdicts"
     )
     known = statuses | verdicts
-    is_most = 2 * sum(map(words.__getitem__, known)) >= words.total() and not _REMARKS.search(heading.lower())
+    is_remark = bool(_REMARKS.search(heading.lower()))
+    telling = [text for text in known if name_key(text) not in _EVERYDAY]
+    is_most = 2 * sum(map(words.__getitem__, telling)) >= words.total() and not is_remark
     if known and (is_most or not all(known.values()) or _JUDGING.search(heading.lower())):
         return meaning
-    if is_unit_heading(heading) and holds_units(heading, words):
+    if len(texts) > 1 and name_key(heading) in ("status", "result", "verdict", "passfail"):
+        return "verdicts"  # in words that are not known here
+    # A unit in unknown words is still one. A unit under test has a number.
+    if is_unit_heading(heading) and (holds_units(heading, words) or not re.search("[0-9]", "".join(texts))):
         return "units"
     if words.keys() <= {"T", "F"}:
         return None  # a Keithley's flags, not teslas and farads
-    units = [text for text in texts if unit_named(text) or any(map(is_plainly_unit, text.split()[:2]))]
+    units = [text for text in texts if unit_named(text) or (not is_remark and _starts_with_unit(text))]
+    if not (is_unit_heading(heading) or len(units) == len(words) or any(map(_starts_with_unit, units))):
+        return None  # as "in" beside "out"
     return "units" if 2 * sum(map(words.__getitem__, units)) >= words.total() else None
+
+
+def _starts_with_unit(text: str) -> bool:
+    return any(map(is_plainly_unit, text.split()[:2])) and not text.lower().endswith(" meter")
 
 
 def is_good_word(cell: str, heading: str) -> bool:

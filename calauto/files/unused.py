@@ -70,6 +70,7 @@ def refuse_other_unit(table: "Table", row: "Row", units: Column, column: Column,
         is_plain = is_unit_heading(units.header) or any(map(is_plainly_unit, (written, *written.split())))
         read = {each for stated in table._units_read.values() for each in stated}
         is_anothers = any(each and size_of(unit, each) is not None for each in read) or _is_celsius(unit, assumed)
+        is_anothers |= before.index not in table._used and is_numeric(row._cell(before))
         differs = is_plain and not is_anothers and (bool(assumed) or written != usual)
     if differs if size is None else size != 1:
         cause = (

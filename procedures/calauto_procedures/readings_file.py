@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -165,14 +166,14 @@ def _read(path: Path, required: list[str], optional: list[str], aliases: Mapping
 
 def _are_like_nominal(table: Table, readings: str) -> bool:
     """Whether the bare readings are close to the bare nominal values, and so in the same unit."""
-    if "nominal" not in table or "(" in table.headers.get("nominal", ""):
+    if "nominal" not in table:
         return False
-    try:
-        cells = zip(table.cells("nominal")[:1000], table.cells(readings), strict=False)
-        pairs = [[float(cell.replace(",", ".")) for cell in pair] for pair in cells if all(pair)]
-    except ValueError:
-        return False
-    close = [math.isclose(*pair, rel_tol=0.1) for pair in pairs if pair[0]]
+    close = []
+    for pair in zip(table.cells("nominal")[:1000], table.cells(readings), strict=False):
+        with suppress(ValueError):
+            nominal, reading = (float(cell.replace(",", ".")) for cell in pair)
+            if nominal and abs(reading) < 1e37:  # an overload is refused in its turn
+                close.append(math.isclose(nominal, reading, rel_tol=0.1))
     return bool(close) and all(close)
 
 

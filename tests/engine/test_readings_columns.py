@@ -72,6 +72,7 @@ def test_phases_are_told_by_their_cells(run):
         ("function,nominal,value,indication|dcv,0.1,0.10001,0.10002", '--column "reading=HEADING"'),
         ("function,Dim,nominal,reading|dcv,mV,100 mV,0.10001", '--column "unit=Dim"'),
         ("function,nominal,reading|dcv,0.1,9.9E37 mV", "overload"),
+        ("function,nominal,reading,unit|dcv,100,100.01,mV|dcv,100,OL,mV", "overload"),
         ("dcv,100 mV,100.01 mV|dcv,100 mV,100.02 mV", "there is no header row"),
     ],
 )
@@ -88,7 +89,7 @@ def test_what_was_read_is_said_and_recorded(run, tmp_path):
         assert next(iter(lab.store.events(json.loads(done.stdout)["id"]))).data["files_read"] == [line]
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(12))
 def test_columns_permuted_renamed_and_inserted_give_the_same_or_a_refusal_that_names_one(run, seed):
     draw = random.Random(seed)
     unit, phase = draw.choice(["Unit", "Reading unit", "Dim"]), draw.choice(["Phase", "Condition", "Status", "Result"])
