@@ -38,7 +38,8 @@ def adopt_statuses(table: Table) -> None:
         """Where all are in service, the column changes nothing."""
         words = [word for word in words_in(table.cells(name)) if not is_good_word(word, name)]
         if is_status_heading(name):
-            return any(not is_numeric(word) for word in words)
+            texts = [word for word in words_in(table.cells(name)) if not is_numeric(word)]
+            return bool(words) and (name in statuses or len(texts) > 1)  # one unknown word tells no asset from another
         return bool(words) and name in statuses and all(status_named(word, name) for word in words)
 
     if "status" in table.columns:
