@@ -21,7 +21,7 @@ def test_json_has_fractions_with_intervals_and_nothing_is_recorded(cli, tmp_path
     done = cli(*ONE_RANGE, "--trials", 20, "--json")
     found = json.loads(done.stdout)
     assert done.returncode == 0 and not found["flagged"] and not list(tmp_path.iterdir())
-    assert [each["nominal"] for each in found["points"]] == [0.1, 0.9, -0.9]
+    assert [each["nominal"] for each in found["points"]] == [0.1, 0.9, -0.9, 0.5]
     for part in (found, *found["points"]):
         for name in ("coverage", "false_accept", "false_reject"):
             (low, high), (count, of) = part[f"{name}_interval"], part[f"{name}_counts"]

@@ -66,6 +66,7 @@ class Report:
             "paper": lab.certificates.paper,
             "laboratory": letterhead(lab),
             "change": None,
+            "verdict": {**pages["verdict"], "undecided": False},
             "people": [["Reviewed by", "\u00a0"], ["Approved by", "\u00a0"], ["Date", "\u00a0"]],
             "statements": [f"This is not a calibration certificate. Fingerprint of its files: {rehearsal.fingerprint}"],
             "sections": [each for each in pages["sections"] if each["blocks"]],
