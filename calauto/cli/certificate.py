@@ -211,6 +211,6 @@ def _due(text: str | None) -> date | Literal["none"] | None:
 def _warn_of_omissions(lab: Lab, run: str) -> None:
     for each in affected_runs(lab.store, run):
         if each.kind != "wording" and certified_runs.can_recalculate(lab.result(run)):
-            warn(f"an earlier release judged this run, and its verdict stands, but {each.message}.")
+            warn(f"look again at this run, which an earlier release judged: {each.message}.")
     if missing := certificates.omissions(lab, run):
         warn(f"ISO/IEC 17025 asks for what this certificate lacks: {', '.join(missing)}.")

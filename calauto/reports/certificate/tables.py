@@ -19,7 +19,7 @@ from calauto.reports.certificate.stated import (
     stated_tur,
 )
 from calauto.reports.certificate.statements import OUTSIDE_SCOPE, ZEROS, point_notes
-from calauto.reports.certificate.verdict import conformity_of, finding_of
+from calauto.reports.certificate.verdict import finding_of
 from calauto.reports.text import PHASE_TITLES, function_title, minus, sentence_case, signed, symbol
 from calauto.results import BudgetRow, Check, Figure, PointResult
 
@@ -40,7 +40,7 @@ def results_table(certificate: Certificate, group: Group) -> Block:
     units = [symbol(row.unit) for row in rows]
     one_unit = len(set(units)) == 1
     suffix = f"\n{units[0]}" if one_unit and units[0] else ""
-    judged = any(conformity_of(point) for point in points)
+    judged = any(map(finding_of, points))
     results = [_RESULTS[finding_of(point)] for point in points]
     markers, notes = _notes(certificate, points)
     guarded = judged and any(row.acceptance != row.tolerance for row in rows)
