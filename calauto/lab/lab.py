@@ -77,10 +77,11 @@ class Lab:
         return load_bench(Path(bench), self.folder, earlier_runs=self._certificate_from_run)
 
     def setup(self, procedure: Name, bench: Name, options: RunOptions = _USUAL) -> Setup:
-        from calauto.engine.setup import make_setup, read_procedure
+        from calauto.engine.setup import make_setup, read_procedure, setup_for_file
 
         document = read_procedure(Path(procedure), self.folder)
         setup = make_setup(document, self.bench(bench), only=options.only)
+        setup = setup_for_file(setup, options.readings, options) if options.readings else setup
         units = {point.function: point.unit for point in setup.plan.points}
         return replace(setup, cmc=capabilities_for(self.settings.cmc, units, self.folder / SETTINGS_FILE))
 

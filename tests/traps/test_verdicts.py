@@ -93,3 +93,15 @@ def test_a_run_is_limited_wherever_its_scope_is_less_than_the_model(tmp_path, va
     assert (result.not_tested, result.limited) == (missed, bool(missed))
     (top,) = (each for each in result.scope if each.range == 20)
     assert (top.function, top.unit, top.highest) == ("dcv", "V", max(values))
+
+
+def test_a_file_may_follow_the_standard_plan_without_the_further_points(cli, tmp_path):
+    """EURAMET cg-15 for the 34401A's AC current, as 0.1.1 planned it."""
+    rows = [(span, span * share, hertz) for span in (1, 3) for share, hertz in ((0.1, 1000), (0.9, 55), (0.9, 1000))]
+    lines = [f"aci,{span} A,{value:g} A,{hertz} Hz,{value:g} A\n" * 5 for span, value, hertz in rows]
+    (tmp_path / "r.csv").write_text("function,range,nominal,frequency,reading\n" + "".join(lines))
+    flags = ("dmm", "--bench", "example-dmm", "--only", "aci", "--json")
+    result = json.loads(cli("run", *flags, "--readings", "r.csv").stdout)
+    assert (result["decision"], len(result["points"])) == ("pass", 6)
+    assert "the procedure's further points" in [each["point"] for each in result["left_out"]]
+    assert len(json.loads(cli("plan", *flags).stdout)["points"]) > 6
