@@ -68,6 +68,7 @@ _NOTHING = re.compile(r"[-–—]*|n/?a|n\.a\.|none", re.IGNORECASE)
 _REMARKS = re.compile(r"note|comment|remark|descr|bemerk|приміт|примеч")
 _LABELS = re.compile(r"operator|tech|initials|\bby\b|sensor|type|chan|phase|grade|class")
 _EVERYDAY = frozenset({"normal", "stable", "current", "due", "available", "calibrated"})
+_DIGIT, _MANY_WORDS = re.compile("[0-9]"), 1000
 _JUDGING = re.compile(r"status|state|result|verdict|pass|conform|ergebnis|стан|статус")
 _COUPLING = re.compile(r"(?i)(?:^|[ _])\(?(?:ac ?\+ ?dc|dc|ac|rms|[24] ?w(?:ire)?)\)?(?=$|[ _])")
 UNIT_WORD = "(?:units?|uom|unitofmeasure(?:ment)?|einheit|unité|unidad|одиниц[яі]|едизм)"
@@ -158,6 +159,9 @@ def words_in(cells: list[str]) -> Counter[str]:
 
 def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
     """What a column's cells look like. It takes only one cell to say that a row failed, or was taken as left."""
+    if len(words) > _MANY_WORDS:  # a long log's times or serial numbers, among which only a word can matter
+        with_digits = list(filter(_DIGIT.search, words))
+        words = Counter({word: words[word] for word in words.keys() - with_digits} | {"0": len(with_digits)})
     # Among numbers, an overload is another channel's reading. Without them, it is a flag.
     texts = [word for word in words if not is_numeric(word) or is_overload(word)]
     if len(texts) < len(words):
