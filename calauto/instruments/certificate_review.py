@@ -23,7 +23,7 @@ from calauto.instruments.datasheet_file import load_datasheet
 from calauto.plugins import shipped_files
 
 # So that the points of a file which lacks these can be checked all the same.
-_STAND_INS = {"number": "", "issued": date.min, "due": date.max}
+_STAND_INS = {"number": "", "issued": date(1900, 1, 1), "due": date.max}
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def review(path: Path, given: CertificateSource, standard: Standard, sheet: Data
     except InputError as error:
         raise error.at(path) from None
     stated = {name: getattr(certificate, name) for name in ("number", "laboratory", "serial", "issued", "due")}
-    particulars = {name: None if value in ("", date.min, date.max) else str(value) for name, value in stated.items()}
+    particulars = {name: None if value in _STAND_INS.values() else str(value) for name, value in stated.items()}
     particulars["model"] = reading.model or None if reading else None
     points = [_reviewed(point.certified, sheet) for point in certificate.points]
     doubts = [*(reading.doubts if reading else ()), *_doubts(certificate, standard, today)]

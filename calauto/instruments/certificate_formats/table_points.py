@@ -1,5 +1,6 @@
 """From the rows of a certificate's table to its points."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -171,6 +172,10 @@ def _point(row: Row, uncertainty: str, source: CertificateSource, titles: dict[s
         quantity = _quantity(row, column, usual or (unit if written in ("", unit) else ""))
         if unit and not quantity.unit and quantity.value:
             raise row.error(column, f"is {row.text(column)} in {written} or in {unit}? Give the unit in the header")
+        if unit and quantity.value and not row.quantity(column, difference=column in EXPANDED).unit:
+            # This tells the table what is assumed, which a title or an unused column of units may contradict.
+            amount = row.amount(column, quantity.unit, difference=column in EXPANDED)
+            return Quantity(quantity.value if usual else amount, quantity.unit)
         return Quantity(quantity.value, quantity.unit or unit)
 
     def value(column: str) -> float | None:
@@ -179,6 +184,8 @@ def _point(row: Row, uncertainty: str, source: CertificateSource, titles: dict[s
     stated = convert(cell(first).value, cell(first).unit, unit)
     shown, true = value("indication") if _has(row, "indication") else stated, value("true")
     nominal = stated if first == "nominal" or true is None else set_point(stated, true)
+    if not written and unit in ("V", "A", "ohm") and abs(nominal) > 10 * (value("range") or math.inf):
+        raise row.error(first, f"is {row.text(first)} in {unit}, on the range {row.text('range')}? Give its unit")
     means = _KINDS.get(row.text("kind"), source.error_means)
     if row.text("kind") in _KINDS and _has(row, "error"):
         true = None
