@@ -53,6 +53,8 @@ def check(
         with Lab(lab) as opened:
             loaded = opened.bench(bench)
         name, findings, notes = loaded.name, check_bench(loaded, simulated=simulate, log=log), []
+        certificates = (member.certificate for member in loaded.members.values())
+        notes += [each.origin.account for each in certificates if each and each.origin]
         simulate = simulate or loaded.file.simulated
     ok = bench is None or all(finding.status in ("ok", "manual") for finding in findings)
     if json:

@@ -80,6 +80,9 @@ class Runner:
 
     def start(self, open_journal: Callable[[datetime], Journal]) -> RunResult:
         """Raises `PreflightError` if the run is refused; nothing is then on record."""
+        for certificate in (self._setup.bench[role].certificate for role in self._setup.standard_roles):
+            if certificate and certificate.origin:
+                self._operator.notify(Notice("info", certificate.origin.account))
         if self._options.readings is not None:
             return self._start_from_file(self._options.readings, open_journal)
         with self._station:
