@@ -3,6 +3,7 @@
 import json
 import random
 import shutil
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -57,6 +58,7 @@ def figures(certificate):
         (f"{HEAD}\n{ROW}\n{ROW}", {}, "several results for dcv 10 V, merged"),
         (f"{HEAD}\n{ROW.replace('dcv', 'DC Voltage Output')}", {}, "'DC Voltage Output' as dcv"),
         ("Nominal,Actual,U,k,Unit\n10000,10000.01,0.012,2,mV DC", {}, "'Unit'"),
+        (f"{HEAD},Status\n{ROW},Aprovado", {"ignore": ["Status"]}, "ignored: 'Status'"),
         ("All values in mV\nFunction,Nominal,Actual,U,k\ndcv,10000,10000.01,0.012,2", {}, "'Actual' as true in mV"),
         ("U unit,Nominal,Correction,U,k,Correction unit\nuV,10 V,0.01,12,2,mV", {"function": "dcv"}, "in mV"),
         (f"Serial no.:,SRC-1\nDue date: 2027-03-01\n\n{HEAD}\n{ROW}", {"due": None}, "`serial` from the title; `due`"),
@@ -77,6 +79,7 @@ def test_it_says_what_it_took(load, content, keys, said):
         (f"{HEAD},In tolerance\n{ROW},No", {}, "failed"),
         (f"{HEAD},,Notes\n{ROW},FAIL,", {}, "FAIL"),
         (f"Overall result:,FAIL\n{HEAD}\n{ROW}", {}, "failed"),
+        (f"{HEAD},Status\n{ROW},Reprovado", {}, "is 'Reprovado' under 'Status' a pass"),
         (f"{HEAD},Result\n{ROW},Reprovado", {}, "is 'Reprovado' under 'Result' a pass"),
         (f"{HEAD},When,Status\ndcv,1,1.1,1,2,As found,FAIL\n{ROW},As left,PASS", {}, r"failed \(line 2"),
         (f"{HEAD},When\n{FOUND},Before\n{ROW},After", {}, r"`rows: \{When: TEXT\}`"),
@@ -181,6 +184,19 @@ def test_a_failed_standard_that_is_meant_prints_as_a_deviation(cli, bench):
     assert "K-2 says that the item failed (line 3: 'FAIL' under 'Status'). Accepted: used with its" in deviation
 
 
+def test_a_recall_takes_the_results_as_found_of_a_standard_that_failed(cli, bench, tmp_path):
+    (tmp_path / "standard.csv").write_text(f"{HEAD}\n{ROW}")
+    assert cli(*RUN).returncode == 0
+    rows = f"{FOUND},As found,FAIL\n{ROW},As left,PASS"
+    (tmp_path / "new.csv").write_text(
+        f"Certificate,K-3\nIssued,{datetime.now().astimezone().date()}\n{HEAD},When,Status\n{rows}"
+    )
+    done = cli("recall", "SRC-1", "--certificate", "new.csv", "--since", "2026-03-14", "--json")
+    (point,) = json.loads(done.stdout)["runs"][0]["points"]
+    assert point["new_error"] == pytest.approx(10.0003 - 10.00041)
+    assert "the rows as found; `number` from the title" in done.stderr
+
+
 def test_standard_shows_each_point_beside_the_makers_limit(cli, tmp_path):
     rows = "dcv,10,10.00001,12,2\ndcv,20,20.03,12,2"
     (tmp_path / "c.csv").write_text(f"Model,5522A\nSerial number,77\nDue date,2020-01-31\n{HEAD}\n{rows}")
@@ -220,7 +236,7 @@ def test_a_saved_mapping_serves_the_next_certificate_and_never_alters_a_run(cli,
     (run,) = json.loads(cli("runs", "--json").stdout)
     before = cli("show", run["id"], "--json").stdout
     assert json.loads(before)["points"][0]["reference"] == pytest.approx(10.0001, abs=1e-12)
-    (tmp_path / "mappings" / "theirs.yaml").write_text("k: 3")
+    (tmp_path / "certificate-mappings" / "theirs.yaml").write_text("k: 3")
     assert (cli("show", run["id"], "--json").stdout, cli("verify").returncode) == (before, 0)
 
 

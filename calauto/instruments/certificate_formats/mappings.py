@@ -1,4 +1,4 @@
-"""Saved mappings: how a laboratory sets out its certificates, kept in the lab's folder `mappings` for its next one."""
+"""Saved mappings: how a laboratory sets out its certificates, kept in the lab's folder for its next one."""
 
 import re
 from pathlib import Path
@@ -12,7 +12,7 @@ from calauto.instruments.certificate_formats.origin import Standard
 from calauto.instruments.certificate_formats.source import CertificateSource, Layout, is_table
 from calauto.quantities.numbers import quoted
 
-_FOLDER = "mappings"
+_FOLDER = "certificate-mappings"
 _NONE = "none"
 _NAME = re.compile(r"\w[\w .-]{0,59}(?<![ .])")
 

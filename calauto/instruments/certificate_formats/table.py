@@ -25,7 +25,9 @@ def read_certificate_table(path: Path, source: CertificateSource, standard: Stan
         points = _read(table, source, standard, reading)
     except InputError as error:
         # Whatever is lacking may well be there, under a heading that we do not know.
-        if unknown := some(quoted(table.headers[name]) for name in unnamed_columns(table) if not is_ours(table)):
+        known = [*table.columns_like("verdicts"), *table.columns_like("phases")]
+        unnamed = [] if is_ours(table) else [name for name in unnamed_columns(table) if name not in known]
+        if unknown := some(quoted(table.headers[name]) for name in unnamed):
             cause = f"{error.cause.rstrip('.')}. Columns whose headings are not known: {unknown}"
             raise InputError(cause, file=path, place=error.place) from None
         raise

@@ -7,7 +7,8 @@ from dataclasses import replace
 from calauto.errors import InputError
 from calauto.files import Row, Table
 from calauto.files.cells import is_total
-from calauto.files.meanings import unit_named, words_in
+from calauto.files.meanings import is_plainly_unit, unit_named, words_in
+from calauto.files.unit_columns import title_unit
 from calauto.instruments.certificate_formats.origin import Reading, Standard, some
 from calauto.instruments.certificate_formats.points import (
     StatedPoint,
@@ -28,6 +29,7 @@ _KINDS: dict[str, ErrorMeans] = {"indication": "indication-minus-true", "size": 
 _NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "dc", "inf", "\u221e")
 
 
+_VALUES_IN = re.compile(r"(?i)\b(?:values|results|figures|readings) (?:are )?(?:given |stated )?in ([^\s.,;)]+)")
 _COUPLING = re.compile("(?i)[ad]c")
 
 
@@ -46,6 +48,8 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
         if source.k not in (None, k):
             raise InputError(f"its header says k = {k:g}, but `k` is given as {source.k:g}")
         source = source.model_copy(update={"k": k})
+    if source.unit is None and (unit := _unit_in_title(table)):
+        source = source.model_copy(update={"unit": unit})
     if "k" not in table.columns and source.k is None:
         raise InputError("there is no column 'k'; name it in `columns`, or give the coverage factor as `k`")
     rows, points, titles = table.rows, [], _titles(table, source, standard, reading)
@@ -62,6 +66,12 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
     if any(len(words) > 1 and all(map(is_direction, words)) for words in directions):
         return [replace(point, is_hysteresis=True) for point in points]
     return points
+
+
+def _unit_in_title(table: Table) -> str:
+    """As in "Unit: mV" and "All values in mV"."""
+    said = (_VALUES_IN.search(cell) for cells in table.title_rows for cell in cells)
+    return title_unit(table.title_rows) or next((each[1] for each in said if each and is_plainly_unit(each[1])), "")
 
 
 def _titles(table: Table, source: CertificateSource, standard: Standard, reading: Reading) -> dict[str, str | None]:
@@ -173,9 +183,8 @@ def _point(row: Row, uncertainty: str, source: CertificateSource, titles: dict[s
         if unit and not quantity.unit and quantity.value:
             raise row.error(column, f"is {row.text(column)} in {written} or in {unit}? Give the unit in the header")
         if unit and quantity.value and not row.quantity(column, difference=column in EXPANDED).unit:
-            # This tells the table what is assumed, which a title or an unused column of units may contradict.
-            amount = row.amount(column, quantity.unit, difference=column in EXPANDED)
-            return Quantity(quantity.value if usual else amount, quantity.unit)
+            # This tells the table what is assumed, which an unused column of units may contradict.
+            return Quantity(row.amount(column, quantity.unit, difference=column in EXPANDED), quantity.unit)
         return Quantity(quantity.value, quantity.unit or unit)
 
     def value(column: str) -> float | None:

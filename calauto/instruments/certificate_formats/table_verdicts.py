@@ -14,6 +14,10 @@ from calauto.instruments.certificate_formats.table_columns import is_ours, unnam
 from calauto.instruments.certificate_formats.words import phase_in
 from calauto.quantities.numbers import quoted
 
+_VERDICT_HEADING = re.compile(
+    r"(?i)(test |cal\w* )?(stat[uo][st]?|r[eéi]sulta[dt]\w*|conform\w+|compliance|assessment|evaluation|ergebnis"
+    r"|bewertung|статус|результат|висновок)"
+)
 _NOT_FAILED = re.compile(r"(?i)(cond\w*\W*|possible )?pass(ed)?\W*|no ?fail|not (judged|tested|applicable)|adjust(ed)?")
 
 
@@ -53,7 +57,7 @@ def failures(table: Table, rows: list[Row], source: CertificateSource) -> Iterat
     others = [] if is_ours(table) else [row.others for row in rows]
     for heading in others[0] if others else ():
         column = [each[heading] for each in others]
-        if meaning_of(heading, words_in(column)) in ("verdicts", "statuses"):
+        if meaning_of(heading, words_in(column)) in ("verdicts", "statuses") or _is_verdict_heading(heading, column):
             cells[heading] = column
     read = {table.headers[name]: name for name in unnamed_columns(table)}
     is_adjusted = source.phase != "as-found" and any(phase_in(heading) == "as-left" for heading in cells)
@@ -71,6 +75,11 @@ def failures(table: Table, rows: list[Row], source: CertificateSource) -> Iterat
             elif failed is None and (heading in stated or heading in read) and not is_numeric(cell):
                 cause = f"is {quoted(cell)} under {quoted(heading)} a pass? If it is, give `ignore: [{heading}]`"
                 raise row.error("", cause)
+
+
+def _is_verdict_heading(heading: str, cells: list[str]) -> bool:
+    """Under such a heading, a word that we do not know may be a failure in another language."""
+    return bool(_VERDICT_HEADING.fullmatch(heading)) and not all(map(is_numeric, words_in(cells)))
 
 
 def _says_failed(cell: str, heading: str) -> bool | None:
