@@ -125,10 +125,36 @@ class PointResult:
         return max(room, 0.0) / self.U
 
     @property
+    def excess(self) -> float | None:
+        """How far its error is beyond the tolerance; not above zero where it is within. None with no tolerance."""
+        lower, upper = self.tolerance_lower, self.tolerance_upper
+        if lower is None and upper is None and self.tolerance is not None:
+            lower, upper = -self.tolerance, self.tolerance
+        sides = [] if lower is None else [lower - self.error]
+        return max(sides if upper is None else [*sides, self.error - upper], default=None)
+
+    @property
+    def inconclusive(self) -> bool:
+        """Whether the standard is too poor to show that the point conforms, or that it does not.
+
+        Within the tolerance, that is `undecided`. The same holds of an error that is beyond the tolerance by less
+        than U, where the rule has less than half of the tolerance left to pass: the standard may be what is off.
+        """
+        if self.undecided or self.conformity not in ("fail", "conditional-fail"):
+            return self.undecided
+        excess, lower, upper = self.excess, self.acceptance_lower, self.acceptance_upper
+        if excess is None or excess >= self.U or self.conformance_probability is None or self.tolerance is None:
+            return False
+        if excess <= 0 and self.limits_from:  # the engine has ruled; only results of 0.1.x lack both fields
+            return False
+        scatter = sum(row.share for row in self.budget if row.name == "readings")
+        return scatter < 0.5 and (lower is None or upper is None or upper - lower < self.tolerance)
+
+    @property
     def adjusting_would_help(self) -> bool:
         """It wants adjusting, and not merely because its uncertainty leaves the rule no acceptance zone."""
         has_zone = (self.acceptance_lower, self.acceptance_upper) != (None, None)
-        return self.decision == "adjust" and has_zone and not self.undecided
+        return self.decision == "adjust" and has_zone and not (self.limits_from and self.inconclusive)
 
     def to_json(self) -> dict[str, Any]:
         return dict(adapter(PointResult).dump_python(self, mode="json"))

@@ -248,7 +248,10 @@ class RunAlarms:
                 self._cannot_keep(error)
 
     def in_standby(self, role: str, *, by_hand: bool, unread: bool) -> None:
-        """A prompt that was agreed to unread settles no alarm, and one that was read only those of its own run."""
+        """Settles this run's own alarms, unless by a prompt that nobody read. Another run's waits for a person.
+
+        One of no run was raised only because pre-flight could not reach the source, so the source's word ends it.
+        """
         with self._lock, suppress(OSError, StoreError):
             if role in self._doubted and not (by_hand and unread):
                 source = self._source(role)
@@ -257,7 +260,8 @@ class RunAlarms:
                     if by_hand:
                         settles = bool(alarm.run) and alarm.run == self.run and alarm.concerns(source)
                     else:
-                        settles = alarm.source is not None and alarm.source.is_surely(source)
+                        same = alarm.source is not None and alarm.source.is_surely(source)
+                        settles = same and alarm.run in ("", self.run)
                     if settles:
                         self._settle(alarm, why)
                 self._doubted.discard(role)

@@ -17,8 +17,9 @@ from calauto.engine.setup import Setup, make_setup
 from calauto.errors import CalautoError, InputError
 from calauto.instruments.bench import Bench, Member
 from calauto.instruments.datasheet_file import load_datasheet
+from calauto.lab.replacements import withdrawn_in_error
 from calauto.lab.wrongly_counted import wrongly_counted
-from calauto.plugins import shipped_files
+from calauto.plugins import is_shipped, shipped_files
 from calauto.records.journal import Event
 from calauto.records.store import Store
 from calauto.results import PointResult, RunResult
@@ -47,7 +48,13 @@ def affected_runs(store: Store, run_id: str | None = None) -> list[Affected]:
             if listed.software.startswith(("calauto 0.1.0", "calauto 0.1.1")):
                 with suppress(CalautoError):
                     result = store.result(listed.id)
-                    causes = dict.fromkeys([*_causes(result, store.events(listed.id)), *wrongly_counted(store, result)])
+                    causes = dict.fromkeys(
+                        [
+                            *_causes(result, store.events(listed.id)),
+                            *wrongly_counted(store, result),
+                            *_withdrawal(store, result),
+                        ]
+                    )
                     found += [Affected(listed.id, kind, text, listed.simulated) for kind, text in causes]
     return found
 
@@ -67,6 +74,10 @@ def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
     except Exception as error:  # a lab's own method may raise anything, and the other runs must still be looked at
         yield "unchecked", f"it could not be calculated again: {str(error) or type(error).__name__}"
         return
+    if record.options.simulate and not all(
+        is_shipped("drivers", setup.bench[role].entry.driver) for role in setup.roles
+    ):
+        yield "instrument", "it was simulated with a plug-in driver, which may have worked the real instrument"
     yield from (("doubt", doubts.found(doubt)) for doubt in raised)
     yield from (("deviation", each) for each in today.deviations if each not in stored.deviations)
     yield from _changes(stored, today, setup)
@@ -77,6 +88,12 @@ def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
         yield "doubt", "`min_tur` was not applied to its one-sided limits"
     if any(each.limits_from == "procedure" for each in today.points) and stored.item.specification:
         yield "wording", "its tolerance is the procedure's, and a certificate issued for it cites the datasheet"
+
+
+def _withdrawal(store: Store, stored: RunResult) -> Iterator[Cause]:
+    for issued in store.issues(stored.id)[-1:]:
+        if withdrawn_in_error(store, stored, issued):
+            yield "withdrawn", f"its certificate {issued.number} was replaced by another item's, {issued.replaced_by}"
 
 
 def _instrument_causes(stored: RunResult) -> Iterator[Cause]:

@@ -16,7 +16,6 @@ from calauto.plugins import plugin_names
 from calauto.records.audit import Finding, audit
 from calauto.records.journal import Event
 from calauto.records.store import Store
-from calauto.reports.certificate.verdict import is_undecided
 from calauto.results import LimitsFrom, RunResult, adapter
 
 
@@ -58,7 +57,7 @@ def with_origin_of_limits(result: RunResult, setup: Mapping[str, Any]) -> RunRes
         origins: dict[bool, LimitsFrom] = {True: "datasheet", False: "procedure"}
         # `undecided` is filled in with it, as a point that has one of the two fields is taken to have both.
         points = [
-            replace(point, limits_from=origins[makers[point.key]], undecided=is_undecided(point))
+            replace(point, limits_from=origins[makers[point.key]], undecided=point.inconclusive)
             if point.conformity
             else point
             for point in result.points

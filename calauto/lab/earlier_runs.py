@@ -9,7 +9,7 @@ from calauto.instruments.certificate_formats.points import StatedPoint, certific
 from calauto.lab import asset_rows
 from calauto.lab.stored_runs import failed_points, point_name, some, was_only_a_check, with_void_points
 from calauto.records.store import Issue, Store
-from calauto.reports.certificate.verdict import is_undecided, rests_on_correction
+from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import PointResult, RunResult
 
 
@@ -29,7 +29,7 @@ def certificate_from_run(
             f"run {run_id} cannot serve as a standard's certificate, as it has no valid result at "
             f"{point_name(void)}: {void.void}"
         )
-    undecided = [point_name(point) for point in result.judged() if is_undecided(point)]
+    undecided = [point_name(point) for point in result.judged() if point.inconclusive]
     sound = all(check.passed for check in result.checks) and not failed_points(store, result)
     if not sound or (result.decision == "fail" and not undecided):
         raise InputError(f"run {run_id} failed, and a standard that failed is not to be relied on")

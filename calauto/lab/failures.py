@@ -13,7 +13,6 @@ from calauto.lab.spots import Spot
 from calauto.lab.stored_runs import event_data, failed_points, order_of, point_name, with_void_points
 from calauto.records.database import ConnectionLost
 from calauto.records.fleet_schema import asset_events
-from calauto.reports.certificate.verdict import is_undecided
 from calauto.results import PointResult, RunResult
 
 if TYPE_CHECKING:
@@ -71,7 +70,7 @@ def uncovered(store: "Store", connection: Connection, failures: Failures, result
         return ()
     standard_plan, failed = order_of(connection, result).standard_plan, failed_points(store, result)
     measured = [
-        (Spot.measured(each, result), each, each not in failed and not is_undecided(each)) for each in result.judged()
+        (Spot.measured(each, result), each, each not in failed and not each.inconclusive) for each in result.judged()
     ]
     passed = {check.title for check in result.checks}
     passed |= {point_name(point) for _, point, sound in measured if sound and point.conformity}

@@ -14,7 +14,6 @@ from calauto.errors import InputError, StoreError
 from calauto.lab.findings import Estimate, Finding, known_at
 from calauto.lab.stored_runs import point_name, with_void_points
 from calauto.records.schema import issues
-from calauto.reports.certificate.verdict import is_undecided
 from calauto.results import Decision, PointResult, Reliance, RunResult, worst_decision
 
 if TYPE_CHECKING:
@@ -169,7 +168,7 @@ def _rework_point(setup: Setup, point: PointResult, causes: dict[str, Cause]) ->
     explained = bool(shifts) and not point.void and _verdict(setup, point, point.error, zero) == stored
     conformity, decision = _verdict(setup, point, error, zero) if explained else stored
     decided = False
-    if is_undecided(point):
+    if point.inconclusive:
         lower, upper = Tolerance(point.tolerance_lower, point.tolerance_upper).bounds
         decided = not lower - point.U < error < upper + point.U
     recalled = replace(recalled, decided=decided)

@@ -13,7 +13,7 @@ from calauto.lab.stored_runs import failed_points, point_name, some
 from calauto.lab.usual_scope import why_only_a_check
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import runs
-from calauto.reports.certificate.verdict import is_undecided, rests_on_correction
+from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import RunResult
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def _missed_since(lab: "Lab", connection: Connection, asset: Asset, failures: Fa
 
 def _failed_otherwise(result: RunResult) -> bool:
     """It failed, and not merely for points that could not be decided, as where its adjustment broke off."""
-    undecided = any(is_undecided(point) and point.decision == "fail" for point in result.judged())
+    undecided = any(point.inconclusive and point.decision == "fail" for point in result.judged())
     return result.decision == "fail" and not (undecided and (result.adjustment is None or result.adjustment.complete))
 
 
@@ -122,7 +122,7 @@ def _after_pass(
 
 
 def _why_not_counted(connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]) -> str:
-    if undecided := [point_name(point) for point in result.judged() if is_undecided(point)]:
+    if undecided := [point_name(point) for point in result.judged() if point.inconclusive]:
         return f"the standard was too poor to show whether it conforms at {some(undecided)}"
     # Void readings with no tolerance are the one failure that a run with no verdict can cover.
     if result.decision is None and asset.status == "out-of-service" and not asset.faults:

@@ -12,7 +12,6 @@ from calauto.errors import InputError
 from calauto.quantities import format_quantity
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import events, issues
-from calauto.reports.certificate.verdict import is_undecided
 from calauto.results import Phase, PointResult, RunResult
 
 if TYPE_CHECKING:
@@ -96,7 +95,7 @@ def failed_points(store: "Store", result: RunResult, phase: Phase | None = None)
         point
         for point in result.judged(phase)
         if point.void
-        or (point.conformity not in (None, "pass") and point.decision != "pass" and not is_undecided(point))
+        or (point.conformity not in (None, "pass") and point.decision != "pass" and not point.inconclusive)
     ]
     if any(point.conformity == "conditional-pass" for point in failed):
         from calauto.engine.record import read_record

@@ -14,7 +14,6 @@ from calauto.quantities import convert, format_quantity, round_result
 from calauto.reports.certificate.stated import Stated, limits_text, state, state_figure, stated_conformance, stated_tur
 from calauto.reports.certificate.verdict import (
     failed_on_other_grounds,
-    is_undecided,
     needs_adjusting,
     rests_on_correction,
     verdict_of,
@@ -32,7 +31,7 @@ def verdict(point: PointResult) -> Text:
     """The decision, and the conformity too where it says something more."""
     if point.void:
         return Text("fail (void)", _STYLES["fail"])
-    if is_undecided(point):
+    if point.inconclusive:
         return Text("undecided", _STYLES["undecided"])
     words: str = point.decision or ""
     if point.decision == "adjust":
@@ -82,7 +81,7 @@ def outcome(run: RunResult) -> Text:
     if run.status == "stopped":
         return Text(f"STOPPED: {run.message.rstrip('.')}.\nGo on with: calauto resume {run.id}", "bold red")
     points = run.last_phase
-    findings = ["undecided" if is_undecided(point) else point.decision for point in points]
+    findings = ["undecided" if point.inconclusive else point.decision for point in points]
     tally = ", ".join(f"{findings.count(word)} {word}" for word in _STYLES if word in findings)
     limited = " Limited calibration." if run.limited else ""
     if run.decision is None:
@@ -108,7 +107,7 @@ def _reasons(run: RunResult) -> Iterator[str]:
         yield f" No valid measurement at {counted(void, 'point')}."
     if failed := sum(not check.passed for check in run.checks):
         yield f" {counted(failed, 'check')} failed."
-    if undecided := sum(map(is_undecided, run.last_phase)):
+    if undecided := sum(each.inconclusive for each in run.last_phase):
         yield f" {counted(undecided, 'point')} cannot be decided with this standard."
     if any(map(needs_adjusting, judged)):
         yield " Run it again with --adjust."

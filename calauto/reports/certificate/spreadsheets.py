@@ -13,7 +13,7 @@ from calauto.reports.certificate import statements
 from calauto.reports.certificate.layout import lay_out
 from calauto.reports.certificate.model import Certificate
 from calauto.reports.certificate.stated import coverage_probability, state, tolerance_limits
-from calauto.reports.certificate.verdict import conformity_of, is_undecided
+from calauto.reports.certificate.verdict import conformity_of
 from calauto.reports.text import equipment_name, printable
 from calauto.results import PointResult
 
@@ -128,7 +128,7 @@ def _findings(certificate: Certificate) -> _Sheet:
         of_zero: _Row = (None,) * 4
         if zero := zeros.get(place(point)):
             of_zero = (None if zero.void else zero.error, *tolerance_limits(zero), conformity_of(zero))
-        rows.append(("yes" if is_undecided(point) else "no", point.void, point.limits_from, *of_zero))
+        rows.append(("yes" if point.inconclusive else "no", point.void, point.limits_from, *of_zero))
     header = ("undecided", "void", "limits_from", "zero_error", "zero_lower", "zero_upper", "zero_conformity")
     return _Sheet(header, rows)
 

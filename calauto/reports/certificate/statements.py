@@ -1,7 +1,7 @@
 """The sentences that ISO/IEC 17025, 7.8, and ILAC P14 ask for. The pages and the DCC use the same words."""
 
 from calauto.reports.certificate.model import Certificate
-from calauto.reports.certificate.verdict import conformity_of, is_beyond_tolerance, is_undecided
+from calauto.reports.certificate.verdict import conformity_of
 from calauto.reports.text import equipment_name, sentence
 from calauto.results import PointResult, RunResult
 
@@ -172,8 +172,8 @@ def point_notes(point: PointResult, certificate: Certificate | None = None) -> l
     if point.void:
         return [sentence(f"No value is given: {point.void}")]
     notes = []
-    if is_undecided(point):
-        error = "Beyond the tolerance by less than U" if is_beyond_tolerance(point) else "Within the tolerance"
+    if point.inconclusive:
+        error = "Beyond the tolerance by less than U" if (point.excess or 0.0) > 0 else "Within the tolerance"
         notes.append(f"{error}. It cannot be decided with this standard: U is too large beside the tolerance.")
     if point.adjusting_would_help and conformity_of(point) in ("pass", "conditional-pass"):
         notes.append("The error takes up enough of the tolerance for adjustment to be advised.")

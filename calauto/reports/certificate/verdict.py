@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from calauto.reports.certificate import scope
-from calauto.reports.certificate.stated import limits_text, point_title, state, tolerance_limits
+from calauto.reports.certificate.stated import limits_text, point_title, state
 from calauto.reports.text import counted, signed, symbol
 from calauto.results import PointResult, RunResult
 
@@ -32,28 +32,7 @@ def conformity_of(point: PointResult) -> str | None:
 
 def finding_of(point: PointResult) -> str | None:
     """What a document says of a point: `void`, `undecided`, or else its conformity."""
-    return "void" if point.void else "undecided" if is_undecided(point) else conformity_of(point)
-
-
-def is_undecided(point: PointResult) -> bool:
-    """Whether the standard is too poor to show that the point conforms, or that it does not.
-
-    Within the tolerance, `point.undecided` says so. The same holds of an error that is beyond the tolerance by less
-    than U, where the standard leaves the rule less than half of the tolerance to pass: the standard may be what is off.
-    """
-    if point.undecided or point.conformity not in ("fail", "conditional-fail"):
-        return point.undecided
-    excess, lower, upper = _excess(point), point.acceptance_lower, point.acceptance_upper
-    if excess is None or excess >= point.U or point.conformance_probability is None or point.tolerance is None:
-        return False
-    if excess <= 0 and point.limits_from:  # the engine has ruled; only results of 0.1.x lack both fields
-        return False
-    scatter = sum(row.share for row in point.budget if row.name == "readings")
-    return scatter < 0.5 and (lower is None or upper is None or upper - lower < point.tolerance)
-
-
-def is_beyond_tolerance(point: PointResult) -> bool:
-    return (_excess(point) or 0.0) > 0
+    return "void" if point.void else "undecided" if point.inconclusive else conformity_of(point)
 
 
 def rests_on_correction(result: RunResult) -> bool:
@@ -141,7 +120,7 @@ def _some(names: Sequence[str]) -> str:
 def _undecided(judged: Sequence[PointResult]) -> list[str]:
     if not (undecided := [point for point in judged if finding_of(point) == "undecided"]):
         return []
-    beyond = sum(map(is_beyond_tolerance, undecided))
+    beyond = sum((each.excess or 0.0) > 0 for each in undecided)
     errors = (
         f"At {beyond} of them the error is beyond the tolerance, but by less than that uncertainty."
         if beyond
@@ -154,16 +133,9 @@ def _undecided(judged: Sequence[PointResult]) -> list[str]:
     ]
 
 
-def _excess(point: PointResult) -> float | None:
-    """How far its error is beyond the tolerance; not above zero where it is within. None with no tolerance."""
-    lower, upper = tolerance_limits(point)
-    sides = [lower - point.error] if lower is not None else []
-    return max([*sides, point.error - upper] if upper is not None else sides, default=None)
-
-
 def _in_guard_band(point: PointResult) -> bool:
     """It failed for its uncertainty alone. One inside its acceptance limits failed on other grounds, as by clipping."""
-    excess = _excess(point)
+    excess = point.excess
     if finding_of(point) != "fail" or excess is None or excess > 0:
         return False
     lower, upper = point.acceptance_lower, point.acceptance_upper
@@ -174,12 +146,12 @@ def _in_guard_band(point: PointResult) -> bool:
 
 def failed_on_other_grounds(point: PointResult) -> bool:
     """Its error is inside the acceptance limits, so the reason is among its warnings."""
-    return finding_of(point) == "fail" and (_excess(point) or 0.0) < 0 and not _in_guard_band(point)
+    return finding_of(point) == "fail" and (point.excess or 0.0) < 0 and not _in_guard_band(point)
 
 
 def needs_adjusting(point: PointResult) -> bool:
     """It wants adjusting, on evidence that the standard can bear."""
-    return point.adjusting_would_help and not is_undecided(point)
+    return point.adjusting_would_help and not point.inconclusive
 
 
 def _only_in_doubt(result: RunResult, judged: Sequence[PointResult]) -> bool:
@@ -220,7 +192,7 @@ def _faults(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[Po
 def _grounds(result: RunResult, judged: Sequence[PointResult], zeros: Sequence[PointResult]) -> list[str]:
     grounds = list(_faults(result, judged, zeros))
     failed = [point for point in judged if point.decision == "fail"]
-    if grounds or result.decision != "fail" or (failed and all(map(is_undecided, failed))):
+    if grounds or result.decision != "fail" or (failed and all(each.inconclusive for each in failed)):
         return grounds
     if count := _count(judged, "conditional-pass"):
         return [f"{_share(count, len(judged))} passed only conditionally, which the procedure does not accept."]
