@@ -12,6 +12,9 @@ from calauto.errors import InputError
 from calauto.files import write_xlsx
 from calauto.instruments.certificate_file import load_certificate
 from calauto.instruments.certificate_formats.origin import Standard
+from calauto.reports.certificate.formats import write
+from calauto.reports.certificate.model import Certificate, Release
+from made_up_runs import point, result
 
 CASE = Path(__file__).parent.parent / "cases" / "files" / "failed-standard"
 RUN = ("run", "procedure.yaml", "--bench", "bench.yaml", "--readings", "readings.csv")
@@ -43,7 +46,7 @@ def bench(tmp_path):
 
 
 def figures(certificate):
-    points = [point.certified for point in certificate.points]
+    points = [each.certified for each in certificate.points]
     return [(p.function, p.frequency, round(p.nominal + p.correction, 12), round(p.expanded, 12), p.k) for p in points]
 
 
@@ -99,6 +102,33 @@ def test_it_says_what_it_took(load, content, keys, said):
 def test_what_could_change_the_result_stops_the_read(load, content, keys, cause):
     with pytest.raises(InputError, match=cause):
         load(content, **keys)
+
+
+def test_only_the_items_own_serial_number_is_taken(load):
+    assert load(f"Reference serial no.,9\nUserID,7\n{HEAD}\n{ROW}").serial == ""
+    assert load(f"{HEAD},Seriennummer,Std S/N\n{ROW},0077,9").serial == "0077"
+
+
+@pytest.mark.parametrize(("format", "suffix"), [("dcc", "xml"), ("csv", "csv"), ("xlsx", "xlsx")])
+def test_our_own_document_is_refused_if_only_a_zero_failed(tmp_path, format, suffix):
+    def read_back(verdict):
+        zero = point(nominal=0.0, conformity=verdict, decision="pass" if verdict == "pass" else "adjust")
+        run = result("2026-0001", points=[point()], zeros=[zero], decision=zero.decision)
+        release = Release(number="C-1", issued=run.finished, authorised_by="Demo signatory")
+        (tmp_path / f"c.{suffix}").write_bytes(write(Certificate(result=run, release=release), format, list))
+        return load_certificate({"file": f"c.{suffix}", "due": "2099-01-01"}, tmp_path / "bench.yaml")
+
+    assert len(read_back("pass").points) == 1
+    with pytest.raises(InputError, match="says that the item failed"):
+        read_back("fail")
+
+
+def test_a_function_written_once_holds_for_the_rows_below_that_it_suits(load):
+    rows = "DC Volts,1 V,,0,1 uV,2\n,2 V,,0,1 uV,2\n,1 V,1 kHz,0,1 uV,2\nDC Amps,1 A,,0,1 uA,2\n,2 A,,0,1 uA,2"
+    content = f"Function,Nominal,Frequency,Correction,U,k\n{rows}"
+    assert [each.function for each in load(content).points] == ["dcv", "dcv", "acv", "dci", "dci"]
+    with pytest.raises(InputError, match="line 7: it does not say which function"):
+        load(f"{content}\n,5 V,,0,1 uV,2")
 
 
 def test_rising_and_falling_results_may_differ(load):
@@ -192,8 +222,8 @@ def test_a_recall_takes_the_results_as_found_of_a_standard_that_failed(cli, benc
         f"Certificate,K-3\nIssued,{datetime.now().astimezone().date()}\n{HEAD},When,Status\n{rows}"
     )
     done = cli("recall", "SRC-1", "--certificate", "new.csv", "--since", "2026-03-14", "--json")
-    (point,) = json.loads(done.stdout)["runs"][0]["points"]
-    assert point["new_error"] == pytest.approx(10.0003 - 10.00041)
+    (moved,) = json.loads(done.stdout)["runs"][0]["points"]
+    assert moved["new_error"] == pytest.approx(10.0003 - 10.00041)
     assert "the rows as found; `number` from the title" in done.stderr
 
 

@@ -10,7 +10,7 @@ from calauto.files.header import split_unit
 from calauto.files.table_reader import MissingColumns
 from calauto.files.unit_columns import size_of
 from calauto.instruments.certificate_formats.source import Layout
-from calauto.instruments.certificate_formats.words import functions_titled, names_serial, phase_in
+from calauto.instruments.certificate_formats.words import functions_titled, heads_serial, phase_in
 from calauto.quantities.numbers import quoted
 
 COLUMNS = {
@@ -134,13 +134,7 @@ def _holds_frequencies(table: Table, column: str) -> bool:
 
 def _holds_serial(table: Table, column: str) -> bool:
     """One that changes from row to row is of the pieces of a set, or of the laboratory's own standards."""
-    heading = table.headers[column]
-    return (
-        names_serial(heading)
-        and len(heading.split()) <= 3
-        and len(set(table.cells(column)) - {""}) == 1
-        and not re.search(r"(?i)ref|standard|std", heading)
-    )
+    return heads_serial(table.headers[column]) and len(set(table.cells(column)) - {""}) == 1
 
 
 def _refuse_unused_as_left(table: Table, layout: Layout) -> None:

@@ -15,7 +15,7 @@ from calauto.instruments.certificate_formats.marks import marked, refuse_fitted_
 from calauto.instruments.certificate_formats.origin import Reading, Standard, some
 from calauto.instruments.certificate_formats.source import CertificateSource
 from calauto.instruments.certificate_formats.table_columns import COLUMNS, is_ours
-from calauto.instruments.certificate_formats.words import names_serial, phase_in, same_serial
+from calauto.instruments.certificate_formats.words import heads_serial, phase_in, same_serial
 from calauto.quantities.numbers import quoted
 
 _PARTICULARS = ("number", "laboratory", "serial", "issued", "due")
@@ -32,7 +32,7 @@ def read_particulars(table: Table, source: CertificateSource, standard: Standard
     models = {row.text("model") for row in table.rows} - {""}
     stated: dict[str, list[str]] = {"model": list(models)} if models else {}
     for label, value in _labelled(table.title_rows):
-        if name := _LABELS.get(name_key(label)) or ("serial" if names_serial(label) else None):
+        if name := _LABELS.get(name_key(label)) or ("serial" if heads_serial(label) else None):
             stated.setdefault(name, []).append(value)
         elif _VERDICT_LABEL.search(label) and phase_in(label) != "as-found" and verdict_of(value, label) is False:
             failed.append(f"{quoted(label)} is {quoted(value)}")

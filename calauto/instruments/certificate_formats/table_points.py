@@ -8,7 +8,7 @@ from calauto.errors import InputError
 from calauto.files import Row, Table
 from calauto.files.cells import is_total
 from calauto.files.meanings import is_plainly_unit, unit_named, words_in
-from calauto.files.unit_columns import title_unit
+from calauto.files.unit_columns import size_of, title_unit
 from calauto.instruments.certificate_formats.origin import Reading, Standard, some
 from calauto.instruments.certificate_formats.points import (
     StatedPoint,
@@ -21,7 +21,7 @@ from calauto.instruments.certificate_formats.source import CertificateSource, Er
 from calauto.instruments.certificate_formats.table_columns import EXPANDED, K_IN_HEADER, is_ours, unnamed_columns
 from calauto.instruments.certificate_formats.words import functions_titled, is_direction
 from calauto.quantities import Quantity, canonical_unit, convert, parse_number
-from calauto.quantities.functions import FUNCTION_UNITS, function_mistyped, function_name
+from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS, function_mistyped, function_name
 from calauto.quantities.numbers import quoted
 
 # The `kind` column of calauto's own tables says which way their errors go.
@@ -53,7 +53,11 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
     if "k" not in table.columns and source.k is None:
         raise InputError("there is no column 'k'; name it in `columns`, or give the coverage factor as `k`")
     rows, points, titles = table.rows, [], _titles(table, source, standard, reading)
+    _check_units(table, source)
     for row in rows:
+        # A title may be written once for several rows, as in merged cells.
+        if row.text("function") and source.function is None:
+            titles[""] = titles[row.text("function")]
         try:
             points.append(_point(row, uncertainty, source, titles))
         except InputError as error:
@@ -61,7 +65,6 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
     if not points:
         raise InputError("the table has no rows")
     _check_functions(rows, points)
-    _check_units(table, source)
     directions = (words_in(table.cells(column)) for column in unnamed_columns(table))
     if any(len(words) > 1 and all(map(is_direction, words)) for words in directions):
         return [replace(point, is_hysteresis=True) for point in points]
@@ -114,7 +117,7 @@ def _check_units(table: Table, source: CertificateSource) -> None:
 
 
 def _is_base(unit: str) -> bool:
-    return not unit or canonical_unit(unit_named(unit) or unit) in FUNCTION_UNITS.values()
+    return not unit or any(size_of(unit_named(unit) or unit, base) == 1 for base in FUNCTION_UNITS.values())
 
 
 def _check_functions(rows: list[Row], points: list[StatedPoint]) -> None:
@@ -153,6 +156,8 @@ def _function(
     coupling = _COUPLING.search(row.text("unit"))
     in_unit = functions_titled(f"{coupling[0]} {unit[-1:]}") if coupling else ()
     function = titles.get(title)
+    if not title and not _could_be(function, unit, frequency):
+        function = None
     if function is None and title:  # "Voltage" or "Current"
         alternating, possible = bool(frequency), functions_titled(title)
         function = (
@@ -168,6 +173,12 @@ def _function(
     if in_unit and function in FUNCTION_UNITS and function not in in_unit:
         raise row.error("unit", f"{quoted(row.text('unit'))} is no unit for {function}")
     return function
+
+
+def _could_be(function: str | None, unit: str, frequency: float | None) -> bool:
+    """Whether a row with no title can be of the function above it."""
+    is_of_kind = function in FUNCTION_UNITS and size_of(unit, FUNCTION_UNITS[function]) is not None
+    return is_of_kind and (function in AC_FUNCTIONS) == bool(frequency)
 
 
 def _point(row: Row, uncertainty: str, source: CertificateSource, titles: dict[str, str | None]) -> StatedPoint:

@@ -51,7 +51,7 @@ def _point_named(row: Row) -> tuple[str, ...]:
 
 def failures(table: Table, rows: list[Row], source: CertificateSource) -> Iterator[str]:
     """Where these rows say that the item failed, under any heading. To ignore a column does not hide that."""
-    named = [name for name in ("conformity", "decision") if name in table.columns]
+    named = [name for name in ("conformity", "decision", "zero_conformity") if name in table.columns]
     cells = {table.headers[name]: [row.text(name) for row in rows] for name in named}
     stated = set(cells)
     others = [] if is_ours(table) else [row.others for row in rows]

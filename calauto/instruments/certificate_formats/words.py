@@ -8,8 +8,8 @@ from calauto.quantities.functions import function_titled
 
 # Without accents, so that one stem serves série, sériové and Seriennummer. A "series" is a family of models.
 _SERIAL = re.compile(
-    r"ser[iy](?!es\b)|\bs ?/?n\b|\bser n[or]|fabri[kc]\w* ?n|fabryczn|vyrobni|matricola|sarjan|gyari|заводс|сер[иі]"
-    r"|製造番号|シリアル|序列号|出厂编号"
+    r"(?<!u)ser[iy](?!es\b)|\bs ?/?n\b|\bser n[or]|fabri[kc]\w* ?n|fabryczn|vyrobni|matricola|sarjan|gyari"
+    r"|заводс|сер[иі]|製造番号|シリアル|序列号|出厂编号"
 )
 _HYSTERESIS = re.compile(r"(?i)up|down|rising|falling|(?:in|de)creasing|(?:a|de)scending|steigend|fallend|[↑↓]")
 _KINDS = {
@@ -28,6 +28,11 @@ _IDLE = {
 def names_serial(label: str) -> bool:
     letters = (each for each in unicodedata.normalize("NFKD", label.casefold()) if not unicodedata.combining(each))
     return bool(_SERIAL.search(re.sub(r"[\s._-]+", " ", "".join(letters))))
+
+
+def heads_serial(heading: str) -> bool:
+    """In a table, which may give those of the laboratory's own standards too."""
+    return names_serial(heading) and len(heading.split()) <= 4 and not re.search(r"(?i)ref|standard|std", heading)
 
 
 def same_serial(first: str, second: str) -> bool:
