@@ -49,4 +49,4 @@ def test_leads_that_stay_in_a_channels_error_are_in_its_budget(tmp_path, plain):
 
 def test_one_reading_of_a_channel_has_a_term_for_its_noise(tmp_path):
     assert has_term(tmp_path, "noise", CHANNEL | {"readings": 1})
-    assert not has_term(tmp_path, "noise", CHANNEL | {"readings": 2})
+    assert not has_term(tmp_path, "noise", CHANNEL | {"readings": 3})

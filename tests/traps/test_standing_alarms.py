@@ -124,7 +124,7 @@ def test_a_damaged_alarm_holds_up_every_source(cli, left_live):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="this uses /proc")
-def test_a_run_killed_with_its_guardian_leaves_an_alarm_that_only_its_own_source_settles(cli, tmp_path):
+def test_a_run_killed_with_its_guardian_leaves_an_alarm_that_only_a_person_ends(cli, tmp_path):
     with ServedLab(tmp_path) as lab:
         lab.serve()
         lab.start(*CALAUTO, *RUN, "--yes")
@@ -141,8 +141,11 @@ def test_a_run_killed_with_its_guardian_leaves_an_alarm_that_only_its_own_source
         cli(*RUN, "--yes")
         assert standing_alarms(Lab(tmp_path)) == [alarm]
         lab.serve(short, speed=FAST)
+        held = cli(*RUN, "--yes")
+        assert held.returncode == 2 and f"calauto alarms --acknowledge {alarm.id}" in " ".join(held.stderr.split())
+        cli("alarms", "--acknowledge", alarm.id, "--by", "Tester")
         assert cli(*RUN, "--yes").returncode == 0
-    assert standing_alarms(Lab(tmp_path)) == [] and history(tmp_path) == ["standby confirmed by the instrument"]
+    assert standing_alarms(Lab(tmp_path)) == [] and history(tmp_path) == ["acknowledged by Tester"]
 
 
 @pytest.mark.parametrize(
