@@ -20,9 +20,9 @@ from calauto import Agreeing, Lab, RunOptions
 from calauto.instruments.clock import VirtualClock
 from calauto.rehearsal import rehearse
 from calauto.rehearsal.pool import available_cores
-from calauto_drivers import keysight_meter
-from calauto_drivers.fluke_calibrator import FlukeCalibrator
-from calauto_drivers.keysight_meter import KeysightMeter
+from calauto_drivers.protocols import keysight_meter
+from calauto_drivers.protocols.fluke_calibrator import FlukeCalibrator
+from calauto_drivers.protocols.keysight_meter import KeysightMeter
 
 BENCH = "example-dmm"
 CALIBRATOR_SETTLING = 5.0  # 5522A Specifications: under 5 s

@@ -8,7 +8,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
-from calauto_simulators.faults import FAULT_KINDS
+from calauto_simulators.core.faults import FAULT_KINDS
 from faults.campaign import campaign
 from faults.judge import BREACHES, UNDETECTABLE
 

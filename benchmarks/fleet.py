@@ -15,12 +15,12 @@ import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from calauto.lab import asset_rows
-from calauto.lab.assets import Asset, asset_history
-from calauto.lab.due import count_due, list_due
-from calauto.lab.intervals import propose_interval
+from calauto.lab.assets import rows as asset_rows
+from calauto.lab.assets.due import count_due, list_due
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import Asset, asset_history
+from calauto.lab.intervals.advice import propose_interval
 from calauto.lab.lab import Lab
-from calauto.lab.periods import Period
 from calauto.records.fleet_schema import asset_events, assets, settled_runs
 from calauto.records.schema import points, runs
 

@@ -14,7 +14,7 @@ from pymeasure.adapters import VISAAdapter
 from pymeasure.instruments import Instrument
 
 from calauto.engine.operators import Nobody
-from calauto.instruments.bench import InstrumentEntry, Member
+from calauto.instruments.bench import BenchInstrument, InstrumentEntry
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import DriverContext
 from calauto.instruments.link import Link, parse_reading
@@ -40,7 +40,7 @@ def clients(address):
     endings = {"read_termination": "\n", "write_termination": "\n"}
     bare = pyvisa.ResourceManager("@py").open_resource(address, **endings)
     peer = Instrument(VISAAdapter(address, visa_library="@py", **endings), "meter", includeSCPI=False)
-    member, log = Member("meter", InstrumentEntry(driver="", address=address)), []
+    member, log = BenchInstrument("meter", InstrumentEntry(driver="", address=address)), []
     context = DriverContext(
         member,
         "meter",

@@ -20,10 +20,10 @@ from pathlib import Path
 
 from sqlalchemy import func, select
 
-from calauto.lab.assets import Asset, add_asset
-from calauto.lab.jobs import JobRequest, add_job
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import Asset, add_asset
+from calauto.lab.jobs.control import JobRequest, add_job
 from calauto.lab.lab import Lab
-from calauto.lab.periods import Period
 from calauto.records.fleet_schema import asset_events, job_runs
 from calauto.records.schema import events, ledger, runs
 

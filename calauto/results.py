@@ -39,7 +39,7 @@ class BudgetRow:
 
 
 @dataclass(frozen=True)
-class Reliance:
+class StandardUse:
     """What a point took from a standard. With `correction` larger by d, its error would be sensitivity * d larger."""
 
     role: str
@@ -106,7 +106,7 @@ class PointResult:
     model: list[str] = field(default_factory=list)
     budget: list[BudgetRow] = field(default_factory=list)
     monte_carlo: dict[str, Any] | None = None
-    relies_on: list[Reliance] = field(default_factory=list)
+    relies_on: list[StandardUse] = field(default_factory=list)
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Each role's configuration, as read back."""
     warnings: list[str] = field(default_factory=list)

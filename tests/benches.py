@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from calauto import Agreeing, RunOptions
-from calauto.engine.record import read_record
-from calauto.engine.runner import Runner
+from calauto.engine.record.history import read_record
+from calauto.engine.run.runner import Runner
 from calauto.engine.setup import make_setup, read_procedure
 from calauto.instruments.bench_file import load_bench
 from calauto.instruments.simulation import simulate

@@ -13,7 +13,7 @@ import typer
 from calauto.errors import InputError
 
 if TYPE_CHECKING:
-    from calauto.lab.asset_rows import Asset
+    from calauto.lab.assets.rows import Asset
 
 Search = Annotated[str, typer.Option("--search", "-s", help="Only those that have all these words.")]
 Limit = Annotated[int | None, typer.Option(min=0, max=10**9, help="At most this many.")]

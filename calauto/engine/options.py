@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
-from calauto.engine.readings_source import TableChoices
 from calauto.errors import InputError
+from calauto.methods.table_choices import TableChoices
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from calauto.conformity import Rule
-from calauto.engine.judging import Judge
-from calauto.engine.method import Method, Role
+from calauto.engine.evaluation.judging import Judge
+from calauto.engine.evaluation.scope import not_tested
 from calauto.engine.options import RunOptions
-from calauto.engine.plan import EDITION, Plan, Point
-from calauto.engine.procedure import Procedure
-from calauto.engine.readings_source import reading_with
-from calauto.engine.scope import not_tested
 from calauto.errors import InputError
 from calauto.files import Document, read_yaml
 from calauto.files.problems import suggestion
 from calauto.instruments.bench import Bench
-from calauto.instruments.datasheet import same
+from calauto.instruments.models.datasheet import same
+from calauto.methods.method import Method, Role
+from calauto.methods.plan import EDITION, Plan, Point
+from calauto.methods.procedure import Procedure
+from calauto.methods.table_choices import reading_with
 from calauto.plugins import find_file, load_plugin, plugin_names
 from calauto.quantities import format_quantity, to_unit
 from calauto.results import LeftOut, PointResult, adapter

@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from calauto.dialogue import Operator
-from calauto.engine.alarms import Alarms, RunAlarms, SourceIdentity
-from calauto.engine.guardian import Guardian
-from calauto.engine.locks import hold_instruments
-from calauto.engine.safety import Sources, StandbyUnconfirmed
+from calauto.engine.safety.alarms import Alarms, RunAlarms, SourceIdentity
+from calauto.engine.safety.guardian import Guardian
+from calauto.engine.safety.locks import hold_instruments
+from calauto.engine.safety.sources import Sources, StandbyUnconfirmed
+from calauto.engine.safety.watched import WatchedClock, WatchedOperator, WatchedPort
 from calauto.engine.setup import Setup
-from calauto.engine.watched import WatchedClock, WatchedOperator, WatchedPort
-from calauto.engine.wire_log import WireLog
 from calauto.errors import InputError, InstrumentError
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import Calibrator, Identity, Indicator, Instrument, Setting, unlogged
 from calauto.instruments.opening import build_driver
 from calauto.instruments.port import Port
 from calauto.instruments.simulation import Simulation
+from calauto.instruments.wire_log import WireLog
 
 D = TypeVar("D")
 _SLACK_SECONDS = 20.0
@@ -75,7 +75,7 @@ class Station:
         self._calibrators = {role: each for role, each in self.drivers.items() if isinstance(each, Calibrator)}
         self._indicators = {role: each for role, each in self.drivers.items() if isinstance(each, Indicator)}
         self.sources = Sources(self._calibrators, setup.bench.file.limits, operator, self.reconnect)
-        self.sources.unheeded = self._on_hardware and operator.confirms_unread
+        self.sources.auto_confirmed = self._on_hardware and operator.confirms_unread
         if alarms is not None and self._on_hardware and self._calibrators:
             self.sources.alarms = RunAlarms(alarms, list(self._calibrators), self._source, operator.name, warn)
 

@@ -12,9 +12,9 @@ from pydantic import Field, field_validator, model_validator
 from calauto.errors import InputError
 from calauto.files import Amount, Document, FileModel
 from calauto.files.respelling import fold
-from calauto.instruments.certificate import Certificate
-from calauto.instruments.datasheet import STORED, STORED_UNSIGNED, Datasheet
+from calauto.instruments.models.datasheet import STORED, STORED_UNSIGNED, Datasheet
 from calauto.instruments.port import LinkSettings
+from calauto.instruments.standards.certificate import Certificate
 from calauto.quantities import to_unit
 from calauto.quantities.numbers import quoted
 
@@ -99,7 +99,7 @@ class BenchFile(FileModel):
 
 
 @dataclass(frozen=True)
-class Member:
+class BenchInstrument:
     """The instrument or artefact in one role. `base` is the folder that paths in its `options` start from."""
 
     role: str
@@ -139,11 +139,11 @@ class Member:
 class Bench:
     name: str
     file: BenchFile
-    members: Mapping[str, Member]
+    members: Mapping[str, BenchInstrument]
     path: Path | None = None
     document: Document | None = field(default=None, compare=False, repr=False)
 
-    def __getitem__(self, role: str) -> Member:
+    def __getitem__(self, role: str) -> BenchInstrument:
         if role not in self.members:
             raise self.error(("instruments",), f"it has no {role!r}, only {', '.join(self.members)}")
         return self.members[role]
@@ -195,7 +195,9 @@ class Bench:
             role: Certificate.model_validate(each, context=STORED) for role, each in data["certificates"].items()
         }
         members = {
-            role: Member(role, entry, datasheets.get(role), certificates.get(role), path.parent if path else Path())
+            role: BenchInstrument(
+                role, entry, datasheets.get(role), certificates.get(role), path.parent if path else Path()
+            )
             for role, entry in file.instruments.items()
         }
         return cls(data["name"], file, members, path)

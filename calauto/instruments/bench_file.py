@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from calauto.files import Document, read_yaml
-from calauto.instruments.bench import Bench, BenchFile, InstrumentEntry, Member
-from calauto.instruments.certificate_file import EarlierRuns, load_certificate
-from calauto.instruments.certificate_formats.origin import Standard
-from calauto.instruments.datasheet import Datasheet
-from calauto.instruments.datasheet_file import datasheet_from, load_datasheet
+from calauto.instruments.bench import Bench, BenchFile, BenchInstrument, InstrumentEntry
+from calauto.instruments.models.datasheet import Datasheet
+from calauto.instruments.models.datasheet_file import datasheet_from, load_datasheet
+from calauto.instruments.standards.certificate_file import EarlierRuns, load_certificate
+from calauto.instruments.standards.formats.origin import Standard
 from calauto.plugins import find_file, plugin_names, shipped_files, unknown_plugin
 
 
@@ -30,7 +30,7 @@ def _member(
     entry: InstrumentEntry,
     runs: EarlierRuns | None,
     folders: tuple[Path, ...],
-) -> Member:
+) -> BenchInstrument:
     if entry.driver.lower() not in plugin_names("drivers"):
         raise written.error(("driver",), unknown_plugin("drivers", entry.driver).cause)
     entry = entry.model_copy(update={"driver": entry.driver.lower()})
@@ -43,7 +43,7 @@ def _member(
             standard = Standard(serial=entry.serial, accept=entry.accept, folders=folders).with_datasheet(datasheet)
             certificate = load_certificate(source, path, runs, standard)
             certificate = certificate.in_units_of(datasheet) if datasheet else certificate
-    return Member(role, entry, datasheet, certificate, path.parent, path)
+    return BenchInstrument(role, entry, datasheet, certificate, path.parent, path)
 
 
 def datasheet_of(entry: InstrumentEntry, bench_path: Path, written: Document | None = None) -> Datasheet | None:

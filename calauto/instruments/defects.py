@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from calauto.instruments.datasheet import same
+from calauto.instruments.models.datasheet import same
 
 DefectKind = Literal["offset", "gain", "polarity", "nonlinearity", "flatness", "noise", "stuck", "dead"]
 

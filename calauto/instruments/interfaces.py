@@ -11,9 +11,9 @@ from typing import Any, ClassVar, Literal
 
 from calauto.dialogue import Action, Operator
 from calauto.errors import InstrumentError
-from calauto.instruments.bench import Member
+from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.clock import Clock
-from calauto.instruments.datasheet import FUNCTION_UNITS
+from calauto.instruments.models.datasheet import FUNCTION_UNITS
 from calauto.instruments.port import LinkSettings, Port
 from calauto.quantities import format_quantity
 
@@ -135,7 +135,7 @@ def unlogged(direction: str, data: bytes) -> None:
 class DriverContext:
     """All that a driver is given. The same driver meets hardware or a simulator, by what `make_port` returns."""
 
-    member: Member
+    member: BenchInstrument
     kind: Kind
     clock: Clock
     operator: Operator
@@ -225,7 +225,7 @@ class Indicator(Instrument):
     """True where a person types them, and so has already been asked about an implausible one."""
 
     @classmethod
-    def channel_names(cls, member: Member) -> Sequence[str]:
+    def channel_names(cls, member: BenchInstrument) -> Sequence[str]:
         """All its inputs, where its own files list them. Needs no connection."""
         return ()
 

@@ -8,10 +8,11 @@ from functools import cache
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any, Literal
 
-from calauto.engine.record import RawReading
+from calauto.engine.record.history import RawReading
 from calauto.errors import InputError
-from calauto.lab import certified_runs, replacements
-from calauto.lab.stored_runs import with_void_points
+from calauto.lab.runs import certified as certified_runs
+from calauto.lab.runs import replacements
+from calauto.lab.runs.stored import with_void_points
 from calauto.records.store import Issue
 from calauto.reports.certificate.formats import FORMATS, check_format, write
 from calauto.reports.certificate.model import Certificate, Change, Release

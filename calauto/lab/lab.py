@@ -18,13 +18,13 @@ from calauto.settings.capability import capabilities_for
 # The engine is imported where it is used, so that `calauto due` and the like start quickly.
 if TYPE_CHECKING:
     from calauto.dialogue import Operator
-    from calauto.engine.preview import Preview
-    from calauto.engine.record import Record
-    from calauto.engine.runner import Runner
+    from calauto.engine.preflight.preview import Preview
+    from calauto.engine.record.history import Record
+    from calauto.engine.run.runner import Runner
     from calauto.engine.setup import Setup
     from calauto.instruments.bench import Bench
-    from calauto.instruments.certificate import Certificate
     from calauto.instruments.clock import Clock
+    from calauto.instruments.standards.certificate import Certificate
     from calauto.records.journal import Journal
     from calauto.records.store import Store
     from calauto.records.stored_journal import StoredJournal
@@ -42,7 +42,7 @@ class Lab:
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError("a lab is a folder, and this is a file", file=self.folder)
         self.settings = load_settings(self.folder)
-        self.only_looking = False
+        self.read_only = False
         """If set, looking at the assets leaves unsettled runs as they are, and so writes nothing."""
         self._store: Store | None = None
 
@@ -87,7 +87,7 @@ class Lab:
 
     def preview(self, procedure: Name, bench: Name, options: RunOptions = _USUAL) -> Preview:
         """The plan, the expected uncertainties and the pre-flight. No instrument is touched."""
-        from calauto.engine.preview import preview
+        from calauto.engine.preflight.preview import preview
         from calauto.instruments.clock import Clock
 
         setup, options, problems = self._with_asset(self.setup(procedure, bench, options), options)
@@ -115,7 +115,7 @@ class Lab:
     ) -> RunResult:
         """Go on with a run, by default the latest unfinished one. `bench` gives the instruments' present addresses."""
         from calauto.dialogue import Notice
-        from calauto.engine.record import read_record
+        from calauto.engine.record.history import read_record
 
         run_id = run_id or self._latest_unfinished()
         self._require_records(run_id)
@@ -137,8 +137,8 @@ class Lab:
         self._require_records(run_id)
         result = self.store.result(run_id)
         if result.status == "running":
-            from calauto.engine.evaluation import Evaluator
-            from calauto.engine.record import read_record
+            from calauto.engine.record.evaluator import Evaluator
+            from calauto.engine.record.history import read_record
 
             result = self._as_it_stands(Evaluator(run_id, read_record(self.store.events(run_id))).result())
         return result
@@ -181,7 +181,7 @@ class Lab:
         self, run_id: str, record: Record, operator: Operator, unattended: bool, bench: Name | None
     ) -> Runner:
         from calauto.instruments.clock import VirtualClock
-        from calauto.lab.changed_meanwhile import changes_since_start
+        from calauto.lab.runs.changed_meanwhile import changes_since_start
 
         reconnected, swapped = self._reconnected(record, bench)
         setup = record.setup.on_bench(reconnected)
@@ -195,8 +195,8 @@ class Lab:
     def _runner(
         self, setup: Setup, operator: Operator, options: RunOptions, clock: Clock | None, problems: list[str]
     ) -> Runner:
-        from calauto.engine.runner import Runner
-        from calauto.lab.asset_preflight import identified_standards_problems
+        from calauto.engine.run.runner import Runner
+        from calauto.lab.assets.preflight import identified_standards_problems
 
         check = partial(identified_standards_problems, self, options, setup.bench, setup.standard_roles)
         logs = self.folder / "logs"
@@ -226,7 +226,7 @@ class Lab:
 
     def _mend_report(self, journal: Journal, record: Record) -> RunResult:
         """For a process that died between finishing its run and storing the results."""
-        from calauto.engine.evaluation import Evaluator
+        from calauto.engine.record.evaluator import Evaluator
 
         if self.store.result(journal.run_id).status == "finished":
             raise InputError(f"run {journal.run_id} has finished, so there is nothing to resume")
@@ -236,7 +236,7 @@ class Lab:
 
     def _reconnected(self, record: Record, name: Name | None) -> tuple[Bench, list[str]]:
         """The recorded bench with its file's present addresses, limits and secrets, and the units swapped in that."""
-        from calauto.engine.preflight import same_serial
+        from calauto.engine.preflight.paperwork import same_serial
 
         recorded = record.setup.bench
         if name is None and (recorded.path is None or not recorded.path.is_file()):
@@ -256,20 +256,20 @@ class Lab:
     def _with_asset(self, setup: Setup, options: RunOptions) -> tuple[Setup, RunOptions, list[str]]:
         if not self.has_records and not options.asset:
             return setup, options, []
-        from calauto.lab.asset_preflight import with_asset
+        from calauto.lab.assets.preflight import with_asset
 
         options, bench, problems = with_asset(self, options, setup.bench, setup.item_role, setup.standard_roles)
         return setup if bench is setup.bench else setup.on_bench(bench), options, problems
 
     def _after(self, result: RunResult) -> RunResult:
-        from calauto.lab.asset_runs import after_run
+        from calauto.lab.assets.settling import after_run
 
         if result.status == "finished" or result.adjustment is not None:
             after_run(self, result)
         return result
 
     def _certificate_from_run(self, run_id: str, **given: Any) -> Certificate:
-        from calauto.lab.earlier_runs import certificate_from_run
+        from calauto.lab.runs.as_certificate import certificate_from_run
 
         self._require_records(run_id)
         return certificate_from_run(self.store, run_id, **given)

@@ -115,13 +115,13 @@ class Database(ABC):
             with self.snapshot() as connection:
                 return query(connection)
 
-        return patiently(attempt)
+        return with_retries(attempt)
 
     def close(self) -> None:
         self.engine.dispose()
 
 
-def patiently(attempt: Callable[[], T]) -> T:
+def with_retries(attempt: Callable[[], T]) -> T:
     """Outlasts a restart of the server. A lost commit may have taken effect, so `attempt` must be safe to repeat."""
     deadline = None
     while True:

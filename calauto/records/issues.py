@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from calauto.errors import InputError, StoreError
 from calauto.records import chain
-from calauto.records.database import Database, patiently
+from calauto.records.database import Database, with_retries
 from calauto.records.index import storable
 from calauto.records.schema import issued_files, issues, ledger, runs
 
@@ -98,7 +98,7 @@ def issue_certificate(
     if (replaces is not None or reason is not None) and not reason:
         raise InputError("a certificate that replaces another needs a reason (ISO/IEC 17025, 7.8.8.1)")
     # Rendering takes seconds. Issuers queue on a lock of their own, so that no bench waits to store a reading.
-    lock = patiently(lambda: database.lock("issue", _QUEUE_SECONDS))
+    lock = with_retries(lambda: database.lock("issue", _QUEUE_SECONDS))
     if lock is None:
         raise StoreError(f"{database}: another process has been issuing a certificate for too long")
     try:
@@ -115,7 +115,7 @@ def issue_certificate(
             details=json.loads(chain.encode(details)),
         )
         files = dict(render(issue))
-        patiently(lambda: _store(database, issue, series, serial, files))
+        with_retries(lambda: _store(database, issue, series, serial, files))
     finally:
         lock.release()
     return issue

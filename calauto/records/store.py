@@ -14,7 +14,7 @@ from sqlalchemy import ColumnElement, Connection, func, select
 from calauto.errors import InputError, StoreError
 from calauto.records import chain, schema
 from calauto.records.chain import Head
-from calauto.records.database import Database, connect, patiently
+from calauto.records.database import Database, connect, with_retries
 from calauto.records.index import has_words, indexed, storable
 from calauto.records.issues import Issue, Render, find_issue, find_issues, issue_certificate, read_issued_file
 from calauto.records.journal import Event
@@ -101,7 +101,7 @@ class Store:
                 self._guard(connection, run_id)
             return run_id, Head(0, entry.hash)
 
-        return self._open_journal(*patiently(register))
+        return self._open_journal(*with_retries(register))
 
     def journal(self, run_id: str) -> StoredJournal:
         """The journal of a run to resume. Refused while another store is writing to it."""
@@ -112,7 +112,7 @@ class Store:
 
     def _open_journal(self, run_id: str, head: Head | None) -> StoredJournal:
         # The short wait outlasts a look by `is_running`.
-        lock = patiently(lambda: self.database.lock(f"run-{run_id}", 0.5))
+        lock = with_retries(lambda: self.database.lock(f"run-{run_id}", 0.5))
         if lock is None:
             raise StoreError(f"run {run_id} is still going on in another process")
         events: list[Event] = []
@@ -129,7 +129,7 @@ class Store:
         """Whether a live process is writing the run. One that died leaves the status "running" behind it."""
         if self.database.read(lambda connection: _run(connection, run_id)).status not in (None, "running"):
             return False
-        lock = patiently(lambda: self.database.lock(f"run-{run_id}"))
+        lock = with_retries(lambda: self.database.lock(f"run-{run_id}"))
         if lock is not None:
             lock.release()
         return lock is None

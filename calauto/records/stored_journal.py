@@ -10,7 +10,7 @@ from sqlalchemy import Connection, bindparam, select
 from calauto.errors import StoreError
 from calauto.records import chain, index, schema
 from calauto.records.chain import Head
-from calauto.records.database import Database, Lock, patiently
+from calauto.records.database import Database, Lock, with_retries
 from calauto.records.journal import Event, Journal
 from calauto.results import RunResult
 
@@ -86,7 +86,7 @@ class StoredJournal(Journal):
             self._accept(event, head)
 
         with self._writing:
-            patiently(attempt)
+            with_retries(attempt)
 
     def _settle(self) -> Event | None:
         """Find out what became of the write in doubt. Returns its event if it was stored."""

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import NamedTuple
 
 from calauto.engine.options import RunOptions
-from calauto.engine.preflight import paperwork_problems
+from calauto.engine.preflight.paperwork import paperwork_problems
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, PreflightError
 from calauto.instruments.defects import Defect, DefectKind

@@ -8,13 +8,13 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 
-from calauto.engine.evaluation import name_some
 from calauto.engine.options import RunOptions
-from calauto.engine.plan import Point
-from calauto.engine.preflight import paperwork_problems
+from calauto.engine.preflight.paperwork import paperwork_problems
+from calauto.engine.record.evaluator import name_some
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, PreflightError
 from calauto.instruments.simulation import simulate
+from calauto.methods.plan import Point
 from calauto.rehearsal.inference import chance_of_so_few, detectable, exact_rate, significant
 from calauto.rehearsal.pool import run_trials
 from calauto.rehearsal.tally import PointTally, Tally

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from calauto.engine.setup import Setup
-from calauto.instruments.datasheet import Spec, same
 from calauto.instruments.defects import Where
+from calauto.instruments.models.datasheet import Spec, same
 from calauto.plugins import load_plugin
 from calauto.rehearsal.survey import Contact
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from calauto.engine.plan import Point
-from calauto.engine.record import Record
+from calauto.engine.record.history import Record
 from calauto.errors import InputError
 from calauto.instruments.defects import Defect, Where
+from calauto.methods.plan import Point
 from calauto.rehearsal.trial import Stage
 
 _NUDGE = 1e-6

@@ -6,15 +6,15 @@ from typing import Any, Literal, NamedTuple
 
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
-from calauto.engine.plan import Plan
-from calauto.engine.record import Record
-from calauto.engine.runner import Runner
-from calauto.engine.session import Watcher
+from calauto.engine.record.history import Record
+from calauto.engine.run.runner import Runner
+from calauto.engine.run.session import Watcher
 from calauto.engine.setup import Setup
 from calauto.errors import CalautoError, PreflightError
 from calauto.instruments.clock import VirtualClock
 from calauto.instruments.defects import Defect
 from calauto.instruments.simulation import Simulation, simulate
+from calauto.methods.plan import Plan
 from calauto.records.journal import Journal
 from calauto.results import Phase, PointResult, RunResult
 

@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.text import Text
 
 from calauto.dialogue import Hookup
-from calauto.engine.plan import Point
-from calauto.engine.preview import Preview
+from calauto.engine.preflight.preview import Preview
+from calauto.methods.plan import Point
 from calauto.quantities import convert, format_quantity, round_result
 from calauto.reports.certificate.stated import Stated, limits_text, state, state_figure, stated_conformance, stated_tur
 from calauto.reports.certificate.verdict import (

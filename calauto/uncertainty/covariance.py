@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-10
 
 
-class Member(NamedTuple):
+class BenchInstrument(NamedTuple):
     """A component of a set. `loadings` has the component's u as its length."""
 
     input: int
@@ -25,7 +25,7 @@ class Member(NamedTuple):
 
 
 class SharedData(NamedTuple):
-    members: tuple[Member, ...]
+    members: tuple[BenchInstrument, ...]
     dof: float
 
 
@@ -105,11 +105,13 @@ class Dependence:
             if len({len(self.inputs[i].readings) for i in positions}) > 1:
                 counts = listed(f"{self.names[i]} has {len(self.inputs[i].readings)}" for i in positions)
                 raise BudgetError(f"simultaneous inputs need as many readings each, but {counts}", "simultaneous", row)
-        members: dict[Hashable, list[Member]] = {}
+        members: dict[Hashable, list[BenchInstrument]] = {}
         for (i, j), origin in sorted(origins.items()):
             u, length = self.inputs[i].components[j].u, math.hypot(*origin.loadings)
             if u and length:
-                members.setdefault(origin.data, []).append(Member(i, j, tuple(x / length * u for x in origin.loadings)))
+                members.setdefault(origin.data, []).append(
+                    BenchInstrument(i, j, tuple(x / length * u for x in origin.loadings))
+                )
         return [
             SharedData(tuple(group), min(self.inputs[i].components[j].dof for i, j, _ in group))
             for group in members.values()

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from calauto.engine.alarms import Alarms, SourceIdentity
+from calauto.engine.safety.alarms import Alarms, SourceIdentity
 from calauto.errors import InputError, StoreError
-from calauto.lab.alarms import acknowledge_alarm
 from calauto.lab.lab import Lab
+from calauto.lab.runs.alarms import acknowledge_alarm
 
 
 class AlarmBoard:

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Query, Request, Response
 
 from calauto.errors import InputError
-from calauto.lab.assets import get_asset, list_assets
+from calauto.lab.assets.register import get_asset, list_assets
 from calauto.lab.lab import Lab
 from calauto.reports.terminal import plan_stages
 from calauto.web.choices import find_choices

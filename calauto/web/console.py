@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from calauto.engine.alarms import SourceIdentity
-from calauto.engine.preview import Preview
-from calauto.engine.record import read_record
+from calauto.engine.preflight.preview import Preview
+from calauto.engine.record.history import read_record
+from calauto.engine.safety.alarms import SourceIdentity
 from calauto.engine.setup import Setup
 from calauto.errors import CalautoError, InputError, PreflightError
-from calauto.lab.assets import get_asset
+from calauto.lab.assets.register import get_asset
 from calauto.lab.lab import Lab
 from calauto.results import RunResult
 from calauto.web.alarm_board import AlarmBoard

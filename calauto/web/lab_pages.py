@@ -5,10 +5,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, HTTPException, Query, Request, Response
 
 from calauto.errors import InputError
-from calauto.lab import assets, due, intervals, jobs
-from calauto.lab.asset_rows import STATUSES
-from calauto.lab.asset_runs import lab_date
-from calauto.lab.recall import recall
+from calauto.lab.assets import due
+from calauto.lab.assets import register as assets
+from calauto.lab.assets.rows import STATUSES
+from calauto.lab.assets.settling import lab_date
+from calauto.lab.intervals import advice as intervals
+from calauto.lab.jobs import control as jobs
+from calauto.lab.recall.search import recall
 from calauto.reports.drift import drift_svg
 from calauto.web.browser_operator import Conflict
 from calauto.web.choices import find_choices

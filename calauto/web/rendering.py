@@ -39,7 +39,7 @@ TheConsole = Annotated[Console, Depends(_console)]
 def _lab(request: Request, console: TheConsole) -> Iterator[Lab]:
     """Opened for each request, as for each command, so that a change to calauto.yaml takes effect at once."""
     with Lab(console.folder) as lab:
-        lab.only_looking = request.method in ("GET", "HEAD")
+        lab.read_only = request.method in ("GET", "HEAD")
         request.state.time_zone = lab.settings.scheduling.time_zone
         yield lab
 

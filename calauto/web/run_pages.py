@@ -8,9 +8,9 @@ from fastapi import APIRouter, Form, HTTPException, Request, Response
 
 from calauto.errors import InputError
 from calauto.lab import certificates
-from calauto.lab.asset_runs import effect_of
-from calauto.lab.certified_runs import can_recalculate, findings, record_without_method
+from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
+from calauto.lab.runs.certified import can_recalculate, findings, record_without_method
 from calauto.reports.certificate import tables
 from calauto.reports.certificate.formats import FORMATS, check_format
 from calauto.reports.certificate.model import Certificate

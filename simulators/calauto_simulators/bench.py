@@ -11,21 +11,21 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.files import Document
-from calauto.instruments.bench import Bench, Member
+from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.bench_file import datasheet_of
-from calauto.instruments.certificate_file import load_certificate
 from calauto.instruments.clock import Clock, VirtualClock
 from calauto.instruments.defects import Defect
 from calauto.instruments.interfaces import Setting
 from calauto.instruments.port import Port, PortKind
-from calauto_simulators.device import Device
-from calauto_simulators.faults import Fault
-from calauto_simulators.keys import checked, unknown
-from calauto_simulators.port import SimulatedPort
-from calauto_simulators.registry import device_class, worlds
-from calauto_simulators.timeline import Timeline
-from calauto_simulators.witness import Witness
-from calauto_simulators.world import World
+from calauto.instruments.standards.certificate_file import load_certificate
+from calauto_simulators.core.device import Device
+from calauto_simulators.core.faults import Fault
+from calauto_simulators.core.keys import checked, unknown
+from calauto_simulators.core.port import SimulatedPort
+from calauto_simulators.core.registry import device_class, worlds
+from calauto_simulators.core.timeline import Timeline
+from calauto_simulators.core.witness import Witness
+from calauto_simulators.core.world import World
 
 if TYPE_CHECKING:
     from calauto_simulators.server import Server
@@ -61,7 +61,7 @@ class _Blueprint:
         self.real_bench = bench if is_believed else replace(bench, members=members)
 
 
-def _as_it_really_is(bench: Bench, member: Member, keys: Any) -> Member:
+def _as_it_really_is(bench: Bench, member: BenchInstrument, keys: Any) -> BenchInstrument:
     """With the datasheet and the certificate that its `simulation:` gives the physics, and the budget never sees."""
     path, key = bench.path or member.base / "bench.yaml", "datasheet"
     try:

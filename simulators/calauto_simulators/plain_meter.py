@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from calauto.instruments.bench import Member
-from calauto_simulators.keysight_3446x import PerFunctionCommands
-from calauto_simulators.keysight_34401a import RANGES
-from calauto_simulators.meter import ranges_of
-from calauto_simulators.scpi_meter import FUNCTIONS
+from calauto.instruments.bench import BenchInstrument
+from calauto_simulators.dialects.scpi_meter import FUNCTIONS
+from calauto_simulators.models.keysight_3446x import PerFunctionCommands
+from calauto_simulators.models.keysight_34401a import RANGES
+from calauto_simulators.physics.meter import ranges_of
 
 if TYPE_CHECKING:
     from calauto_simulators.bench import SimulatedBench
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class PlainMeter(PerFunctionCommands):
     """It takes the measuring commands of the 34401A and 34461A, which most SCPI meters copy."""
 
-    def __init__(self, bench: "SimulatedBench", member: Member, keys: Any) -> None:
+    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
         own = {function: ranges for function, ranges in ranges_of(member).items() if function in FUNCTIONS.values()}
         self.ranges = own or RANGES
         super().__init__(bench, member, keys)

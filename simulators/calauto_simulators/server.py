@@ -17,11 +17,11 @@ from calauto.instruments.bench import Bench
 from calauto.instruments.clock import Clock
 from calauto.instruments.port import PortKind
 from calauto_simulators.bench import SimulatedBench
-from calauto_simulators.device import Device
-from calauto_simulators.faults import ClientKilled
-from calauto_simulators.line import Line
-from calauto_simulators.served_bench import write_served_bench
-from calauto_simulators.witness import FiredFault, SourceChange
+from calauto_simulators.core.device import Device
+from calauto_simulators.core.faults import ClientKilled
+from calauto_simulators.core.line import Line
+from calauto_simulators.core.served_bench import write_served_bench
+from calauto_simulators.core.witness import FiredFault, SourceChange
 
 _LOOPBACK = "127.0.0.1"
 _LONGEST_WAIT = 0.02  # how soon a stop, or a fault injected from another thread, is noticed

@@ -9,7 +9,7 @@ from calauto.instruments.simulation import simulate
 from calauto.testing import scripted_driver
 from calauto.testing.case import bench_of
 from calauto.testing.rig import Rig
-from calauto_drivers.serial_stream import checked, parse_line
+from calauto_drivers.protocols.serial_stream import checked, parse_line
 from calauto_simulators.bench import SimulatedBench
 from driver_cases import CASES, MILLIVOLT_MODULE, SOURCE, scanner
 

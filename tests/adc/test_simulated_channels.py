@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from benches import Scripted, write
-from calauto.engine.evaluation import evaluate
+from calauto.engine.record.evaluator import evaluate
 from calauto.instruments.bench_file import load_bench
 from calauto_simulators.bench import SimulatedBench
 from channel_benches import CONVERTER, EXAMPLES, VOLTS, bench, board, certified, figures, rig

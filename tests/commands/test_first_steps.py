@@ -11,7 +11,7 @@ import pytest
 
 from calauto.cli.main import COMMANDS
 from calauto.files import read_yaml
-from calauto.lab.schemas import schemas
+from calauto.lab.starting.schemas import schemas
 from calauto.plugins import shipped_files
 
 ROOT = Path(__file__).parents[2]

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from benches import CASES, Rig, Scripted, dmm_bench
-from calauto.engine.evaluation import evaluate
+from calauto.engine.record.evaluator import evaluate
 from calauto.errors import InputError
 from length_benches import EXAMPLES, example_rig, keys_of, true_errors
 

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from benches import Scripted
-from calauto.engine.evaluation import evaluate
+from calauto.engine.record.evaluator import evaluate
 from calauto.errors import InputError
-from calauto_procedures.caliper_points import BlockSet, spread_points
-from calauto_simulators.room import Room
+from calauto_procedures.caliper.points import BlockSet, spread_points
+from calauto_simulators.physics.room import Room
 from length_benches import BENCH_OF, shipped_rig, true_errors
 
 READOUT_OF = {"comparator": "comparator", "gauge-block": "comparator", "caliper": "caliper"}

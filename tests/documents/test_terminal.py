@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from rich.console import Console
 
-from calauto.cli.terminal_operator import TerminalOperator
+from calauto.cli.bench.terminal_operator import TerminalOperator
 from calauto.dialogue import Notice, Prompt, Question
 from calauto.reports.terminal import outcome, print_budget, print_run, print_runs
 from calauto.results import AdjustmentResult, Check
@@ -97,7 +97,7 @@ def test_whoever_keys_in_a_reading_is_told_the_point_and_the_hazard(monkeypatch,
 @pytest.mark.parametrize("live", [True, False])
 def test_an_enter_typed_ahead_answers_no_instruction_while_a_source_is_live(monkeypatch, live):
     monkeypatch.setattr("sys.stdin", keys := io.StringIO("\nn\n"))
-    monkeypatch.setattr("calauto.cli.terminal_operator.discard_typing", keys.readline)
+    monkeypatch.setattr("calauto.cli.bench.terminal_operator.discard_typing", keys.readline)
     operator = TerminalOperator("Demo operator")
     operator.notify(Notice("source", "1000 V", {"live": live, "hazardous": live}))
     assert operator.confirm(Prompt("instruction", "Put the calibrator in STANDBY.")) is not live

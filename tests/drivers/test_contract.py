@@ -2,8 +2,8 @@ import pytest
 
 from calauto.testing import CONTRACT
 from calauto.testing.contract import leaves_no_source_live, survives_a_fault_at_every_exchange
-from calauto_drivers.fluke_calibrator import FlukeCalibrator
-from calauto_drivers.scpi_meter import ScpiMeter
+from calauto_drivers.protocols.fluke_calibrator import FlukeCalibrator
+from calauto_drivers.protocols.scpi_meter import ScpiMeter
 from driver_cases import CASES
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from calauto.instruments.datasheet_file import load_datasheet
+from calauto.instruments.models.datasheet_file import load_datasheet
 from calauto.plugins import shipped_files
 
 

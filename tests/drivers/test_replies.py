@@ -12,8 +12,8 @@ from calauto.instruments.link import parse_integer, parse_name, parse_number, pa
 from calauto.instruments.link.scpi import parse_error
 from calauto.testing.faulty_wire import FaultyPort
 from calauto.testing.rig import Rig
-from calauto_drivers.fluke_28x import parse_display
-from calauto_drivers.fluke_1620a import parse_sample
+from calauto_drivers.models.fluke_28x import parse_display
+from calauto_drivers.models.fluke_1620a import parse_sample
 from driver_cases import CASES
 
 FIELDS = st.sampled_from(

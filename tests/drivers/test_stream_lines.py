@@ -1,6 +1,6 @@
 import pytest
 
-from calauto_drivers.serial_stream import parse_line
+from calauto_drivers.protocols.serial_stream import parse_line
 
 
 @pytest.mark.parametrize("line", [b"1.5,2.5\t3.5", b"1.50,2.50, 3.50", b"1.5,2.5,3.5"])

@@ -3,7 +3,7 @@
 import pytest
 
 from benches import Rig, Scripted, dmm_bench, point
-from calauto.instruments.datasheet_file import load_datasheet
+from calauto.instruments.models.datasheet_file import load_datasheet
 
 
 def certificate_for(driver, share=0.3):

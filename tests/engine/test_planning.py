@@ -5,8 +5,8 @@ import pytest
 
 from benches import Rig, dmm_bench, point, write
 from calauto import InputError, Lab, PreflightError, RunOptions
-from calauto.instruments.certificate import Certificate
-from calauto.instruments.datasheet_file import load_datasheet
+from calauto.instruments.models.datasheet_file import load_datasheet
+from calauto.instruments.standards.certificate import Certificate
 
 
 @pytest.fixture

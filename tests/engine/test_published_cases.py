@@ -8,7 +8,7 @@ import pytest
 
 from benches import CASES
 from calauto import Lab
-from calauto.engine.record import read_record
+from calauto.engine.record.history import read_record
 
 RUN = ("run", "procedure.yaml", "--bench", "bench.yaml", "--json")
 STATUS = {"pass": 0, "adjust": 10}

@@ -6,7 +6,7 @@ import pytest
 
 from benches import CERTIFICATE, Rig, dmm_bench, point
 from calauto import RunOptions
-from calauto.engine.preflight import paperwork_problems
+from calauto.engine.preflight.paperwork import paperwork_problems
 
 REFERENCE = {"driver": "hp-3458a", "serial": "EX3458001", "certificate": CERTIFICATE.replace("5522a", "3458a")}
 POINTS = {"points": [point("dcv", "100 mV", "90 mV")]}

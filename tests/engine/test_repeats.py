@@ -7,8 +7,8 @@ import pytest
 
 import channel_benches
 from benches import CASES, Rig, dmm_bench, point, write
-from calauto.engine.evaluation import evaluate
-from calauto_drivers.serial_stream import SerialStream
+from calauto.engine.record.evaluator import evaluate
+from calauto_drivers.protocols.serial_stream import SerialStream
 
 HANDHELD = {"driver": "manual", "datasheet": str(CASES / "handheld-100v-dc" / "meter.yaml")}
 
@@ -53,8 +53,8 @@ def test_a_channel_does_not_pass_on_the_one_repeat_that_its_neighbour_caused(tmp
 
     def shifted(driver, request):
         latest = rig.record.attempts[-1]
-        lucky = len(rig.record.complete(latest.phase, latest.step)) == 1
-        tolerances = {"A0": 3, "A1": 0 if lucky else 1.5}
+        only_last_passed = len(rig.record.complete(latest.phase, latest.step)) == 1
+        tolerances = {"A0": 3, "A1": 0 if only_last_passed else 1.5}
         for reading in read(driver, request):
             yield replace(reading, value=reading.value + round(tolerances[reading.channel] * codes_per_tolerance))
 

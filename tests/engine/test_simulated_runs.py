@@ -6,7 +6,7 @@ import pytest
 
 from benches import CASES, Rig, Scripted, dmm_bench, point
 from calauto import Nobody, Notice, PreflightError, Prompt
-from calauto.engine.evaluation import evaluate
+from calauto.engine.record.evaluator import evaluate
 from calauto.errors import StoreError
 
 TEN_VOLTS = {"points": [point("dcv", "10 V", 9), point("dcv", "10 V", -9)]}

@@ -12,11 +12,11 @@ from functools import partial
 from pathlib import Path
 
 from calauto import Agreeing, CalautoError, PreflightError, RunOptions
-from calauto.engine.alarms import Alarms, RunAlarms
-from calauto.engine.evaluation import Evaluator
-from calauto.engine.guardian_process import standby_confirmed
-from calauto.engine.record import Record
-from calauto.engine.runner import Runner
+from calauto.engine.record.evaluator import Evaluator
+from calauto.engine.record.history import Record
+from calauto.engine.run.runner import Runner
+from calauto.engine.safety.alarms import Alarms, RunAlarms
+from calauto.engine.safety.guardian_process import standby_confirmed
 from calauto.errors import RunStopped, StoreError
 from calauto.instruments.clock import VirtualClock
 from calauto.instruments.interfaces import Calibrator
@@ -25,7 +25,7 @@ from calauto.instruments.simulation import simulate
 from calauto.records.journal import Journal
 from calauto.records.store import open_store
 from calauto.settings import LabSettings
-from calauto_simulators.faults import FAULT_KINDS
+from calauto_simulators.core.faults import FAULT_KINDS
 from faults.judge import Judge
 from faults.scenarios import scenario
 

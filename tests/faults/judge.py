@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
-from calauto.instruments.datasheet import FUNCTION_UNITS
+from calauto.instruments.models.datasheet import FUNCTION_UNITS
 from calauto.quantities import convert
 
 BREACHES = (

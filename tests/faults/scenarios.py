@@ -9,7 +9,7 @@ from benches import point, write
 from calauto.engine.setup import Setup, make_setup, read_procedure
 from calauto.files import read_yaml
 from calauto.instruments.bench_file import load_bench
-from calauto.instruments.datasheet_file import load_datasheet
+from calauto.instruments.models.datasheet_file import load_datasheet
 from calauto.plugins import shipped_files
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from calauto.engine.admission import Admission
-from calauto.engine.alarms import RunAlarms
-from calauto.engine.judging import Judge
-from calauto.engine.record import Record
-from calauto.engine.safety import Sources
-from calauto.engine.session import Session
-from calauto_drivers.fluke_calibrator import FlukeCalibrator
-from calauto_drivers.scpi_meter import ScpiMeter
+from calauto.engine.evaluation.judging import Judge
+from calauto.engine.preflight.sitting import Preflight
+from calauto.engine.record.history import Record
+from calauto.engine.run.session import Session
+from calauto.engine.safety.alarms import RunAlarms
+from calauto.engine.safety.sources import Sources
+from calauto_drivers.protocols.fluke_calibrator import FlukeCalibrator
+from calauto_drivers.protocols.scpi_meter import ScpiMeter
 from faults.campaign import Trial, campaign
 from faults.judge import BREACHES
 from faults.scenarios import KINDS, scenario
@@ -108,5 +108,5 @@ def test_the_judge_sees_a_run_that_an_alarm_does_not_hold_up(case, monkeypatch, 
     trial.alarms.folder.mkdir()
     trial.alarms.file("damaged").touch()
     assert not trial.sit() and not trial.judge.findings.keys() - {"stop that names no instrument"}
-    monkeypatch.setattr(Admission, "_standing_alarms", lambda *_, **__: [])
+    monkeypatch.setattr(Preflight, "_standing_alarms", lambda *_, **__: [])
     assert trial.sit() and "source energised while an alarm stood" in trial.judge.findings

@@ -9,7 +9,7 @@ import pytest
 
 from benches import point
 from calauto import Lab
-from calauto.engine.record import read_record
+from calauto.engine.record.history import read_record
 from faults.processes import CALAUTO, FAST, LIBRARY_USER, READINGS, RUN, ServedLab, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these use /proc, process groups and prlimit")

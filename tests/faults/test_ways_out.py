@@ -10,10 +10,10 @@ import pytest
 
 from benches import CASES, Rig, Scripted, dmm_bench, point, write
 from calauto import Lab, Nobody, Notice, PreflightError, Prompt, RunOptions
-from calauto.engine import safety
-from calauto.engine.guardian_process import standby_confirmed
-from calauto.engine.locks import same_instrument
-from calauto.engine.runner import Runner
+from calauto.engine.run.runner import Runner
+from calauto.engine.safety import sources as safety
+from calauto.engine.safety.guardian_process import standby_confirmed
+from calauto.engine.safety.locks import same_instrument
 from calauto.instruments.bench import Limits
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import Output

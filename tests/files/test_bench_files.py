@@ -7,7 +7,7 @@ import pytest
 from calauto.errors import InputError
 from calauto.instruments.bench import Bench
 from calauto.instruments.bench_file import load_bench
-from calauto.instruments.datasheet_file import load_datasheet
+from calauto.instruments.models.datasheet_file import load_datasheet
 from calauto.lab.lab import Lab
 
 EXTENDS = "extends: keysight-34401a\nfunctions:\n"

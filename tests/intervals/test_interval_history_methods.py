@@ -8,7 +8,7 @@ from pytest import approx
 
 from calauto.conformity import Tolerance
 from calauto.errors import InputError
-from calauto.lab.interval_methods import (
+from calauto.lab.intervals.methods import (
     Bin,
     Limits,
     bin_by_time,

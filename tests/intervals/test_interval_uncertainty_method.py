@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from calauto.errors import InputError
-from calauto.lab.interval_methods import (
+from calauto.lab.intervals.methods import (
     Limits,
     PublishedInterval,
     calendar_years,

@@ -5,9 +5,9 @@ import pytest
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.instruments.clock import VirtualClock
-from calauto.lab.assets import Asset, add_asset
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import Asset, add_asset
 from calauto.lab.lab import Lab
-from calauto.lab.periods import Period
 from databases import lab_folder, postgresql, postgresql_lab, postgresql_url, sqlite_lab  # noqa: F401
 
 PROCEDURE = "method: dmm\nreadings: 2\nzero: false\npoints: [{function: dcv, nominal: 10 V}]\n"

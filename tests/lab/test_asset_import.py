@@ -5,11 +5,18 @@ import openpyxl
 import pytest
 
 from calauto.errors import InputError
-from calauto.lab.asset_import import import_assets, preview_import
-from calauto.lab.asset_sheet import DateOrderNeeded, SheetOptions, write_assets
-from calauto.lab.assets import asset_history, change_asset, get_asset, list_assets, record_calibration, record_repair
+from calauto.lab.assets.importing import import_assets, preview_import
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import (
+    asset_history,
+    change_asset,
+    get_asset,
+    list_assets,
+    record_calibration,
+    record_repair,
+)
+from calauto.lab.assets.sheet import DateOrderNeeded, SheetOptions, write_assets
 from calauto.lab.lab import Lab
-from calauto.lab.periods import Period
 
 LIST = """\
 Example lab: equipment register;;;;;;;

@@ -10,8 +10,10 @@ import made_up_runs
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError, PreflightError
-from calauto.lab import asset_runs
-from calauto.lab.assets import (
+from calauto.lab.assets import settling as asset_runs
+from calauto.lab.assets.due import count_due, list_due
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import (
     asset_history,
     change_asset,
     count_assets,
@@ -21,8 +23,6 @@ from calauto.lab.assets import (
     record_repair,
     remove_asset,
 )
-from calauto.lab.due import count_due, list_due
-from calauto.lab.periods import Period
 from calauto.results import AdjustmentResult
 
 TODAY = datetime.now(UTC).date()
@@ -292,5 +292,7 @@ def test_a_misspelt_lab_does_not_pass_for_one_with_nothing_due(cli):
 
 
 def test_listing_what_is_due_loads_no_engine():
-    check = "import sys, calauto.cli.due, calauto.cli.assets; sys.exit('calauto.engine.setup' in sys.modules)"
+    check = (
+        "import sys, calauto.cli.fleet.due, calauto.cli.fleet.assets; sys.exit('calauto.engine.setup' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

@@ -6,9 +6,9 @@ import pytest
 
 import made_up_runs
 from calauto.errors import InputError
-from calauto.lab.assets import asset_history, get_asset, record_calibration, record_repair
-from calauto.lab.intervals import accept_interval, propose_interval
-from calauto.lab.periods import Period
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import asset_history, get_asset, record_calibration, record_repair
+from calauto.lab.intervals.advice import accept_interval, propose_interval
 from calauto.results import AdjustmentResult, Check
 
 ORIGIN = made_up_runs.START.replace(year=2020)
@@ -129,7 +129,7 @@ def test_an_adjustment_that_broke_off_ends_the_line(lab, monkeypatch):
     lab.meter("DMM-1", simulated=False)
     for day in (0, 100, 200):
         measured(lab, day, 1.0 + day / 1000)
-    monkeypatch.setattr("calauto.lab.asset_runs.lab_date", lambda _: (ORIGIN + timedelta(250)).date())
+    monkeypatch.setattr("calauto.lab.assets.settling.lab_date", lambda _: (ORIGIN + timedelta(250)).date())
     begun = AdjustmentResult(complete=False, steps=[])
     made_up_runs.record(lab.store, status="stopped", decision=None, finished=None, adjustment=begun)
     measured(lab, 300, -3.0)

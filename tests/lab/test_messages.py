@@ -13,9 +13,9 @@ from http.server import BaseHTTPRequestHandler
 import pytest
 
 from calauto.errors import InputError
-from calauto.lab import outbox
-from calauto.lab.jobs import JobRequest, add_job
-from calauto.lab.worker import Worker
+from calauto.lab.jobs import outbox
+from calauto.lab.jobs.control import JobRequest, add_job
+from calauto.lab.jobs.worker import Worker
 
 
 class Web(BaseHTTPRequestHandler):

@@ -4,8 +4,8 @@ from itertools import islice
 import pytest
 
 from calauto.errors import InputError
-from calauto.lab.cron import latest_time, next_time, times_after
-from calauto.lab.periods import Period, unit_named_in
+from calauto.lab.assets.periods import Period, unit_named_in
+from calauto.lab.jobs.cron import latest_time, next_time, times_after
 
 
 def utc(text):

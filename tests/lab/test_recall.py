@@ -7,10 +7,10 @@ from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.instruments.clock import VirtualClock
-from calauto.lab.assets import change_asset, record_calibration
-from calauto.lab.findings import Finding, Known, StatedFinding
-from calauto.lab.recall import recall
-from calauto.results import Reliance
+from calauto.lab.assets.register import change_asset, record_calibration
+from calauto.lab.recall.findings import Finding, Known, StatedFinding
+from calauto.lab.recall.search import recall
+from calauto.results import StandardUse
 
 REFERENCE_BENCH = """\
 instruments:
@@ -142,7 +142,7 @@ def test_what_is_not_known_is_never_called_unchanged(lab, cli):
 
 def test_corrections_between_and_beyond_known_values():
     def at(finding, value):
-        estimate = finding.at(Reliance("calibrator", "dcv", value, "V", None, None, 0.0, -1.0))
+        estimate = finding.at(StandardUse("calibrator", "dcv", value, "V", None, None, 0.0, -1.0))
         return pytest.approx(estimate.correction), estimate.exact
 
     line = Finding([Known("dcv", 1, None, None, 10e-6), Known("dcv", 11, None, None, 110e-6)])

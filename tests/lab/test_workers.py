@@ -9,19 +9,19 @@ from pathlib import Path
 import pytest
 
 from calauto.errors import CalautoError, InputError, StoreError
-from calauto.lab import job_queue
-from calauto.lab.assets import get_asset
-from calauto.lab.job_schedule import schedule
-from calauto.lab.jobs import JobRequest, add_job, list_job_runs
+from calauto.lab.assets.register import get_asset
+from calauto.lab.jobs import queue as job_queue
+from calauto.lab.jobs.control import JobRequest, add_job, list_job_runs
+from calauto.lab.jobs.schedule import schedule
+from calauto.lab.jobs.worker import Worker
 from calauto.lab.lab import Lab
-from calauto.lab.worker import Worker
 from calauto.records.database import ConnectionLost
 from calauto.records.stored_journal import StoredJournal
 
 DYING_WORKER = """
 import os, sys
 from calauto.lab.lab import Lab
-from calauto.lab.worker import Worker
+from calauto.lab.jobs.worker import Worker
 from calauto.records.stored_journal import StoredJournal
 append = StoredJournal.append
 StoredJournal.append = lambda self, event: os._exit(9) if event.kind == "taken" else append(self, event)
@@ -79,7 +79,7 @@ def test_a_killed_workers_run_is_resumed_before_its_bench_is_used_again(lab):
 
 
 @pytest.mark.parametrize(
-    "moment", ["calauto.records.stored_journal.StoredJournal.append", "calauto.lab.asset_runs.after_run"]
+    "moment", ["calauto.records.stored_journal.StoredJournal.append", "calauto.lab.assets.settling.after_run"]
 )
 def test_death_before_the_first_event_or_after_the_last(either_lab, monkeypatch, moment):
     add(either_lab)
@@ -159,7 +159,7 @@ def test_a_broken_worker_does_not_fail_the_whole_queue(lab, monkeypatch):
 
 def unsettled_run(lab, monkeypatch, **options):
     with monkeypatch.context() as patch:
-        patch.setattr("calauto.lab.asset_runs.after_run", lambda *_: None)
+        patch.setattr("calauto.lab.assets.settling.after_run", lambda *_: None)
         return lab.calibrate(**options)
 
 

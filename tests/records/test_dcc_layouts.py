@@ -3,8 +3,8 @@
 import pytest
 
 from calauto.errors import InputError
-from calauto.instruments.certificate_file import load_certificate
-from calauto.instruments.certificate_formats.origin import Standard
+from calauto.instruments.standards.certificate_file import load_certificate
+from calauto.instruments.standards.formats.origin import Standard
 
 
 def named(name):

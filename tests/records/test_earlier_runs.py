@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from calauto.errors import InputError
-from calauto.instruments.certificate_file import load_certificate
-from calauto.lab.asset_rows import Asset
-from calauto.lab.assets import add_asset
-from calauto.lab.earlier_runs import certificate_from_run
+from calauto.instruments.standards.certificate_file import load_certificate
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import add_asset
+from calauto.lab.assets.rows import Asset
 from calauto.lab.lab import Lab
-from calauto.lab.periods import Period
+from calauto.lab.runs.as_certificate import certificate_from_run
 from calauto.records.store import open_store
 from calauto.reports.certificate.formats import write
 from calauto.reports.certificate.model import Certificate, Release

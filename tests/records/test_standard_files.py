@@ -6,8 +6,8 @@ import pytest
 
 from calauto.errors import InputError
 from calauto.files import write_xlsx
-from calauto.instruments.certificate_file import load_certificate
 from calauto.instruments.dsi import read_unit
+from calauto.instruments.standards.certificate_file import load_certificate
 from calauto.reports.certificate.formats import write
 from calauto.reports.certificate.model import Certificate, Release
 from calauto.results import AdjustmentResult

@@ -10,8 +10,8 @@ import pytest
 
 from calauto.errors import InputError
 from calauto.files import write_xlsx
-from calauto.instruments.certificate_file import load_certificate
-from calauto.instruments.certificate_formats.origin import Standard
+from calauto.instruments.standards.certificate_file import load_certificate
+from calauto.instruments.standards.formats.origin import Standard
 from calauto.reports.certificate.formats import write
 from calauto.reports.certificate.model import Certificate, Release
 from made_up_runs import point, result

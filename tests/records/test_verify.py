@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from calauto.engine.evaluation import Evaluator
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
+from calauto.engine.record.evaluator import Evaluator
 from calauto.instruments.clock import VirtualClock
 from calauto.lab.lab import Lab
-from calauto.lab.verify import differences, verify
+from calauto.lab.runs.verify import differences, verify
 from made_up_runs import START, point, record, result
 
 ONE_RANGE = RunOptions(simulate=True, only=("dcv:10 V",))

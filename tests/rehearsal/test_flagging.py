@@ -7,7 +7,7 @@ import pytest
 
 from benches import Rig, dmm_bench, point
 from calauto.rehearsal import rehearse
-from calauto_procedures import standards
+from calauto_procedures.common import standards
 
 NINE_VOLTS = [point("dcv", "10 V", "9 V")]
 PERFECT_LEADS = {"compensation": False, "leads": {"resistance": "0 ohm"}}

@@ -14,7 +14,7 @@ import pytest
 import typer
 
 from calauto.cli.main import app
-from calauto.lab.schemas import schemas
+from calauto.lab.starting.schemas import schemas
 from calauto.plugins import plugin_names, shipped_files
 from calauto.results import RunResult, adapter
 

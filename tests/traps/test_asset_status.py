@@ -16,11 +16,11 @@ import made_up_runs
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError
-from calauto.lab.asset_runs import effect_of
-from calauto.lab.assets import get_asset, record_calibration, record_repair
-from calauto.lab.earlier_runs import certificate_from_run
+from calauto.lab.assets.register import get_asset, record_calibration, record_repair
+from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
-from calauto.lab.wrongly_counted import wrongly_counted
+from calauto.lab.runs.as_certificate import certificate_from_run
+from calauto.lab.runs.wrongly_counted import wrongly_counted
 from calauto.records.fleet_schema import settled_runs
 from calauto.records.schema import runs
 from calauto.results import AdjustmentResult, Check

@@ -7,7 +7,7 @@ import pytest
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.errors import PreflightError
-from calauto.lab.assets import record_calibration, record_repair
+from calauto.lab.assets.register import record_calibration, record_repair
 from lab.conftest import lab, workshop  # noqa: F401
 
 

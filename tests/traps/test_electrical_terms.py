@@ -7,9 +7,9 @@ import pytest
 from benches import CERTIFICATE, Rig, dmm_bench, point
 from calauto.engine.setup import make_setup
 from calauto.errors import PreflightError
-from calauto.instruments.datasheet_file import load_datasheet
 from calauto.instruments.interfaces import Output
-from calauto_simulators.circuit import Circuit
+from calauto.instruments.models.datasheet_file import load_datasheet
+from calauto_simulators.physics.circuit import Circuit
 
 K99 = 2.5758293
 REFERENCE = {"driver": "hp-3458a", "serial": "EX3458001", "certificate": CERTIFICATE.replace("5522a", "3458a")}

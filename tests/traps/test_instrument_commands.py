@@ -14,7 +14,7 @@ from calauto.testing import scripted_driver
 from calauto.testing.case import bench_of
 from calauto.testing.rig import ObligingOperator
 from calauto.testing.scripted import ScriptedPort
-from calauto_drivers.keithley_2000 import Keithley2000
+from calauto_drivers.models.keithley_2000 import Keithley2000
 
 NO_ERROR = (b"ERRSTR?\n", b'0,"NO ERROR"\r\n')
 PRESET = [NO_ERROR, (b"PRESET NORM;END ALWAYS;INBUF ON;TARM HOLD;TRIG AUTO;NRDGS 1,AUTO;NDIG 8\n", None), NO_ERROR]

@@ -5,10 +5,10 @@ from datetime import timedelta
 import pytest
 
 import made_up_runs
-from calauto.lab.assets import record_repair
-from calauto.lab.interval_adviser import Uncertainties
-from calauto.lab.intervals import METHODS, accept_interval, propose_interval
-from calauto.lab.periods import Period
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import record_repair
+from calauto.lab.intervals.advice import METHODS, accept_interval, propose_interval
+from calauto.lab.intervals.adviser import Uncertainties
 from calauto.results import AdjustmentResult
 from lab.conftest import lab, workshop  # noqa: F401
 

@@ -14,7 +14,7 @@ from calauto.instruments.opening import build_driver
 PLUGIN = """
 import socket
 from calauto.instruments.interfaces import Calibrator, Identity
-from calauto_drivers.fluke_55xx import Fluke55xx
+from calauto_drivers.models.fluke_55xx import Fluke55xx
 
 calls = []
 
@@ -82,7 +82,7 @@ def forget_plugins():
 def bench(tmp_path, monkeypatch):
     """Writes a bench with one of those drivers. The real instrument is a socket, at which nobody may call."""
     drivers = "".join(f"{name.lower()} = acme_wrapper:{name}\n" for name in CLASSES)
-    simulators = "".join(f"{name.lower()} = calauto_simulators.fluke_55xx:Fluke5522A\n" for name in CLASSES)
+    simulators = "".join(f"{name.lower()} = calauto_simulators.models.fluke_55xx:Fluke5522A\n" for name in CLASSES)
     (info := tmp_path / "acme_wrapper-1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Name: acme-wrapper\nVersion: 1.0\n", "utf-8")
     (info / "entry_points.txt").write_text(

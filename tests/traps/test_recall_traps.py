@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from calauto.lab.findings import Finding, Known
-from calauto.lab.recall import recall
-from calauto.results import Reliance
+from calauto.lab.recall.findings import Finding, Known
+from calauto.lab.recall.search import recall
+from calauto.results import StandardUse
 from lab.conftest import lab, workshop  # noqa: F401
 
 STORED = Path(__file__).parents[1] / "records" / "stored_labs" / "faults" / "0.1.1-assets.zip"
@@ -29,10 +29,10 @@ def test_a_certificate_in_any_unit_gives_the_same_answer(cli, nominal, correctio
 )
 def test_temperatures_are_converted_with_their_offsets(unit, low, high, step):
     finding = Finding([Known("t", low, None, None, 0.1 * step, unit), Known("t", high, None, None, 0.3 * step, unit)])
-    found = [finding.at(Reliance("bath", "t", each, "degC", None, None, 0.0, -1.0)) for each in (0, 50, 100, -40)]
+    found = [finding.at(StandardUse("bath", "t", each, "degC", None, None, 0.0, -1.0)) for each in (0, 50, 100, -40)]
     assert [each.correction for each in found] == pytest.approx([0.1, 0.2, 0.3, 0.1])
     assert [each.exact for each in found] == [True, False, True, False]
-    assert finding.at(Reliance("bath", "t", 50, "V", None, None, 0.0, -1.0)) is None
+    assert finding.at(StandardUse("bath", "t", 50, "V", None, None, 0.0, -1.0)) is None
 
 
 def test_a_value_that_moves_stands_out_with_no_verdict(cli):

@@ -16,12 +16,12 @@ from pyvisa.constants import StatusCode
 from benches import Scripted
 from calauto import Lab
 from calauto.cli.signals import on_stop_signal
-from calauto.engine import safety
-from calauto.engine.record import read_record
+from calauto.engine.record.history import read_record
+from calauto.engine.safety import sources as safety
 from calauto.instruments.bench import Limits
 from calauto.instruments.port import LinkSettings, ReadAbandoned
 from calauto.instruments.transport import make_port
-from calauto.lab.alarms import standing_alarms
+from calauto.lab.runs.alarms import standing_alarms
 from faults.processes import CALAUTO, READINGS, RUN, ServedLab, wait_for
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="these use /proc and process groups")

@@ -13,9 +13,9 @@ import pytest
 
 from benches import CASES, Scripted, point
 from calauto import Agreeing, Lab, Nobody, PreflightError, RunOptions
-from calauto.engine.alarms import Alarm, Alarms, SourceIdentity
+from calauto.engine.safety.alarms import Alarm, Alarms, SourceIdentity
 from calauto.errors import RunStopped
-from calauto.lab.alarms import standing_alarms
+from calauto.lab.runs.alarms import standing_alarms
 from faults.processes import CALAUTO, FAST, RUN, ServedLab
 from web.driving import Served
 

@@ -20,9 +20,11 @@ from calauto import Lab
 from calauto.cli.common import console
 from calauto.cli.streams import guard_output
 from calauto.errors import InputError, StoreError
-from calauto.lab import asset_import, job_queue, job_schedule
-from calauto.lab.assets import Asset, add_asset, get_asset
-from calauto.lab.jobs import JobRequest, add_job, list_job_runs
+from calauto.lab.assets import importing as asset_import
+from calauto.lab.assets.register import Asset, add_asset, get_asset
+from calauto.lab.jobs import queue as job_queue
+from calauto.lab.jobs import schedule as job_schedule
+from calauto.lab.jobs.control import JobRequest, add_job, list_job_runs
 from calauto.records import database, scratch
 from databases import postgresql, postgresql_lab, postgresql_url  # noqa: F401
 

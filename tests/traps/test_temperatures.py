@@ -7,8 +7,8 @@ import pytest
 from benches import write
 from calauto.errors import InputError
 from calauto.files import Document
-from calauto.instruments.certificate import Certificate
-from calauto.instruments.datasheet import STORED_UNSIGNED, Datasheet
+from calauto.instruments.models.datasheet import STORED_UNSIGNED, Datasheet
+from calauto.instruments.standards.certificate import Certificate
 from calauto.settings.capability import Capability, capability_at
 
 

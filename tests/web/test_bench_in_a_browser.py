@@ -7,11 +7,11 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from benches import CASES, dmm_bench, write
-from calauto.lab import jobs
-from calauto.lab.assets import Asset, add_asset, get_asset
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import Asset, add_asset, get_asset
+from calauto.lab.jobs import control as jobs
+from calauto.lab.jobs.worker import Worker
 from calauto.lab.lab import Lab
-from calauto.lab.periods import Period
-from calauto.lab.worker import Worker
 from web.driving import ROOM, TEN_VOLTS, UP_TO_100_VOLTS, cut_off_meter, hang_at_100_volts, until
 
 

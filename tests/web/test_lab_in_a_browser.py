@@ -6,14 +6,14 @@ from playwright.sync_api import expect
 
 from benches import dmm_bench, write
 from calauto import Agreeing, RunOptions
-from calauto.lab import jobs
-from calauto.lab.asset_runs import lab_date
-from calauto.lab.assets import Asset, add_asset, get_asset
-from calauto.lab.demo_fleet import add_demo_fleet
-from calauto.lab.intervals import propose_interval
+from calauto.lab.assets.periods import Period
+from calauto.lab.assets.register import Asset, add_asset, get_asset
+from calauto.lab.assets.settling import lab_date
+from calauto.lab.intervals.advice import propose_interval
+from calauto.lab.jobs import control as jobs
 from calauto.lab.lab import Lab
-from calauto.lab.periods import Period
-from calauto.lab.starting import start_demo_lab
+from calauto.lab.starting.demo_fleet import add_demo_fleet
+from calauto.lab.starting.folder import start_demo_lab
 from web.driving import TEN_VOLTS
 
 HOSTILE = """../"></title><img src=x onerror=alert(1)>{{7*7}}&x=#"""

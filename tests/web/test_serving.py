@@ -165,7 +165,7 @@ def test_no_get_settles_a_run_whose_process_died_but_the_console_does(folder, mo
 
     def run_and_die():
         with Lab(folder) as lab:
-            lab.only_looking = True
+            lab.read_only = True
             lab.run("dmm", "example-dmm", Agreeing("Demo operator"), RunOptions(simulate=True, only=("dcv:10 V",)))
 
     monkeypatch.setattr(server, "SETTLING_SECONDS", 3600)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from calauto.errors import InputError
 
 if TYPE_CHECKING:
-    from calauto.engine.record import RawReading
+    from calauto.engine.record.history import RawReading
     from calauto.reports.certificate.model import Certificate
 
 

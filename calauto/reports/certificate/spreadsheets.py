@@ -18,7 +18,7 @@ from calauto.reports.text import equipment_name, printable
 from calauto.results import PointResult
 
 if TYPE_CHECKING:
-    from calauto.engine.record import RawReading
+    from calauto.engine.record.history import RawReading
 
 _Row = Sequence[Any]
 _HEADING_FILL, _ACCENT = "EDF2F7", "1F4E79"

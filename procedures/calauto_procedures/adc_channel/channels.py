@@ -11,7 +11,7 @@ from calauto_procedures.adc_channel.equations import Relation, constants_of
 from calauto_procedures.adc_channel.front_end import FrontEnd
 from calauto_procedures.adc_channel.procedure import AdcProcedure, ChannelKeys
 from calauto_procedures.adc_channel.stimulus import Stimulus
-from calauto_procedures.tolerances import ToleranceSpec
+from calauto_procedures.common.tolerances import ToleranceSpec
 
 
 @dataclass(frozen=True)

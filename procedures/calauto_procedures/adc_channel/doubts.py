@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from calauto.doubts import Doubt
-from calauto.engine.plan import Plan
-from calauto_procedures import electrical
+from calauto.methods.plan import Plan
 from calauto_procedures.adc_channel.channels import Channels
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.stimulus import Stimulus
+from calauto_procedures.electrical import circuit as electrical
 
 
 def procedure_doubts(procedure: AdcProcedure, stimulus: Stimulus, channels: Channels) -> Iterator[Doubt]:

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from calauto.engine.method import Series
 from calauto.errors import InputError
 from calauto.files import Document
-from calauto.instruments.bench import Member
-from calauto.instruments.datasheet import FUNCTION_UNITS, Spec, same
+from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
+from calauto.instruments.models.datasheet import FUNCTION_UNITS, Spec, same
+from calauto.methods.method import Series
 from calauto.quantities import canonical_unit, convert, format_quantity, to_amount, to_unit, unit_info
 from calauto.quantities.scales import is_temperature
 from calauto.uncertainty import Component, Input
-from calauto_procedures import standards
 from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.procedure import AdcProcedure, Converter, Timer
-from calauto_procedures.noise import may_hide_noise, of_mean
+from calauto_procedures.common import standards
+from calauto_procedures.common.noise import may_hide_noise, of_mean
 
 QUANTISATION, COUNTS, DEAD_ZONE = "quantisation", "timer counts", "dead zone"
 _HALVINGS = 60
@@ -43,7 +43,7 @@ class FrontEnd:
     def __init__(
         self,
         procedure: AdcProcedure,
-        member: Member,
+        member: BenchInstrument,
         document: Document,
         stimulus: str,
         frequency: float | None,

@@ -10,14 +10,13 @@ from statistics import fmean
 from typing import Any
 
 from calauto.doubts import Doubt
-from calauto.engine.method import Adjustment, Measurand, Method, Role, Series, Summary, Taken
-from calauto.engine.plan import Plan, Point, Step
 from calauto.errors import InputError
 from calauto.instruments.interfaces import Instrument
+from calauto.methods.method import Adjustment, Method, PhaseReadings, PointBudget, Role, Series, Summary
+from calauto.methods.plan import Plan, Point, Step
 from calauto.quantities.scales import is_temperature
 from calauto.results import Phase, PointResult
 from calauto.uncertainty import Budget, Component, Input, Model
-from calauto_procedures import standards
 from calauto_procedures.adc_channel.channels import Channel, Channels, item_role
 from calauto_procedures.adc_channel.doubts import load_doubts, procedure_doubts, unused_keys
 from calauto_procedures.adc_channel.front_end import positive
@@ -26,9 +25,10 @@ from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.readings import read_channel_file
 from calauto_procedures.adc_channel.scope import missed_channels, missed_span
 from calauto_procedures.adc_channel.stimulus import Stimulus
-from calauto_procedures.meter_settings import setting_doubts
-from calauto_procedures.noise import may_hide_noise, noise_within_tolerance, of_mean
-from calauto_procedures.temperatures import as_temperature, require_one_scale
+from calauto_procedures.common import standards
+from calauto_procedures.common.noise import may_hide_noise, noise_within_tolerance, of_mean
+from calauto_procedures.common.temperatures import as_temperature, require_one_scale
+from calauto_procedures.electrical.meter_settings import setting_doubts
 
 _CLIPPED = "the readings are clipped, so the error is not known and the point is left out of the fits"
 _DEAD = "the readings hardly change over the span, so the channel is dead or frozen and cannot be corrected"
@@ -61,7 +61,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         yield from setting_doubts(replace(plan, points=tuple(filter(self._has_makers_limits, plan.points))), self.bench)
         yield from load_doubts(plan, self.procedure, self._stimulus, self._channels)
 
-    def measurand(self, point: Point, taken: Taken) -> Measurand:
+    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
         channel, front = self._channels.by_name[point.channel], self._channels.front_end
         series = taken.series[point.steps[-1]]
         readings, settings = series.values(channel=point.channel), series.settings.get(self._channels.member.role, {})
@@ -90,7 +90,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
             inputs |= {name: as_temperature(inputs[name], point.unit) for name in ("raw", *applied.inputs)}
         reference = channel.reference(applied.value)
         row = front.row(point.details["expected"]) if self._has_makers_limits(point) else None
-        return Measurand(
+        return PointBudget(
             budget=Budget(lines, inputs, {"error": point.unit}, applied.correlations),
             reference=reference,
             readings=readings,
@@ -127,7 +127,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
             raise InputError("a file cannot give the values that the calibrator reports for its resistors", file=path)
         return read_channel_file(path, self.procedure, plan, self._stimulus.unit)
 
-    def truth(self, point: Point, taken: Taken) -> Mapping[str, Any]:
+    def truth(self, point: Point, taken: PhaseReadings) -> Mapping[str, Any]:
         """The simulation finds the channel's true reading, and `error_of` says what error that amounts to."""
         channel, coefficients = self._channels.by_name[point.channel], _coefficients(taken, point.channel)
         applied = channel.reference(sum(point.details["level"]))
@@ -139,7 +139,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
             "error_of": lambda reading: _corrected(channel.transfer(reading), coefficients) - applied,
         }
 
-    def summarize(self, plan: Plan, taken: Taken, points: Sequence[PointResult]) -> Summary:
+    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> Summary:
         from calauto_procedures.adc_channel.fitting import Sweep
 
         sound = {point.key for point in plan.points if not self._is_clipped(point, taken)}
@@ -163,7 +163,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return Summary(figures, {"corrections": corrections}, warnings)
 
     def adjustment(
-        self, plan: Plan, found: Taken, points: Sequence[PointResult], drivers: Mapping[str, Instrument]
+        self, plan: Plan, found: PhaseReadings, points: Sequence[PointResult], drivers: Mapping[str, Instrument]
     ) -> Adjustment | None:
         corrections = self.summarize(plan, found, points).details["corrections"] if points else None
         if not corrections:
@@ -223,7 +223,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
 
     def _perfect_error(self, point: Point) -> float:
         """Zero where the point has no budget, which pre-flight reports."""
-        taken = Taken("as-found", {key: self.ideal(self._plan.step[key]) for key in point.steps})
+        taken = PhaseReadings("as-found", {key: self.ideal(self._plan.step[key]) for key in point.steps})
         with suppress(InputError):
             budget = self.measurand(point, taken).budget
             values = {name: each.value for name, each in budget.inputs.items()}
@@ -231,14 +231,14 @@ class AdcChannelMethod(Method[AdcProcedure]):
             return Model(budget.model).evaluate(values, {**units, **budget.units})["error"]
         return 0.0
 
-    def _is_clipped(self, point: Point, taken: Taken) -> bool:
+    def _is_clipped(self, point: Point, taken: PhaseReadings) -> bool:
         series = taken.series.get(point.steps[-1])
         if series is None:
             return True
         readings = series.values(channel=point.channel)
         return ("point", point.channel) in series.clipped or self._channels.front_end.is_clipped(readings)
 
-    def _is_dead(self, point: Point, taken: Taken) -> bool:
+    def _is_dead(self, point: Point, taken: PhaseReadings) -> bool:
         """Only the top of a sweep can tell, and only where its span is well clear of the readings' step and scatter."""
         if len(point.steps) < 2 or not all(key in taken.series for key in point.steps):
             return False
@@ -276,7 +276,7 @@ def _corrected(value: float, coefficients: Sequence[float]) -> float:
     return value + sum(each * value**power for power, each in enumerate(coefficients))
 
 
-def _coefficients(taken: Taken, channel: str) -> Sequence[float]:
+def _coefficients(taken: PhaseReadings, channel: str) -> Sequence[float]:
     coefficients: Sequence[float] = (taken.adjustment or {}).get("coefficients", {}).get(channel, ())
     return coefficients
 

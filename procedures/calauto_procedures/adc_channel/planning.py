@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from calauto.dialogue import Hookup
-from calauto.engine.plan import Drive, Plan, Point, Proof, Read, Step
 from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.interfaces import Expectation, Output, Request
+from calauto.methods.plan import Drive, Plan, Point, Read, Step, WiringCheck
 from calauto.plugins import load_plugin
 from calauto.quantities import convert
 from calauto.quantities.scales import is_temperature
@@ -16,8 +16,8 @@ from calauto_procedures.adc_channel.channels import Channel, Channels
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.stimulus import Level, Stimulus
-from calauto_procedures.electrical import Wired
-from calauto_procedures.tolerances import ErrorLimits, limits_of
+from calauto_procedures.common.tolerances import ErrorLimits, limits_of
+from calauto_procedures.electrical.circuit import Wired
 
 _READINGS = 10
 _KEYED_READINGS = 5
@@ -109,7 +109,7 @@ class Planner:
         margin = max(_GROSS_SHARE * span, 10 * self._front.step())
         return Expectation((min(here) + max(here)) / 2, margin + (max(here) - min(here)) / 2)
 
-    def _proof(self, names: Sequence[str], hazard: Output) -> Proof:
+    def _proof(self, names: Sequence[str], hazard: Output) -> WiringCheck:
         output = self._stimulus.proof_output(hazard)
         if self._stimulus.function == "frequency":
             expectation = self._expectation(names, output.frequency or 0.0)
@@ -122,7 +122,7 @@ class Planner:
                 raise self._document.error(("stimulus", "proof"), cause)
             expectation = Expectation(middle, spread + room / 2)
         request = Request(1, "reading", expectation)
-        return Proof(
+        return WiringCheck(
             output=output, read=Read(role=self._item.role, setting=self._front.setting(names), request=request)
         )
 

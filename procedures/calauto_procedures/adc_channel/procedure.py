@@ -5,12 +5,12 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from calauto.analysis.budget_file import ComponentSpec, InputSpec
-from calauto.engine.procedure import Procedure
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
-from calauto_procedures.electrical_points import MeterOptions
-from calauto_procedures.leads import Leads
-from calauto_procedures.tolerances import ToleranceSpec
+from calauto.methods.procedure import Procedure
+from calauto_procedures.common.tolerances import ToleranceSpec
+from calauto_procedures.electrical.leads import Leads
+from calauto_procedures.electrical.points import MeterOptions
 
 Equations = str | list[str]
 _MOST_POINTS = 1000

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from calauto.engine.method import Series
-from calauto.engine.plan import Plan, Point
-from calauto.engine.procedure import Procedure
 from calauto.files import Row
-from calauto.instruments.datasheet import same
+from calauto.instruments.models.datasheet import same
+from calauto.methods.method import Series
+from calauto.methods.plan import Plan, Point
+from calauto.methods.procedure import Procedure
 from calauto.quantities import format_quantity
 from calauto.results import Phase
-from calauto_procedures.readings_file import ReadingsFile, phase_of
+from calauto_procedures.common.readings_file import ReadingsFile, phase_of
 
 _DIRECTIONS = {"": "", "up": "rising", "rising": "rising", "down": "falling", "falling": "falling"}
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from calauto.engine.evaluation import name_some
-from calauto.engine.plan import Point
+from calauto.engine.record.evaluator import name_some
 from calauto.errors import InputError
+from calauto.methods.plan import Point
 from calauto.plugins import load_plugin
 from calauto.quantities import format_quantity
 from calauto.quantities.scales import is_temperature

@@ -5,20 +5,21 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from calauto.dialogue import Hookup, Lead
-from calauto.engine.method import Role, Series
-from calauto.engine.preflight import uncovered_problem
+from calauto.engine.preflight.paperwork import uncovered_problem
 from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.bench import Bench
-from calauto.instruments.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, same
 from calauto.instruments.interfaces import Output
+from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, same
+from calauto.methods.method import Role, Series
 from calauto.quantities import canonical_unit, convert, format_quantity, parse_quantity, to_unit, unit_info
-from calauto.results import Reliance
+from calauto.results import StandardUse
 from calauto.uncertainty import Component, Input
-from calauto_procedures import electrical, standards
 from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.procedure import AdcProcedure
+from calauto_procedures.common import standards
+from calauto_procedures.electrical import circuit as electrical
 
 Level = tuple[float, ...]
 """One value of the stimulus, as the parts that add up to it."""
@@ -33,7 +34,7 @@ class Applied:
     correlations: list[tuple[str, str, float]]
     value: float
     uncorrected: float
-    relies_on: dict[str, Reliance]
+    relies_on: dict[str, StandardUse]
     warnings: list[str]
 
 
@@ -221,7 +222,9 @@ class Stimulus:
             correction=applied,
             uncorrected=point.correction - applied,
             components=(Component.expanded("certificate", point.expanded, point.k, point.dof),),
-            reliance=Reliance(self.role, self.function, point.nominal, point.unit, point.frequency, None, applied, 0.0),
+            reliance=StandardUse(
+                self.role, self.function, point.nominal, point.unit, point.frequency, None, applied, 0.0
+            ),
             warnings=(),
         )
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from calauto.doubts import Doubt
-from calauto.engine.plan import Point
+from calauto.methods.plan import Point
 from calauto.quantities import convert
 from calauto.quantities.scales import is_temperature
-from calauto_procedures import electrical
 from calauto_procedures.custom.terms import Term
-from calauto_procedures.leads import Leads
+from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.leads import Leads
 
 # An instrument of which nothing is known is tried at these errors.
 _ROUGH_SHARE, _ROUGH_KELVIN = 0.01, 1.0

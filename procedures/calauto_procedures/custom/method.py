@@ -9,33 +9,34 @@ from statistics import fmean
 from typing import Any
 
 from calauto.doubts import Doubt
-from calauto.engine.method import Measurand, Method, Role, Series, Taken
-from calauto.engine.plan import Plan, Point, Step
 from calauto.errors import InputError
+from calauto.methods.method import Method, PhaseReadings, PointBudget, Role, Series
+from calauto.methods.plan import Plan, Point, Step
 from calauto.quantities import convert, format_quantity, unit_info
 from calauto.quantities.scales import is_temperature
-from calauto.results import Phase, Reliance
+from calauto.results import Phase, StandardUse
 from calauto.uncertainty import Budget, Component, Input, Model
-from calauto_procedures import electrical, standards
-from calauto_procedures.checklist import enter_checks
+from calauto_procedures.common import standards
+from calauto_procedures.common.checklist import enter_checks
+from calauto_procedures.common.listed_points import point_of
+from calauto_procedures.common.noise import may_hide_noise, noise_within_tolerance, of_mean
+from calauto_procedures.common.readings_file import ReadingsFile, enter_applied
+from calauto_procedures.common.temperatures import as_temperature, require_one_scale
 from calauto_procedures.custom.doubts import input_doubts, load_doubts
 from calauto_procedures.custom.planning import MOVED, Planner
 from calauto_procedures.custom.procedure import CustomProcedure
 from calauto_procedures.custom.terms import NOMINAL, Term
 from calauto_procedures.custom.zeros import unexplained, zero_problem
-from calauto_procedures.leads import Leads
-from calauto_procedures.listed_points import point_of
-from calauto_procedures.meter_settings import setting_doubts
-from calauto_procedures.noise import may_hide_noise, noise_within_tolerance, of_mean
-from calauto_procedures.readings_file import ReadingsFile, enter_applied
-from calauto_procedures.temperatures import as_temperature, require_one_scale
+from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.leads import Leads
+from calauto_procedures.electrical.meter_settings import setting_doubts
 
 
 @dataclass
 class _Findings:
     """What a point's inputs bring besides their values."""
 
-    relies_on: dict[str, Reliance] = field(default_factory=dict)
+    relies_on: dict[str, StandardUse] = field(default_factory=dict)
     uncorrected: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     invalid: str = ""
@@ -70,7 +71,7 @@ class CustomMethod(Method[CustomProcedure]):
             series.readings[read.name, "".join(read.setting.channels)] = [value] * min(read.request.count, 2)
         return series
 
-    def measurand(self, point: Point, taken: Taken) -> Measurand:
+    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
         procedure, series, found = self.procedure, taken.series[point.key], _Findings()
         terms, inputs = self._terms(point), {}
         for name, term in terms.items():
@@ -88,7 +89,7 @@ class CustomMethod(Method[CustomProcedure]):
         read = [term for term in terms.values() if term.origin == "read"]
         zeros = [terms[name] for name in point.details.get("zeros", {}).get("inputs", ())]
         shown = next((term for term in read if term.part == "item" and term not in zeros), read[0])
-        return Measurand(
+        return PointBudget(
             budget=Budget(
                 procedure.model,
                 inputs,
@@ -140,7 +141,7 @@ class CustomMethod(Method[CustomProcedure]):
                 raise row.error("applied", "the procedure has no source")
         return file.complete()
 
-    def truth(self, point: Point, taken: Taken) -> Mapping[str, Any]:
+    def truth(self, point: Point, taken: PhaseReadings) -> Mapping[str, Any]:
         situation = self._planner.situation(point.details["index"])
         return {"of": "model-error", "model": self._model.equations, "unit": self.procedure.unit, **situation}
 
@@ -288,7 +289,7 @@ class CustomMethod(Method[CustomProcedure]):
             raise InputError("an artefact's correction cannot be ignored: apply it, or add it to the uncertainty")
         applied = correction if treatment == "apply" else 0.0
         found.uncorrected[term.name] = correction - applied
-        found.relies_on[term.name] = Reliance(
+        found.relies_on[term.name] = StandardUse(
             term.member.role, term.function, term.value, term.unit, None, None, applied, 0.0
         )
         certificate = Component.expanded("certificate", expanded, each.k, each.dof)

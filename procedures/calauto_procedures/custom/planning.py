@@ -8,20 +8,20 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from calauto.dialogue import Hookup
-from calauto.engine.plan import Drive, Plan, Point, Proof, Read, Step
 from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Expectation, Output, Request, Setting
+from calauto.methods.plan import Drive, Plan, Point, Read, Step, WiringCheck
 from calauto.quantities import convert, format_quantity, to_amount, to_unit, unit_info
 from calauto.quantities.scales import is_temperature
-from calauto_procedures import electrical
-from calauto_procedures.checklist import check_steps
+from calauto_procedures.common.checklist import check_steps
+from calauto_procedures.common.tolerances import ErrorLimits, limits_of
 from calauto_procedures.custom.procedure import CustomPoint, CustomProcedure, lead_of
 from calauto_procedures.custom.terms import NOMINAL, Term, check_structure, require_used_constants, terms_at
 from calauto_procedures.custom.zeros import zero_inputs
-from calauto_procedures.electrical import Wired
-from calauto_procedures.tolerances import ErrorLimits, limits_of
+from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.circuit import Wired
 
 _READINGS = 5
 _GROSS_SHARE = 0.2
@@ -230,7 +230,7 @@ class Planner:
             )
         return replace(step, hookup=hookup, drive=Drive(role=source.spec.role, output=output), proof=proof)
 
-    def _own_proof(self, source: Term, output: Output, read: Read) -> Proof:
+    def _own_proof(self, source: Term, output: Output, read: Read) -> WiringCheck:
         assert source.spec.proof is not None and source.member is not None and source.row is not None
         with self._document.at("inputs", source.name, "proof"):
             trial = replace(output, value=to_unit(source.spec.proof.value, source.unit))
@@ -241,7 +241,7 @@ class Planner:
             if isinstance(row, str) or row.terminals != source.row.terminals:
                 raise InputError(row if isinstance(row, str) else f"{trial} and {output} come from other terminals")
         request = Request(1, "reading", Expectation(expected, _GROSS_SHARE * abs(expected)))
-        return Proof(output=trial, read=Read(role=read.role, setting=read.setting, request=request))
+        return WiringCheck(output=trial, read=Read(role=read.role, setting=read.setting, request=request))
 
 
 def _of_one_set(terms: Iterable[Term]) -> list[list[str]]:

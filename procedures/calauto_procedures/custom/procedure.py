@@ -8,12 +8,12 @@ from pydantic import AfterValidator, Field, model_validator
 from calauto.analysis.budget_file import ComponentSpec
 from calauto.analysis.budget_inputs import Unit
 from calauto.dialogue import Lead
-from calauto.engine.procedure import MOST_READINGS, Procedure
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel, ShortFormModel
-from calauto_procedures.electrical_points import MeterOptions
-from calauto_procedures.listed_points import ListedPoint
-from calauto_procedures.tolerances import ToleranceSpec
+from calauto.methods.procedure import MOST_READINGS, Procedure
+from calauto_procedures.common.listed_points import ListedPoint
+from calauto_procedures.common.tolerances import ToleranceSpec
+from calauto_procedures.electrical.points import MeterOptions
 
 Origin = Literal["source", "read", "certificate", "constant"]
 Formula = str | float

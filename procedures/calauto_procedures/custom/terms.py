@@ -6,14 +6,14 @@ from typing import Any
 
 from calauto.errors import InputError
 from calauto.files import Document
-from calauto.instruments.bench import Bench, Member
-from calauto.instruments.certificate import Certified
-from calauto.instruments.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, same
+from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.interfaces import Output
+from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, same
+from calauto.instruments.standards.certificate import Certified
 from calauto.quantities import convert, format_quantity, parse_quantity, to_unit, unit_info
 from calauto.uncertainty import Model
-from calauto_procedures import electrical
 from calauto_procedures.custom.procedure import CustomPoint, CustomProcedure, Formula, InputSpec
+from calauto_procedures.electrical import circuit as electrical
 
 NOMINAL = "nominal"
 _RESERVED = (NOMINAL, "error", "proof", "further_terms")
@@ -26,7 +26,7 @@ class Term:
 
     name: str
     spec: InputSpec
-    member: Member | None
+    member: BenchInstrument | None
     part: str
     function: str
     unit: str
@@ -192,7 +192,7 @@ def _term(
     return Term(name, spec, member, part, function, unit, value, formula, frequency, row.range if row else span, row)
 
 
-def _unit(spec: InputSpec, member: Member | None, function: str, procedure: CustomProcedure) -> str:
+def _unit(spec: InputSpec, member: BenchInstrument | None, function: str, procedure: CustomProcedure) -> str:
     """A driver, a datasheet and a certificate each hold a function in one unit, which the input must share."""
     if member is None:
         is_amount = spec.unit is None and isinstance(spec.value, str) and not spec.value.strip()[:1].isalpha()
@@ -241,7 +241,7 @@ def _worked_out(stated: Formula, unit: str, known: dict[str, tuple[float, str]])
         raise InputError(f"{error.cause}. A formula may use {', '.join(known)}, and no units") from None
 
 
-def _source_row(bench: Bench, member: Member, function: str, output: Output) -> Spec:
+def _source_row(bench: Bench, member: BenchInstrument, function: str, output: Output) -> Spec:
     if function not in electrical.FUNCTIONS:
         raise InputError(f"a source's `function` is one of {', '.join(electrical.FUNCTIONS)}, not {function}")
     row = electrical.source_row(bench, member, output)
@@ -251,7 +251,13 @@ def _source_row(bench: Bench, member: Member, function: str, output: Output) -> 
 
 
 def _reading_row(
-    member: Member, part: str, function: str, value: float, unit: str, frequency: float | None, span: float | None
+    member: BenchInstrument,
+    part: str,
+    function: str,
+    value: float,
+    unit: str,
+    frequency: float | None,
+    span: float | None,
 ) -> Spec | None:
     sheet = member.datasheet
     if sheet is None or not sheet.specs:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from calauto.quantities import format_quantity
+from calauto_procedures.common.tolerances import ErrorLimits
 from calauto_procedures.custom.terms import Term
-from calauto_procedures.leads import Leads
-from calauto_procedures.tolerances import ErrorLimits
+from calauto_procedures.electrical.leads import Leads
 
 _UNNULLED_OHMS = 0.2  # what a meter's maker adds to a two-wire limit that holds after a null
 

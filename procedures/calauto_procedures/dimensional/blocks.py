@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calauto.engine.procedure import Procedure
 from calauto.errors import InputError
-from calauto.instruments.bench import Member
-from calauto.results import Reliance
+from calauto.instruments.bench import BenchInstrument
+from calauto.methods.procedure import Procedure
+from calauto.results import StandardUse
 from calauto.uncertainty import Component, Input
 from calauto_procedures.dimensional.method import millimetres
 
@@ -17,10 +17,10 @@ class Stack:
 
     length: Input
     uncorrected: float
-    reliances: tuple[Reliance, ...]
+    reliances: tuple[StandardUse, ...]
 
 
-def stack_of(procedure: Procedure, blocks: Member, sizes: Sequence[float], sensitivity: float) -> Stack:
+def stack_of(procedure: Procedure, blocks: BenchInstrument, sizes: Sequence[float], sensitivity: float) -> Stack:
     """Blocks of one set share their calibration, so their uncertainties add up as fully correlated (GUM 5.2.2)."""
     treatment, certificate = procedure.corrections, blocks.certificate
     found = [certificate.at("length", size) if certificate else None for size in sizes]
@@ -39,19 +39,19 @@ def stack_of(procedure: Procedure, blocks: Member, sizes: Sequence[float], sensi
         Input(sum(sizes) + applied * correction, "mm", [term]),
         correction if treatment == "add-to-uncertainty" else 0.0,
         tuple(
-            Reliance(blocks.role, "length", each.nominal, "mm", None, None, applied * each.correction, sensitivity)
+            StandardUse(blocks.role, "length", each.nominal, "mm", None, None, applied * each.correction, sensitivity)
             for each in certified
         ),
     )
 
 
-def uncertified(blocks: Member, size: float) -> str:
+def uncertified(blocks: BenchInstrument, size: float) -> str:
     if blocks.certificate is None:
         return f"the {blocks.label} is a standard, and the bench gives it no `certificate`"
     return f"the {blocks.label}'s certificate {blocks.certificate.number} has no block of {millimetres(size)}"
 
 
-def conforming_limit(standard: Member, length: float, correction: float, expanded: float) -> float:
+def conforming_limit(standard: BenchInstrument, length: float, correction: float, expanded: float) -> float:
     """With `corrections: ignore` a standard is taken at its limit of error (EA-4/02, S10), if certified within it."""
     spec = standard.datasheet.find("length", length) if standard.datasheet else None
     needs = f"`corrections: ignore` needs the {standard.label}"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from calauto.errors import InputError
-from calauto.instruments.certificate import Certified
-from calauto.instruments.datasheet import Datasheet
 from calauto.instruments.interfaces import Expectation
+from calauto.instruments.models.datasheet import Datasheet
+from calauto.instruments.standards.certificate import Certified
 
 _LOOSEST_CHECK = 0.1  # of the step
 

@@ -8,18 +8,18 @@ from typing import Any, TypeVar
 
 from calauto.analysis.budget_inputs import PooledSpec
 from calauto.doubts import Doubt
-from calauto.engine.method import Method, Series
-from calauto.engine.plan import Plan, Point, Read, Step
 from calauto.errors import InputError
-from calauto.instruments.bench import Member
-from calauto.instruments.datasheet import Datasheet, Spec
+from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Conditions, Expectation, Request, Setting
+from calauto.instruments.models.datasheet import Datasheet, Spec
+from calauto.methods.method import Method, Series
+from calauto.methods.plan import Plan, Point, Read, Step
 from calauto.quantities import convert, format_quantity
 from calauto.uncertainty import Component, Input
-from calauto_procedures import standards
+from calauto_procedures.common import standards
+from calauto_procedures.common.listed_points import ListedPoint
+from calauto_procedures.common.tolerances import ErrorLimits
 from calauto_procedures.dimensional.procedure import REFERENCE_TEMPERATURE, LengthProcedure, Temperature
-from calauto_procedures.listed_points import ListedPoint
-from calauto_procedures.tolerances import ErrorLimits
 
 _UNIT_ADVICE = "check its unit, its direction of counting, and what is under the probe"
 _WORSE_THAN_USUAL = 2.5
@@ -36,7 +36,7 @@ class LengthMethod(Method[P]):
     readout_role = "comparator"
 
     @cached_property
-    def readout(self) -> Member:
+    def readout(self) -> BenchInstrument:
         return self.bench[self.readout_role]
 
     @property

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from calauto.analysis.budget_file import ComponentSpec
-from calauto.engine.procedure import Environment, Procedure
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel, ShortFormModel
+from calauto.methods.procedure import Environment, Procedure
 from calauto.quantities import canonical_unit, to_amount, to_unit
 from calauto.uncertainty import Component, Input
-from calauto_procedures.tolerances import ToleranceSpec
+from calauto_procedures.common.tolerances import ToleranceSpec
 
 REFERENCE_TEMPERATURE = 20.0  # ISO 1
 STEEL = "11.5e-6 /K"

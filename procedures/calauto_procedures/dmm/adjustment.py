@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from calauto.engine.method import Adjustment, Trim
-from calauto.engine.plan import Drive, Plan, Point
 from calauto.instruments.bench import Bench
-from calauto.instruments.datasheet import Spec, same
 from calauto.instruments.interfaces import AdjustmentStep, Meter, Output, Setting
+from calauto.instruments.models.datasheet import Spec, same
+from calauto.methods.method import Adjustment, PlannedAdjustment
+from calauto.methods.plan import Drive, Plan, Point
 from calauto.quantities import format_quantity
 from calauto.results import PointResult
-from calauto_procedures import electrical
 from calauto_procedures.dmm.planning import DmmProcedure
-from calauto_procedures.electrical import Wired
+from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.circuit import Wired
 
 _NEGLIGIBLE = 0.1  # of the meter's limit
 _LEAST_SHARE = 0.3  # of the usual value: a gain that is set lower down is too coarse for the top of the range
@@ -78,9 +78,9 @@ class Adjuster:
         title = f"{setting.function} zero on the {format_quantity(setting.range or 0.0, setting.unit)} range"
         return [(AdjustmentStep(title, setting, nothing), 0.0), (step, 0.0)]
 
-    def _trim(self, step: AdjustmentStep, offset: float | None) -> Trim | str:
+    def _trim(self, step: AdjustmentStep, offset: float | None) -> PlannedAdjustment | str:
         if step.output is None or step.setting is None:
-            return Trim(step=step)
+            return PlannedAdjustment(step=step)
         row = electrical.source_row(self._bench, self._source, step.output)
         if isinstance(row, str):
             return row
@@ -101,7 +101,7 @@ class Adjuster:
             if offset is None and leads > _NEGLIGIBLE * meter.spec.limit(output.value):
                 return f"the {self._source.label} cannot compensate the leads, which would go into the meter's gain"
             correction += min(max(offset or 0.0, 0.0), leads)
-        return Trim(
+        return PlannedAdjustment(
             step=step,
             hookup=electrical.hookup(source, [meter], output),
             drive=Drive(role="calibrator", output=output),

@@ -7,23 +7,24 @@ from pathlib import Path
 from typing import Any
 
 from calauto.doubts import Doubt
-from calauto.engine.method import Adjustment, Measurand, Method, Role, Series, Taken
-from calauto.engine.plan import Plan, Point
 from calauto.files import Document
-from calauto.instruments.bench import Bench, Member
-from calauto.instruments.datasheet import Spec
+from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.interfaces import Instrument, Meter, Output, Setting
+from calauto.instruments.models.datasheet import Spec
+from calauto.methods.method import Adjustment, Method, PhaseReadings, PointBudget, Role, Series
+from calauto.methods.plan import Plan, Point
 from calauto.results import Phase, PointResult
 from calauto.uncertainty import Budget, Component, Input
-from calauto_procedures import electrical, standards, unsettled
+from calauto_procedures.common import standards, unsettled
 from calauto_procedures.dmm.adjustment import Adjuster
 from calauto_procedures.dmm.planning import DmmProcedure, Planner
 from calauto_procedures.dmm.zero import Zero, is_shorted, zero_against_reference, zero_from_source
 from calauto_procedures.dmm.zero_limits import beyond_as_shown, input_allowance
-from calauto_procedures.electrical import Wired
-from calauto_procedures.electrical_points import without_further_points
-from calauto_procedures.electrical_readings import read_electrical_file
-from calauto_procedures.meter_settings import setting_doubts
+from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.circuit import Wired
+from calauto_procedures.electrical.meter_settings import setting_doubts
+from calauto_procedures.electrical.points import without_further_points
+from calauto_procedures.electrical.readings import read_electrical_file
 
 
 class DmmMethod(Method[DmmProcedure]):
@@ -55,7 +56,7 @@ class DmmMethod(Method[DmmProcedure]):
         )
         return without_further_points(planner.plan(), self.procedure)
 
-    def measurand(self, point: Point, taken: Taken) -> Measurand:
+    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
         if point.key in self._zero_rows:
             return self._zero_measurand(point, taken.series[point.steps[0]])
         series, is_current = taken.series[point.steps[-1]], self.edition >= 2
@@ -101,7 +102,7 @@ class DmmMethod(Method[DmmProcedure]):
         if zero and is_current:
             allowance = input_allowance(self.procedure.leads, meter.spec, output)
             nonconforming = beyond_as_shown(point, inputs["indication"].value - true_value, zero, allowance)
-        return Measurand(
+        return PointBudget(
             budget=Budget(f"{model} - {'(standard - loading)' if drop else 'standard'}", inputs, {"error": point.unit}),
             reference=true_value,
             readings=readings,
@@ -117,14 +118,14 @@ class DmmMethod(Method[DmmProcedure]):
             nonconforming=nonconforming,
         )
 
-    def _zero_measurand(self, point: Point, series: Series) -> Measurand:
+    def _zero_measurand(self, point: Point, series: Series) -> PointBudget:
         """The meter's offset. What the leads add cannot be told from it, so is part of its uncertainty."""
         meter, source = self._zero_rows[point.key]
         zero, leads = self._zero(meter, source, series), self.procedure.leads
         added = leads.volts if point.unit == "V" else leads.in_series(self._output(point))
         terms = (*zero.terms, *([Component.rectangular("leads", added)] if added else []))
         inputs = {"indication": zero.shown, "standard": Input(zero.applied, point.unit, terms)}
-        return Measurand(
+        return PointBudget(
             budget=Budget("error = indication - standard", inputs, {"error": point.unit}),
             reference=zero.applied,
             readings=series.values(),
@@ -143,13 +144,13 @@ class DmmMethod(Method[DmmProcedure]):
         }
         return read_electrical_file(path, self.procedure, plan, fixed)
 
-    def truth(self, point: Point, taken: Taken) -> Mapping[str, Any]:
+    def truth(self, point: Point, taken: PhaseReadings) -> Mapping[str, Any]:
         setting = Setting(point.function, point.unit, point.range, point.frequency)
         zeroed = len(point.steps) > 1
         return {"of": "meter-error", "role": "meter", "setting": setting, "value": point.nominal, "zeroed": zeroed}
 
     def adjustment(
-        self, plan: Plan, found: Taken, points: Sequence[PointResult], drivers: Mapping[str, Instrument]
+        self, plan: Plan, found: PhaseReadings, points: Sequence[PointResult], drivers: Mapping[str, Instrument]
     ) -> Adjustment | None:
         meter = drivers.get("meter")
         if not isinstance(meter, Meter) or self.bench["calibrator"].certificate is None:
@@ -214,7 +215,7 @@ class DmmMethod(Method[DmmProcedure]):
         )
 
     @cached_property
-    def _rows_used(self) -> list[tuple[Member, Spec]]:
+    def _rows_used(self) -> list[tuple[BenchInstrument, Spec]]:
         plan = self._plan
         rows = (self._rows(point, beside=len(plan.step[point.key].reads) > 1) for point in plan.points)
         return list(

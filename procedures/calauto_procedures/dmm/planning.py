@@ -7,19 +7,20 @@ from itertools import groupby, islice
 
 from pydantic import Field
 
-from calauto.engine.plan import Drive, Plan, Point, Read, Step
 from calauto.files import Document
 from calauto.instruments.bench import Bench
-from calauto.instruments.datasheet import Spec
 from calauto.instruments.interfaces import Output, Request, Setting
+from calauto.instruments.models.datasheet import Spec
+from calauto.methods.plan import Drive, Plan, Point, Read, Step
 from calauto.quantities import format_quantity
 from calauto.results import LeftOut
-from calauto_procedures import electrical, standards
+from calauto_procedures.common import standards
+from calauto_procedures.common.tolerances import ErrorLimits
 from calauto_procedures.dmm.standard_points import further_points, is_fine, standard_points
 from calauto_procedures.dmm.zero_limits import limits_at_zero, zero_point
-from calauto_procedures.electrical import FUNCTIONS, Wired
-from calauto_procedures.electrical_points import ElectricalProcedure, Keys, PointSpec, error_limits
-from calauto_procedures.tolerances import ErrorLimits
+from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.circuit import FUNCTIONS, Wired
+from calauto_procedures.electrical.points import ElectricalProcedure, Keys, PointSpec, error_limits
 
 _READINGS = 5
 _LOWER_SHARES = (0.5, 0.3, 0.1)  # of the range

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calauto.engine.method import Series
-from calauto.engine.procedure import Procedure
-from calauto.instruments.datasheet import Spec
+from calauto.instruments.models.datasheet import Spec
+from calauto.methods.method import Series
+from calauto.methods.procedure import Procedure
 from calauto.uncertainty import Component, Input
-from calauto_procedures import electrical, standards
-from calauto_procedures.electrical import Wired
+from calauto_procedures.common import standards
+from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.circuit import Wired
 
 _NOTABLE_TERM = 0.5  # of u: a term of this size would raise u by 12 %
 

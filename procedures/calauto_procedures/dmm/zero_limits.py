@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from calauto.engine.plan import Point, Step
 from calauto.instruments.bench import Bench
-from calauto.instruments.datasheet import Spec
 from calauto.instruments.interfaces import Output
-from calauto_procedures import standards
-from calauto_procedures.electrical_points import floor_of
-from calauto_procedures.leads import Leads
-from calauto_procedures.tolerances import ErrorLimits, ToleranceSpec
+from calauto.instruments.models.datasheet import Spec
+from calauto.methods.plan import Point, Step
+from calauto_procedures.common import standards
+from calauto_procedures.common.tolerances import ErrorLimits, ToleranceSpec
+from calauto_procedures.electrical.leads import Leads
+from calauto_procedures.electrical.points import floor_of
 
 # A two-wire limit below this can hold only after a null. Without one the maker adds it (34401A User's Guide, ch. 8).
 _WITHOUT_NULL_OHMS = 0.2

@@ -1,0 +1,1 @@
+"""The commands that plan, run and rehearse a calibration."""

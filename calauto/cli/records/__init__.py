@@ -1,0 +1,1 @@
+"""The commands about stored runs and their certificates."""

@@ -1,0 +1,1 @@
+"""From a point's readings to its error, its uncertainty and its verdict."""

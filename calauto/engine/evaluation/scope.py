@@ -1,0 +1,139 @@
+"""A run's scope: the functions, ranges and channels that it covers, out of all that the unit's model has."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from calauto.instruments.models.datasheet import Datasheet, Spec
+from calauto.methods.plan import Plan, Point
+from calauto.quantities import convert, format_quantity, unit_info
+from calauto.results import Covered, PointResult
+
+# EURAMET cg-15 takes the upper point of a range anywhere from 50 % of it, and for resistance from 30 %.
+_LEAST_REACH = 0.5
+_LEAST_REACH_OHMS = 0.3
+_BIPOLAR = ("dcv", "dci")
+
+_Visits = dict[tuple[str, float], list[float]]
+"""The values at which the unit is tested, by function and range."""
+
+
+def scope_of(points: Iterable[PointResult]) -> list[Covered]:
+    groups: dict[tuple[str, str, float | None, str], list[PointResult]] = {}
+    for point in points:
+        if not point.void:
+            groups.setdefault((point.function, point.channel, point.range, point.unit), []).append(point)
+    scope = []
+    for (function, channel, span, unit), group in groups.items():
+        values, hertz = [each.nominal for each in group], [each.frequency for each in group if each.frequency]
+        band = (min(hertz), max(hertz)) if hertz else None
+        scope.append(
+            Covered(
+                function=function,
+                channel=channel,
+                range=span,
+                unit=unit,
+                lowest=min(values),
+                highest=max(values),
+                frequencies=band,
+            )
+        )
+    return scope
+
+
+def not_tested(plan: Plan, role: str, sheet: Datasheet | None) -> list[str]:
+    """Whole functions by name, then ranges, parts of ranges and channels in words. `role` is the unit's."""
+    if sheet is None:
+        return list(plan.not_tested)
+    visits = _visits(plan, role, sheet)
+    # A range that is checked four-wire need not be checked two-wire as well (EURAMET cg-15).
+    for (function, span), values in list(visits.items()):
+        if function == "ohm4" and _reads(plan, role):
+            visits.setdefault(("ohm2", span), []).extend(values)
+    visited = {function for function, _ in visits} | {point.function for point in plan.points}
+    missed = [name for name in (*sheet.specs, *sheet.other_functions) if name not in visited]
+    for function in sheet.specs:
+        missed += _gaps(sheet, function, visits) if any(name == function for name, _ in visits) else ()
+    channels = len({point.channel for point in plan.points})
+    if channels < (sheet.channels or 0):
+        missed.append(f"{(sheet.channels or 0) - channels} of its {sheet.channels} channels")
+    return list(dict.fromkeys([*missed, *plan.not_tested]))
+
+
+def makers_row(point: Point, sheet: Datasheet | None) -> tuple[Spec, float] | None:
+    """The datasheet's row for a point, and the point's value in that row's unit."""
+    return _row(sheet, point.function, point.nominal, point.unit, point.frequency, point.range) if sheet else None
+
+
+def makers_limit(point: Point, sheet: Datasheet | None) -> float | None:
+    """The datasheet's limit of error at a point, in the point's unit."""
+    if (found := makers_row(point, sheet)) is None:
+        return None
+    spec, value = found
+    return convert(spec.limit(value), spec.unit, point.unit, difference=True)
+
+
+def has_makers_limits(point: Point, sheet: Datasheet | None) -> bool:
+    if stated := point.details.get("limits_from"):
+        return bool(stated == "datasheet")
+    limit = makers_limit(point, sheet)
+    if limit is None or point.lower is None or point.upper is None:
+        return False
+    return math.isclose(point.upper, limit, rel_tol=1e-9) and math.isclose(point.lower, -limit, rel_tol=1e-9)
+
+
+def _row(
+    sheet: Datasheet, function: str, value: float, unit: str, frequency: float | None, span: float | None
+) -> tuple[Spec, float] | None:
+    specs = sheet.specs.get(function)
+    if not specs or unit_info(unit).dimension != unit_info(specs[0].unit).dimension:
+        return None
+    value, span = convert(value, unit, specs[0].unit), None if span is None else convert(span, unit, specs[0].unit)
+    spec = sheet.find(function, value, frequency, span) or sheet.find(function, value, frequency)
+    return (spec, value) if spec else None
+
+
+def _reads(plan: Plan, role: str) -> bool:
+    return any(read.role == role for step in plan.steps for read in step.reads)
+
+
+def _visits(plan: Plan, role: str, sheet: Datasheet) -> _Visits:
+    visits: _Visits = {}
+    for point in plan.points:
+        step, found = plan.step[point.steps[-1]], [makers_row(point, sheet)]
+        if found == [None]:  # the point is of another quantity, such as a force that the unit reads as a voltage
+            for read in step.reads:
+                setting, expected = read.setting, read.request.expected
+                if read.role == role and expected is not None:
+                    where = (expected.value, setting.unit, setting.frequency, setting.range)
+                    found.append(_row(sheet, setting.function, *where))
+            if step.drive is not None and step.drive.role == role:
+                output = step.drive.output
+                found.append(_row(sheet, output.function, output.value, output.unit, output.frequency, None))
+        for spec, value in filter(None, found):
+            visits.setdefault((spec.function, spec.range), []).append(value)
+    return visits
+
+
+def _gaps(sheet: Datasheet, function: str, visits: _Visits) -> Iterator[str]:
+    specs, ranges = sheet.specs[function], sheet.ranges(function)
+    unit = specs[0].unit
+    if unvisited := [format_quantity(span, unit) for span in ranges if (function, span) not in visits]:
+        yield f"{function} on the {', '.join(unvisited)} range{'s' * (len(unvisited) > 1)}"
+    for span in ranges:
+        rows, values = [spec for spec in specs if spec.range == span], visits.get((function, span))
+        if not values:
+            continue
+        on = f" on the {format_quantity(span, unit)} range" * (len(ranges) > 1)
+        low, top = min(row.minimum for row in rows), min(span, max(row.maximum for row in rows))
+        if rows[0].signed:
+            low = low if "minimum" in rows[0].row.model_fields_set else rows[0].origin
+            highest = max(values)
+            if min(values) - low > _LEAST_REACH * (top - low) or low < 0 < min(values):
+                yield f"{function} below {format_quantity(min(values), unit)}{on}"
+        else:
+            low, highest = 0.0, max(map(abs, values))
+        if highest - low < (_LEAST_REACH_OHMS if unit == "ohm" else _LEAST_REACH) * (top - low) * (1 - 1e-9):
+            yield f"{function} above {format_quantity(highest, unit)}{on}"
+    values = [value for (name, _), some in visits.items() if name == function for value in some]
+    if function in _BIPOLAR and not min(values) < 0 < max(values):
+        yield f"{'negative' if min(values) >= 0 else 'positive'} {function}"

@@ -1,0 +1,1 @@
+"""A run's events, and the results that follow from them."""

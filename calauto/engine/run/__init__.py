@@ -1,0 +1,1 @@
+"""Carries out a plan on the bench, and writes each event to the record."""

@@ -1,0 +1,1 @@
+"""Keeps every source from being left live."""

@@ -1,0 +1,1 @@
+"""Datasheets: a model's ranges, resolution and accuracy."""

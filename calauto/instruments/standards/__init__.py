@@ -1,0 +1,1 @@
+"""A standard's calibration certificate, in each form that it comes in."""

@@ -1,0 +1,34 @@
+"""What a certificate says of itself that bars it from serving as a standard's."""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from calauto.errors import InputError
+from calauto.instruments.standards.formats.origin import Reading
+
+# From the statement of conformity of calauto's own documents. Issued files never change, so neither may these.
+_FITTED_CORRECTION = re.compile("with the correction applied$|hold only if the correction given under Adjustment")
+
+
+def marked(marks: Collection[str]) -> dict[str, Any]:
+    """What the marks on one of calauto's own documents mean for a certificate read from it."""
+    if "incomplete" in marks:
+        raise InputError("it is the record of a run that did not finish")
+    if "draft" in marks and "simulated" not in marks:
+        raise InputError("it is a draft. Have it authorised with `calauto issue`, and use the issued file")
+    return {"simulated": True} if "simulated" in marks else {}
+
+
+def doubt_failed(reading: Reading, places: Collection[str]) -> None:
+    """`places` are where the file says that the item failed, if it does."""
+    if places:
+        reading.doubt("failed", "says that the item failed", "A standard that failed is not to be relied on", places)
+
+
+def refuse_fitted_correction(statements: Iterable[str]) -> None:
+    if any(map(_FITTED_CORRECTION.search, statements)):
+        raise InputError(
+            "its results hold only with its fitted correction, which a standard's readings do not get. "
+            "Put the correction into the channel, and calibrate it again"
+        )

@@ -1,0 +1,78 @@
+"""Reads a standard's certificate from a CSV file or a workbook, one point in each row."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from calauto.errors import InputError
+from calauto.files import Account, Table
+from calauto.instruments.standards.formats.marks import doubt_failed
+from calauto.instruments.standards.formats.origin import Reading, Standard, some
+from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
+from calauto.instruments.standards.formats.source import CertificateSource
+from calauto.instruments.standards.formats.table_columns import is_ours, open_table, settle_columns, unnamed_columns
+from calauto.instruments.standards.formats.table_particulars import read_particulars
+from calauto.instruments.standards.formats.table_points import is_total_row, table_points
+from calauto.instruments.standards.formats.table_verdicts import failures, keep_rows
+from calauto.instruments.standards.formats.words import phase_in
+from calauto.quantities.numbers import quoted
+
+
+def read_certificate_table(path: Path, source: CertificateSource, standard: Standard) -> Reading:
+    if source.nominal is not None:
+        raise InputError("`nominal` is for a DCC. A table needs a column of them")
+    table, reading = open_table(path, source), Reading(Account(path))
+    try:
+        points = _read(table, source, standard, reading)
+    except InputError as error:
+        # Whatever is lacking may well be there, under a heading that we do not know.
+        known = [*table.columns_like("verdicts"), *table.columns_like("phases")]
+        unnamed = [] if is_ours(table) else [name for name in unnamed_columns(table) if name not in known]
+        if unknown := some(quoted(table.headers[name]) for name in unnamed):
+            cause = f"{error.cause.rstrip('.')}. Columns whose headings are not known: {unknown}"
+            raise InputError(cause, file=path, place=error.place) from None
+        raise
+    if is_ours(table):
+        table.pass_over(*table.unused)
+        reading.account = replace(table.account(one_sheet=False), unused=(), other_sheets=())
+        reading.notes.append("the rest is what calauto writes beside its results")
+    else:
+        reading.account = table.account(one_sheet=False)
+        if source.sheet is None and phase_in(table.sheet or "") != (source.phase or "as-left"):
+            _refuse_other_sheets(table, points, source, standard)
+    reading.keys["points"] = certificate_points(points, source.channel, reading)
+    return reading
+
+
+def _read(table: Table, source: CertificateSource, standard: Standard, reading: Reading) -> list[StatedPoint]:
+    settle_columns(table, source)
+    totals = list(filter(is_total_row, table.rows))
+    table.rows = [row for row in table.rows if row not in totals]
+    reading.unused += [f"the row {quoted(row.label)}" for row in totals]
+    not_replaced = keep_rows(table, source, reading)
+    failed = read_particulars(table, source, standard, reading)
+    doubt_failed(reading, [*failed, *failures(table, [*table.rows, *not_replaced, *totals], source)])
+    return table_points(table, source, standard, reading)
+
+
+def _refuse_other_sheets(
+    table: Table, points: list[StatedPoint], source: CertificateSource, standard: Standard
+) -> None:
+    """The first sheet may hold the results as found, and another those as left, or a failure of another function."""
+    keys = {point.key for point in points}
+    for name in table.other_sheets:
+        other, reading = source.model_copy(update={"sheet": name}), Reading(Account(table.path))
+        try:
+            others = _read(open_table(table.path, other), other, standard, reading)
+        except InputError:
+            if phase_in(name) != "as-left":
+                continue
+            others = None
+        if others is None:
+            cause = f"the sheet {quoted(name)} seems to hold the results as left"
+        elif any(point.key in keys for point in set(others) - set(points)):
+            cause = f"the sheets {quoted(table.sheet)} and {quoted(name)} have different results for the same point"
+        elif reading.doubts and set(others) != set(points) and phase_in(name) != "as-found":
+            cause = f"the sheet {quoted(name)} {reading.doubts[0].text} ({reading.doubts[0].where})"
+        else:
+            continue
+        raise InputError(f"{cause}; give the one to read as `sheet`")

@@ -1,0 +1,1 @@
+"""A lab's instruments and standards, their status and their due dates."""

@@ -1,0 +1,121 @@
+"""An asset's open failures, and what covers them. Each stays open until a later run passes where it failed."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection, select
+
+from calauto.errors import InputError, StoreError
+from calauto.lab.runs.spots import Spot
+from calauto.lab.runs.stored import event_data, failed_points, order_of, point_name, with_void_points
+from calauto.records.database import ConnectionLost
+from calauto.records.fleet_schema import asset_events
+from calauto.results import PointResult, RunResult
+
+if TYPE_CHECKING:
+    from calauto.records.store import Store
+
+Failures = dict[str, list[Spot]]
+"""By the name in `Asset.faults`, the points that must pass. An inspection has none, and must itself pass."""
+
+
+def failures_of(store: "Store", connection: Connection, result: RunResult) -> Failures:
+    """What a run left wrong: zeros, points, inspections, and points at which the unit gave no reading."""
+    failures: Failures = {}
+    repeats = Counter(map(point_name, result.last_phase))
+    for point in failed_points(store, result):
+        name = point_name(point)
+        # A label tells apart only points that share a value, as on the way up and down.
+        failures.setdefault(name, []).append(replace(Spot.of(point), label=point.label if repeats[name] > 1 else ""))
+    if failed := [check.title for check in result.checks if not check.passed]:
+        steps = {data["title"]: data["step"] for data in event_data(connection, result.id, "check")}
+        planned = order_of(connection, result).points
+        for title in failed:
+            failures[title] = [_planned(point) for point in planned if steps.get(title) in point["steps"]]
+    return failures
+
+
+def since_in_service(connection: Connection, number: str, *, before: int | None = None) -> list[Any]:
+    """An asset's history since it was last put in service, in the order entered, up to the event `before`."""
+    query = select(asset_events).where(asset_events.c.asset == number).order_by(asset_events.c.id.desc())
+    found = []
+    for event in connection.execute(query if before is None else query.where(asset_events.c.id < before)).all():
+        became = event.data.get("changes", {}).get("status", (None, None))[1]
+        if became == "in-service" or event.data.get("restored", event.data.get("counted")):
+            break
+        found.append(event)
+    return found[::-1]
+
+
+def failures_in(store: "Store", connection: Connection, history: Iterable[Any]) -> Failures:
+    """Those of the runs that failed. One that cannot be read gives none."""
+    failures: Failures = {}
+    for run in (event.run_id for event in history if event.run_id and event.data.get("failed")):
+        try:
+            for name, spots in failures_of(store, connection, with_void_points(store, store.result(run))).items():
+                failures.setdefault(name, []).extend(spots)
+        except ConnectionLost:
+            raise
+        except (InputError, StoreError):
+            continue
+    return failures
+
+
+def uncovered(store: "Store", connection: Connection, failures: Failures, result: RunResult) -> tuple[str, ...]:
+    """The names of the failures that this run does not cover. One with no points is matched by its name."""
+    if not failures:
+        return ()
+    standard_plan, failed = order_of(connection, result).standard_plan, failed_points(store, result)
+    measured = [
+        (Spot.measured(each, result), each, each not in failed and not each.inconclusive) for each in result.judged()
+    ]
+    passed = {check.title for check in result.checks}
+    passed |= {point_name(point) for _, point, sound in measured if sound and point.conformity}
+    passed -= {check.title for check in result.checks if not check.passed}
+    return tuple(
+        name
+        for name, spots in failures.items()
+        if not (all(_covers(measured, spot, standard_plan) for spot in spots) if spots else name in passed)
+    )
+
+
+def _covers(measured: Sequence[tuple[Spot, PointResult, bool]], failure: Spot, standard_plan: bool) -> bool:
+    """The same point must be sound. The model's standard plan has points of its own, so there its range must be."""
+    placed = [(spot.in_unit(failure.unit), point, sound) for spot, point, sound in measured]
+    if here := [each for each in placed if failure.is_at(each[0]) and failure.label in ("", each[0].label)]:
+        return all(sound and _as_strict(point, spot, failure) for spot, point, sound in here)
+    around = [each for each in placed if failure.shares_range(each[0]) and each[0].nominal]
+    if not (standard_plan and failure.nominal and failure.is_spanned_by([spot for spot, _, _ in around])):
+        return False
+    spot, point, _ = min(around, key=lambda each: _distance(each[0], failure))
+    return all(sound for _, _, sound in around) and _as_strict(point, spot, failure)
+
+
+def _distance(spot: Spot, other: Spot) -> tuple[float, float]:
+    return abs(math.log((spot.frequency or 1.0) / (other.frequency or 1.0))), abs(spot.nominal - other.nominal)
+
+
+def _as_strict(point: PointResult, spot: Spot, failure: Spot) -> bool:
+    """Its tolerance is no looser than the one that was failed, or it would meet that one with all its uncertainty."""
+    if failure.lower is None and failure.upper is None:
+        return True  # it was void, and this is a measurement
+    if point.conformity is None:
+        return False
+    # A maker's limit grows no faster than the value.
+    growth = max(1.0, abs(spot.nominal / failure.nominal)) if failure.nominal else 1.0
+    band = replace(Spot.of(point), lower=point.error - point.U, upper=point.error + point.U).in_unit(failure.unit)
+    return _within(spot, failure, growth) or _within(band, failure, 1.0)
+
+
+def _within(inner: Spot, outer: Spot, growth: float) -> bool:
+    def inside(own: float | None, limit: float | None, side: int) -> bool:
+        return limit is None or (own is not None and side * (own - limit * growth) <= 1e-9 * abs(limit))
+
+    return inside(inner.lower, outer.lower, -1) and inside(inner.upper, outer.upper, 1)
+
+
+def _planned(point: Mapping[str, Any]) -> Spot:
+    return Spot(**{each.name: point[each.name] for each in fields(Spot) if each.name in point and each.name != "label"})

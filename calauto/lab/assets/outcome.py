@@ -1,0 +1,168 @@
+"""What a finished run means for its asset: its status, its open failures and its due date."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection, select
+
+from calauto.lab.assets.failures import Failures, failures_in, failures_of, since_in_service, uncovered
+from calauto.lab.assets.rows import Asset
+from calauto.lab.assets.usual_scope import why_only_a_check
+from calauto.lab.runs.stored import failed_points, point_name, some
+from calauto.records.fleet_schema import asset_events
+from calauto.records.schema import runs
+from calauto.reports.certificate.verdict import rests_on_correction
+from calauto.results import RunResult
+
+if TYPE_CHECKING:
+    from calauto.lab.lab import Lab
+
+Outcome = tuple[Asset, str, dict[str, Any]]
+
+
+def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult, day: date) -> Outcome:
+    """The asset after the run, that in words, and the facts that its history keeps.
+
+    | fact | true where |
+    |---|---|
+    | failed, found_out | the run left it, or found it, not conforming |
+    | adjusted | the run adjusted it |
+    | whole | it passed, and covered all that the asset's calibration does |
+    | counted | it moved the due date. `calibration` names the run that gave the date, if that is an earlier one |
+    | restored | it left the asset in service |
+    | needs_whole | covering its faults will not be enough to put the asset back in service |
+    """
+    facts = dict.fromkeys(("counted", "failed", "found_out", "adjusted"), False)
+    if asset.simulated != result.simulated:
+        return asset, f"A {'simulated' if result.simulated else 'real'} run, which changes nothing for it.", facts
+    own = failures_of(lab.store, connection, result)
+    faults = list(own)
+    failed = bool(faults) or _failed_otherwise(result)
+    found_out = failed or bool(failed_points(lab.store, result, "as-found"))
+    facts |= {"failed": failed, "found_out": found_out, "adjusted": result.adjustment is not None}
+    if asset.status == "retired":
+        return asset, "It is retired, so nothing changes.", facts
+    if asset.calibrated and day < asset.calibrated:
+        if not (missed := _missed_since(lab, connection, asset, own)):
+            return asset, f"It has been calibrated since, on {asset.calibrated}, so nothing changes.", facts
+        changed = replace(asset, status="out-of-service", faults=tuple(dict.fromkeys([*asset.faults, *missed])))
+        text = f"It failed at {some(missed)}, which its calibration on {asset.calibrated} did not cover."
+        facts["needs_whole"] = asset.status != "in-service" and not asset.faults
+        return changed, f"{text} Taken out of service.", facts
+    history = since_in_service(connection, asset.id) if asset.status != "in-service" else []
+    trouble = _later_trouble(lab, connection, asset, result) if asset.status != "in-service" else ""
+    known = failures_in(lab.store, connection, history)
+    failures = {name: known.get(name, []) for name in asset.faults}
+    remaining = asset.faults if trouble else uncovered(lab.store, connection, failures, result)
+    if failed:
+        changed = replace(asset, status="out-of-service", faults=tuple(dict.fromkeys([*remaining, *faults])))
+        verdict = "It does not conform" if result.decision == "adjust" else "It failed"
+        # Out of service with no fault named, it is so for a reason that no one point answers.
+        facts["needs_whole"] = not faults or (asset.status != "in-service" and not asset.faults)
+        return changed, f"{verdict}{' at ' if faults else ''}{some(faults)}. Taken out of service.", facts
+    if trouble:
+        return asset, f"Not counted as its calibration: it began before {trouble}. The due date stays.", facts
+    changed, text, more = _after_pass(connection, asset, remaining, result, day, history)
+    return changed, text, facts | more | {"restored": changed.status == "in-service"}
+
+
+def _missed_since(lab: "Lab", connection: Connection, asset: Asset, failures: Failures) -> tuple[str, ...]:
+    """Of failures that are entered late, those that the asset's last calibration, if made here, did not cover."""
+    own = asset_events.c
+    query = select(own.run_id, own.data).where(own.asset == asset.id, own.kind == "run", own.day == asset.calibrated)
+    counted = [row.run_id for row in connection.execute(query.order_by(own.id)).all() if row.data.get("counted")]
+    return uncovered(lab.store, connection, failures, lab.store.result(counted[-1])) if counted and failures else ()
+
+
+def _failed_otherwise(result: RunResult) -> bool:
+    """It failed, and not merely for points that could not be decided, as where its adjustment broke off."""
+    undecided = any(point.inconclusive and point.decision == "fail" for point in result.judged())
+    return result.decision == "fail" and not (undecided and (result.adjustment is None or result.adjustment.complete))
+
+
+def _after_pass(
+    connection: Connection,
+    asset: Asset,
+    remaining: tuple[str, ...],
+    result: RunResult,
+    day: date,
+    history: Sequence[Any],
+) -> Outcome:
+    reason = _why_not_counted(connection, asset, result, day, history)
+    covered = [name for name in asset.faults if name not in remaining]
+    words = [f"It passed at {some(covered)}, where it had failed." if covered else ""]
+    stays = [f"Not counted as its calibration: {reason}." if reason else "", "The due date stays."]
+    facts: dict[str, Any] = {"whole": not reason, "limited": result.limited}
+    if remaining:
+        unfit = f"It stays out of service until it passes, to a tolerance no looser, at {some(remaining)}."
+        return replace(asset, faults=remaining), _joined(*words, unfit, *stays), facts
+    limited = result.limited
+    if not reason:
+        words = [
+            "Calibrated, with no verdict." if result.decision is None else "Passed.",
+            "It conforms, but adjustment is advised." if result.decision == "adjust" else "",
+            "The results hold only with the fitted correction applied." if rests_on_correction(result) else "",
+            "A limited calibration." if limited else "",
+        ]
+    elif covered and (earlier := _whole_since_trouble(history)):
+        day, limited, facts["calibration"] = earlier.day, earlier.data["limited"], earlier.run_id
+        words.append(f"That completes its calibration in run {earlier.run_id}.")
+    elif covered and not any(map(_needs_whole, history)):
+        return replace(asset, status="in-service", faults=()), _joined(*words, "Back in service.", *stays), facts
+    else:
+        unfit = "It needs its whole calibration before it is used." if asset.status != "in-service" else ""
+        return replace(asset, faults=()), _joined(*words, *stays, unfit), facts
+    due = asset.due_after(day)
+    words.append("Back in service." if asset.status != "in-service" else "")
+    words.append(f"Next due on {due}." if due else "It has no interval, and so no due date.")
+    renewed = replace(asset, status="in-service", calibrated=day, due=due, limited=limited, faults=())
+    return renewed, _joined(*words), facts | {"counted": True}
+
+
+def _why_not_counted(connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]) -> str:
+    if undecided := [point_name(point) for point in result.judged() if point.inconclusive]:
+        return f"the standard was too poor to show whether it conforms at {some(undecided)}"
+    # Void readings with no tolerance are the one failure that a run with no verdict can cover.
+    if result.decision is None and asset.status == "out-of-service" and not asset.faults:
+        return "it gave no verdict, and the asset is out of service until one is given"
+    return why_only_a_check(connection, asset, result, day, history)
+
+
+def _needs_whole(event: Any) -> bool:
+    """A repair, an adjustment that broke off, a failure elsewhere, or somebody's decision to take it out."""
+    failed_elsewhere = event.kind == "calibration" and event.data.get("failed")
+    return bool(event.kind in ("repair", "status") or failed_elsewhere or event.data.get("needs_whole"))
+
+
+def _whole_since_trouble(history: Sequence[Any]) -> Any:
+    """The event of a whole calibration that lacked only the open failures, if nothing has gone wrong since."""
+    for event in reversed(history):
+        if event.data.get("whole"):
+            return event
+        if event.data.get("failed") or _needs_whole(event):
+            break
+    return None
+
+
+def _later_trouble(lab: "Lab", connection: Connection, asset: Asset, result: RunResult) -> str:
+    """What has happened to the asset since the run began, and so is not cleared by its passing."""
+    began_on = lab.settings.scheduling.day_of(result.started)
+    query = select(asset_events, runs.c.started).outerjoin(runs).where(asset_events.c.asset == asset.id)
+    for event in connection.execute(query.where(asset_events.c.day >= began_on)).all():
+        if event.run_id == result.id or result.started >= (event.started or event.time):
+            continue
+        if event.kind == "repair":
+            return "the repair"
+        if event.data.get("failed"):
+            return f"the failure on {event.day}"
+        if event.kind == "status" and event.run_id:
+            return f"the adjustment in run {event.run_id}"
+        if event.kind == "status" and asset.status == "out-of-service":
+            return f"it was taken out of service on {event.day}"
+    return ""
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))

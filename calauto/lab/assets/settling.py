@@ -1,0 +1,140 @@
+"""What a run does to its asset and its job. Each run takes effect once, even if its process dies first."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from functools import partial
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection, exists, select
+
+from calauto.errors import InputError, StoreError
+from calauto.lab.assets import rows as asset_rows
+from calauto.lab.assets.outcome import outcome
+from calauto.lab.assets.rows import Asset
+from calauto.lab.jobs import queue as job_queue
+from calauto.lab.runs.stored import with_void_points
+from calauto.records.database import ConnectionLost, with_retries
+from calauto.records.fleet_schema import asset_events, settled_runs
+from calauto.records.schema import runs
+from calauto.results import RunResult
+
+if TYPE_CHECKING:
+    from calauto.lab.lab import Lab
+
+
+def lab_date(lab: "Lab") -> date:
+    return lab.settings.scheduling.day_of(datetime.now(UTC))
+
+
+def after_run(lab: "Lab", result: RunResult) -> None:
+    """Let a run take effect on its asset and its job, once. If the database is away, `catch_up` does it later."""
+    with suppress(StoreError):
+        if result.status == "finished":
+            catch_up(lab)
+        elif result.adjustment is not None:
+            with_retries(lambda: _adjusted_but_unproved(lab, result))
+
+
+def catch_up(lab: "Lab") -> None:
+    """Settle every finished run that has not been, in the order in which they finished."""
+    if lab.read_only:
+        return
+    for result in lab.store.database.read(_unnoted_adjustments):
+        if not lab.store.is_running(result.id):
+            with_retries(partial(_adjusted_but_unproved, lab, result))
+    unsettled = select(runs.c.position).where(
+        runs.c.status == "finished", ~exists().where(settled_runs.c.position == runs.c.position)
+    )
+
+    def pending(connection: Connection) -> list[tuple[datetime, int, str]]:
+        # In two steps, so that the usual empty answer comes from an index alone.
+        columns = select(runs.c.finished, runs.c.position, runs.c.id)
+        positions = connection.scalars(unsettled).all()
+        return sorted(tuple(connection.execute(columns.where(runs.c.position == each)).one()) for each in positions)
+
+    for _, position, run_id in lab.store.database.read(pending):
+        with suppress(_Unreadable):
+            with_retries(partial(_settle, lab, run_id, position))
+
+
+def effect_of(lab: "Lab", run_id: str) -> str:
+    """What a run did to its asset, in words; empty where it had none."""
+    query = select(asset_events.c.asset, asset_events.c.text).where(asset_events.c.run_id == run_id)
+    row = lab.store.database.read(lambda connection: connection.execute(query.order_by(-asset_events.c.id)).first())
+    return f"{row.asset}: {row.text}" if row else ""
+
+
+def _settle(lab: "Lab", run_id: str, position: int) -> None:
+    with _reading():
+        result = with_void_points(lab.store, lab.store.result(run_id))
+    with lab.store.transaction() as connection:
+        lab.store.database.serialise(connection, f"settle {result.id}")
+        if connection.scalar(select(settled_runs.c.position).where(settled_runs.c.position == position)) is not None:
+            return
+        connection.execute(settled_runs.insert(), {"position": position})
+        effect = ""
+        if asset := _asset_of(connection, result):
+            day = lab.settings.scheduling.day_of(result.finished or result.started)
+            with _reading():
+                changed, text, facts = outcome(lab, connection, asset, result, day)
+            asset_rows.save(connection, changed)
+            asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
+            effect = f"{asset.id}: {text}"
+        job_queue.finish(connection, lab.settings.scheduling, result, effect)
+
+
+def _asset_of(connection: Connection, result: RunResult, *, lock: bool = True) -> Asset | None:
+    """A unit that gave its serial number only when connected is found by that."""
+    number = result.asset or result.item.asset
+    if not number and (
+        found := asset_rows.only_match(connection, result.item.model, result.item.serial, result.simulated)
+    ):
+        number = found.id if found.simulated == result.simulated else ""
+    return asset_rows.find(connection, number, lock=lock) if number else None
+
+
+def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
+    """Unfinished runs that began to adjust an asset whose history does not say so, as when their process was killed."""
+    query = select(runs.c.summary).where(
+        runs.c.status.in_(("running", "stopped")),
+        ~runs.c.summary.contains('"adjustment":null'),
+        ~exists().where(asset_events.c.run_id == runs.c.id),
+    )
+    found = []
+    for summary in connection.scalars(query).all():
+        with suppress(ValueError):  # a damaged one is for `verify` to report
+            result = RunResult.from_json(json.loads(summary))
+            asset = _asset_of(connection, result, lock=False)
+            found += [result] if result.adjustment and asset and asset.simulated == result.simulated else []
+    return found
+
+
+def _adjusted_but_unproved(lab: "Lab", result: RunResult) -> None:
+    with lab.store.transaction() as connection:
+        asset, day = _asset_of(connection, result), lab_date(lab)
+        if asset is None or asset.simulated != result.simulated:
+            return
+        if asset.status == "in-service":
+            due = max(min(day, asset.due or day), asset.calibrated or date.min)
+            asset_rows.save(connection, replace(asset, status="needs-calibration", due=due))
+        elif connection.execute(select(asset_events.c.id).where(asset_events.c.run_id == result.id)).first():
+            return
+        text = "The run stopped after adjustment had begun. It needs calibrating before it is used."
+        asset_rows.note(connection, asset.id, "status", day, text, person=result.operator, run_id=result.id)
+
+
+class _Unreadable(Exception):
+    """A run's record is damaged, or needs a plug-in that this machine lacks. It must not stop the lab's other work."""
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except ConnectionLost:
+        raise
+    except (InputError, StoreError) as error:
+        raise _Unreadable from error

@@ -1,0 +1,88 @@
+"""Whether a run is an asset's calibration, which moves its due date, or only a check."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, exists, select
+
+from calauto.lab.assets.rows import Asset
+from calauto.lab.runs.spots import Spot
+from calauto.lab.runs.stored import order_of, point_name, some
+from calauto.records.fleet_schema import asset_events, job_runs, jobs
+from calauto.records.schema import points, run_standards
+from calauto.results import RunResult
+
+_DUE_SOON = timedelta(days=30)
+
+
+def why_only_a_check(connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]) -> str:
+    """Empty where the run covers all that the asset's calibration does. `history` is since it was last in service."""
+    order = order_of(connection, result)
+    if order.only:
+        return f"only {', '.join(order.only)} was measured"
+    own = order.follows(asset.procedure) or (not asset.procedure and _is_its_due_job(connection, asset, result))
+    if (own or order.standard_plan) and not result.left_out:
+        return ""
+    advice = f"If this is its whole calibration, name the procedure: `calauto assets set {asset.id} --procedure ...`"
+    is_standard = serves_as_standard(connection, asset)
+    if last := _last_calibration(connection, asset, is_standard):
+        missed = missed_points(connection, last, result)
+        reason = f"it left out {some(missed)}, which its last calibration, run {last}, covered"
+        return "" if not missed else reason if own else f"{reason}. {advice}"
+    if own or order.standard_plan or not result.limited:
+        return ""
+    if asset.procedure:
+        return f"it was limited, and not by the asset's own procedure, {asset.procedure}"
+    if any(event.kind == "calibration" and event.data.get("failed") for event in history):
+        return f"it was limited, and what failed elsewhere is not on record. {advice}"
+    # A repair makes an asset due though it may never have been calibrated.
+    dated = asset.calibrated or (asset.due and asset.status == "in-service")
+    not_due = asset.status == "in-service" and asset.due is not None and day < asset.due - _DUE_SOON
+    if dated and (is_standard or not_due):
+        return f"it was limited, and the asset {'is a standard' if is_standard else 'is not yet due'}. {advice}"
+    return ""
+
+
+def serves_as_standard(connection: Connection, asset: Asset) -> bool:
+    used = exists().where(run_standards.c.asset == asset.id, ~run_standards.c.aid)
+    return asset.standard or bool(connection.scalar(select(used)))
+
+
+def _is_its_due_job(connection: Connection, asset: Asset, result: RunResult) -> bool:
+    query = select(jobs.c.id).join(job_runs).where(job_runs.c.run_id == result.id, jobs.c.asset == asset.id)
+    return connection.scalar(query.where(jobs.c.trigger == "when-due")) is not None
+
+
+def _last_calibration(connection: Connection, asset: Asset, is_standard: bool) -> str | None:
+    """The run that shows what its calibration covers."""
+    query = select(asset_events).where(
+        asset_events.c.asset == asset.id, asset_events.c.kind.in_(("run", "calibration"))
+    )
+    counted = [event for event in connection.execute(query.order_by(asset_events.c.id)) if event.data.get("counted")]
+    last = next((event for event in reversed(counted) if event.run_id), None)
+    if last is None:
+        return None
+    # A standard's earlier runs here may be only checks: it has been calibrated elsewhere since, or 0.1.x counted them.
+    if is_standard and (last.day < (asset.calibrated or last.day) or (asset.limited and "whole" not in last.data)):
+        return None
+    return str(last.data.get("calibration", last.run_id))
+
+
+def missed_points(connection: Connection, usual: str, result: RunResult) -> list[str]:
+    """The points of the run `usual` that lie beyond this one's span, or on a range where it took under half as many."""
+    measured = [Spot.measured(point, result) for point in result.last_phase]
+    ranges: dict[tuple[Any, ...], dict[str, Spot]] = {}
+    for row in connection.execute(select(points).where(points.c.run_id == usual).order_by(points.c.position)):
+        ranges.setdefault((row.function, row.channel, row.range, row.unit), {})[point_name(row)] = Spot.of(row)
+    missed = []
+    for spots in ranges.values():
+        first = next(iter(spots.values()))
+        here = [each for spot in measured if first.shares_range(each := spot.in_unit(first.unit))]
+        sparse = 2 * len({(each.nominal, each.frequency) for each in here}) < len(spots)
+        missed += [
+            name
+            for name, spot in spots.items()
+            if not (any(map(spot.is_at, here)) if sparse else spot.is_spanned_by(here))
+        ]
+    return missed

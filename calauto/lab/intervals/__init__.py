@@ -1,0 +1,1 @@
+"""Advice on an asset's calibration interval."""

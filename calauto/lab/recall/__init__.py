@@ -1,0 +1,1 @@
+"""The calibrations that relied on a bad standard."""

@@ -1,0 +1,157 @@
+"""What is now known of a standard's corrections, and what that gives at the values where it was used."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from calauto.errors import InputError
+from calauto.instruments.models.datasheet import same
+from calauto.lab.runs.spots import close, is_temperature
+from calauto.quantities import convert, parse_quantity, to_amount, to_unit, unit_info
+from calauto.results import PointResult, StandardUse
+
+if TYPE_CHECKING:
+    from calauto.instruments.standards.certificate import Certificate
+
+_SAME_CIRCUIT = {"ohm2": "ohm4"}
+
+
+@dataclass(frozen=True)
+class Known:
+    function: str
+    value: float
+    frequency: float | None
+    range: float | None
+    correction: float
+    unit: str = ""
+    """Empty where the figures are bare, and so in the unit of whatever asks."""
+
+    def in_unit(self, unit: str) -> "Known | None":
+        """None where `unit` is of another kind."""
+        if self.unit in ("", unit):
+            return self
+        if unit_info(self.unit).dimension != unit_info(unit).dimension:
+            return None
+        return replace(
+            self,
+            unit=unit,
+            value=convert(self.value, self.unit, unit),
+            range=None if self.range is None else convert(self.range, self.unit, unit),
+            correction=convert(self.correction, self.unit, unit, difference=True),
+        )
+
+
+@dataclass(frozen=True)
+class Estimate:
+    correction: float
+    exact: bool
+
+
+class Finding:
+    """Corrections at some values. The true value is the nominal, or the reading, plus the correction."""
+
+    def __init__(self, known: Iterable[Known] = ()) -> None:
+        self._known = list(known)
+
+    @classmethod
+    def of_points(cls, points: Iterable[PointResult]) -> "Finding":
+        return cls(known_at(point, point.correction) for point in points if not point.void)
+
+    @classmethod
+    def of_certificate(cls, certificate: "Certificate") -> "Finding":
+        points = (point.certified for point in certificate.points)
+        return cls(
+            Known(each.function, each.nominal, each.frequency, each.range, each.correction, each.unit)
+            for each in points
+        )
+
+    def at(self, use: StandardUse) -> Estimate | None:
+        """Between known values a straight line; beyond them in proportion, or level for a temperature.
+
+        None for an unknown function.
+        """
+        known = [each for each in self._known if each.function == use.function]
+        known = known or [each for each in self._known if each.function == _SAME_CIRCUIT.get(use.function)]
+        known = [converted for each in known if (converted := each.in_unit(use.unit))]
+        if not known:
+            return None
+        nearest = min(known, key=lambda each: abs((each.frequency or 0.0) - (use.frequency or 0.0))).frequency
+        known = [each for each in known if same(each.frequency, nearest)]
+        known = [each for each in known if use.range and same(each.range, use.range)] or known
+        if hits := [each for each in known if close(each.value, use.value)]:
+            worst = max(hits, key=lambda each: abs(each.correction - use.correction))
+            on_range = worst.range is None or use.range is None or same(worst.range, use.range)
+            return Estimate(worst.correction, on_range and same(nearest, use.frequency))
+        below = max((each for each in known if each.value < use.value), key=lambda each: each.value, default=None)
+        above = min((each for each in known if each.value > use.value), key=lambda each: each.value, default=None)
+        if below and above:
+            share = (use.value - below.value) / (above.value - below.value)
+            return Estimate(below.correction + share * (above.correction - below.correction), False)
+        edge = min(known, key=lambda each: abs(each.value - use.value))
+        scale = use.value / edge.value if edge.value and not is_temperature(use.unit) else 1.0
+        return Estimate(edge.correction * scale, False)
+
+
+def known_at(point: PointResult, correction: float) -> Known:
+    nominal = point.reference if point.kind == "size" else point.nominal
+    return Known(point.function, nominal, point.frequency, point.range, correction, point.unit)
+
+
+@dataclass(frozen=True)
+class _Statement:
+    text: str
+    function: str
+    nominal: str
+    frequency: str
+    amount: str
+
+
+class StatedFinding(Finding):
+    """Typed corrections: `50 ppm` everywhere, `dcv: 50 ppm` for a function, `acv 1 V at 1 kHz: -40 uV` at a point."""
+
+    def __init__(self, texts: Sequence[str]) -> None:
+        self._statements = [_statement(text) for text in texts]
+        self._used: set[_Statement] = set()
+
+    def at(self, use: StandardUse) -> Estimate | None:
+        own = [each for each in self._statements if each.function == use.function]
+        if points := [each for each in own if each.nominal]:
+            estimate = Finding(self._known_from(each, use.unit) for each in points).at(use)
+            if estimate and (estimate.exact or len(points) == len(own)):
+                return estimate
+        general = [each for each in own if not each.nominal] or [each for each in self._statements if not each.function]
+        return Estimate(self._amount(general[-1], use.unit, use.value), True) if general else None
+
+    @property
+    def unused(self) -> list[str]:
+        return [each.text for each in self._statements if each not in self._used]
+
+    def _known_from(self, statement: _Statement, unit: str) -> Known:
+        try:
+            value = to_unit(statement.nominal, unit)
+            frequency = to_unit(statement.frequency, "Hz") if statement.frequency else None
+        except InputError as error:
+            raise error.at(place=f"the correction {statement.text!r}") from None
+        return Known(statement.function, value, frequency, None, self._amount(statement, unit, value))
+
+    def _amount(self, statement: _Statement, unit: str, value: float) -> float:
+        self._used.add(statement)
+        try:
+            amount = to_amount(statement.amount, unit, value)
+        except InputError as error:
+            cause = f"{error.cause}. Name the function that it is for, as in 'dcv: {statement.amount}'"
+            raise InputError(cause, place=f"the correction {statement.text!r}") from None
+        # A relative correction follows the value's sign, as on a certificate.
+        return -amount if value < 0 and to_amount(statement.amount, unit, 0.0) == 0 else amount
+
+
+def _statement(text: str) -> _Statement:
+    where, _, amount = text.rpartition(":")
+    function, _, point = where.strip().partition(" ")
+    nominal, _, frequency = point.partition(" at ")
+    try:
+        if not parse_quantity(amount.strip()).unit:
+            raise InputError("it needs a unit, such as uV, ppm or %")
+    except InputError as error:
+        raise error.at(place=f"the correction {text!r}") from None
+    return _Statement(text, function.lower(), nominal.strip(), frequency.strip(), amount.strip())

@@ -1,0 +1,1 @@
+"""A lab's stored runs: verifying them, and what they may be used for."""

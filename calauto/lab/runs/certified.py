@@ -1,0 +1,66 @@
+"""What a certificate needs of a stored run. None of it needs the method's plug-in."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+from calauto.engine.evaluation.scope import has_makers_limits
+from calauto.engine.record.history import Record
+from calauto.engine.setup import Setup
+from calauto.errors import InputError
+from calauto.instruments.bench import Bench
+from calauto.lab.runs.verify import verify
+from calauto.methods.plan import Plan
+from calauto.plugins import plugin_names
+from calauto.records.audit import Finding, audit
+from calauto.records.journal import Event
+from calauto.records.store import Store
+from calauto.results import LimitsFrom, RunResult, adapter
+
+
+@dataclass(frozen=True)
+class _StoredPlan:
+    """Stands in for the set-up, of which following a record uses only the plan."""
+
+    plan: Plan
+
+
+def record_without_method(events: Sequence[Event]) -> Record:
+    """A run's record, for its options and raw readings. Its `setup` has a `plan` and nothing else."""
+    started, *later = events
+    record = Record(started, cast(Setup, _StoredPlan(adapter(Plan).validate_python(started.data["setup"]["plan"]))))
+    for event in later:
+        record.apply(event)
+    return record
+
+
+def can_recalculate(result: RunResult) -> bool:
+    return result.method in plugin_names("methods")
+
+
+def findings(store: Store, result: RunResult) -> list[Finding]:
+    """What stands against issuing. Where the method is not installed, all is checked but the calculation."""
+    if can_recalculate(result):
+        return verify(store, result.id).findings
+    return store.database.read(lambda connection: audit(store.database, connection, result.id)).findings
+
+
+def with_origin_of_limits(result: RunResult, setup: Mapping[str, Any]) -> RunResult:
+    """For a result stored without `limits_from`: the stored plan's limits are compared with the stored datasheet's."""
+    if any(point.limits_from for point in result.points):
+        return result
+    with suppress(InputError, KeyError, ValueError):  # then no origin is claimed
+        plan = adapter(Plan).validate_python(setup["plan"])
+        sheet = Bench.from_json(setup["bench"], signed=plan.edition >= 2)[result.item.role].datasheet
+        makers = {point.key: has_makers_limits(point, sheet) for point in plan.points}
+        origins: dict[bool, LimitsFrom] = {True: "datasheet", False: "procedure"}
+        # `undecided` is filled in with it, as a point that has one of the two fields is taken to have both.
+        points = [
+            replace(point, limits_from=origins[makers[point.key]], undecided=point.inconclusive)
+            if point.conformity
+            else point
+            for point in result.points
+        ]
+        return replace(result, points=points)
+    return result

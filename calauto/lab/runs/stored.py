@@ -1,0 +1,117 @@
+"""What the list of assets needs to know of a stored run, whichever release stored it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PureWindowsPath
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection, case, func, select
+
+from calauto.errors import InputError
+from calauto.quantities import format_quantity
+from calauto.records.fleet_schema import asset_events
+from calauto.records.schema import events, issues
+from calauto.results import Phase, PointResult, RunResult
+
+if TYPE_CHECKING:
+    from calauto.records.store import Store
+
+
+@dataclass(frozen=True)
+class Order:
+    """What a run was asked to do. Reading it needs no plug-in."""
+
+    only: list[str]
+    names: set[str]
+    """Its procedure's title and file name, case-folded."""
+    standard_plan: bool
+    """Whether the method chose every point from the model's datasheet."""
+    points: list[dict[str, Any]]
+
+    def follows(self, procedure: str) -> bool:
+        return bool(procedure and self.names & {procedure.casefold(), PureWindowsPath(procedure).stem.casefold()})
+
+
+def order_of(connection: Connection, result: RunResult) -> Order:
+    started = next(iter(event_data(connection, result.id, "started")), {})
+    setup, only = started.get("setup", {}), started.get("options", {}).get("only", [])
+    procedure, plan = setup.get("procedure", {}), setup.get("plan", {})
+    chosen = any(value for key, value in procedure.get("data", {}).items() if key.lower() in ("points", "functions"))
+    # The run may have been made on another system, whose paths have other separators.
+    names = {result.procedure.casefold(), PureWindowsPath(procedure.get("path") or "").stem.casefold()}
+    # Only a method that has a standard plan says whether a plan falls short of it.
+    return Order(only, names, "limited" in plan and not (chosen or only), plan.get("points", []))
+
+
+def event_data(connection: Connection, run_id: str, kind: str) -> list[dict[str, Any]]:
+    query = select(events.c.data).where(events.c.run_id == run_id, events.c.kind == kind)
+    return [json.loads(data) for data in connection.scalars(query.order_by(events.c.position))]
+
+
+def withdrawn_runs(connection: Connection) -> set[str]:
+    """Those whose every certificate has been replaced, so that the lab no longer stands by their results."""
+    successors = issues.alias()
+    replaced = select(issues.c.run_id).join(successors, successors.c.replaces == issues.c.number)
+    valid = func.sum(case((successors.c.number.is_(None), 1), else_=0))
+    query = select(issues.c.run_id).outerjoin(successors, successors.c.replaces == issues.c.number)
+    return set(
+        connection.scalars(query.where(issues.c.run_id.in_(replaced)).group_by(issues.c.run_id).having(valid == 0))
+    )
+
+
+def was_only_a_check(connection: Connection, run_id: str) -> bool:
+    """It passed, and covered less than its asset's calibration does."""
+    query = select(asset_events.c.data).where(asset_events.c.run_id == run_id, asset_events.c.kind == "run")
+    return any(data.get("whole") is False for data in connection.scalars(query).all())
+
+
+def with_void_points(store: "Store", result: RunResult) -> RunResult:
+    """0.1.x gave a void point only a warning, so which points were void is calculated again from the readings."""
+    suspects = [each for each in result.points if each.warnings and each.conformance_probability is None]
+    if not (suspects and result.software.startswith("calauto 0.1.")):
+        return result
+    from calauto.engine.record.history import read_record
+
+    try:
+        record = read_record(store.events(result.id))
+        planned = {point.key: point for point in record.setup.plan.points}
+        void = {}
+        for each in suspects:
+            point = planned[each.key]
+            taken = record.taken_for(point, record.complete(each.phase, point.steps[-1])[-1])
+            void[each.phase, each.key] = record.setup.method.measurand(point, taken).invalid
+    except InputError:
+        return result  # its method's plug-in is missing
+    return replace(result, points=[replace(each, void=void.get((each.phase, each.key), "")) for each in result.points])
+
+
+def failed_points(store: "Store", result: RunResult, phase: Phase | None = None) -> list[PointResult]:
+    """The zeros and points that are void or do not conform, by default in the last phase. Undecided ones are neither.
+
+    A conditional pass conforms only where the run's procedure says so.
+    """
+    failed = [
+        point
+        for point in result.judged(phase)
+        if point.void
+        or (point.conformity not in (None, "pass") and point.decision != "pass" and not point.inconclusive)
+    ]
+    if any(point.conformity == "conditional-pass" for point in failed):
+        from calauto.engine.record.history import read_record
+
+        if read_record(store.events(result.id)[:1]).setup.procedure.accept_conditional_pass:
+            return [point for point in failed if point.conformity != "conditional-pass"]
+    return failed
+
+
+def point_name(point: Any) -> str:
+    """The same for the same point under any procedure."""
+    words = [point.channel, point.function, format_quantity(point.nominal, point.unit)]
+    words += [f"at {format_quantity(point.frequency, 'Hz')}"] if point.frequency else []
+    words += [f"on {format_quantity(point.range, point.unit)}"] if point.range else []
+    return " ".join(filter(None, words))
+
+
+def some(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= 4 else f"{', '.join(names[:3])} and {len(names) - 3} more"

@@ -1,0 +1,42 @@
+"""Where 0.1.x let a run put its asset back in service, or move its due date, and the run did not show enough."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import Connection, select
+
+from calauto.lab.assets import rows as asset_rows
+from calauto.lab.assets.failures import failures_in, since_in_service, uncovered
+from calauto.lab.assets.usual_scope import missed_points, serves_as_standard
+from calauto.lab.runs.stored import order_of, some
+from calauto.records.fleet_schema import asset_events
+from calauto.records.store import Store
+from calauto.results import RunResult
+
+
+def wrongly_counted(store: Store, result: RunResult) -> list[tuple[str, str]]:
+    """Each a kind of fault, and how it shows. The asset is left as it is, for the lab to judge."""
+
+    def causes(connection: Connection) -> Iterator[tuple[str, str]]:
+        own = asset_events.c
+        event = connection.execute(select(asset_events).where(own.run_id == result.id, own.kind == "run")).first()
+        if event is None or not event.data.get("counted") or "whole" in event.data:
+            return
+        asset = asset_rows.need(connection, event.asset)
+        failures = failures_in(store, connection, since_in_service(connection, asset.id, before=event.id))
+        if left := uncovered(store, connection, failures, result):
+            yield "service", f"it put {asset.id} back in service, and did not cover its failure at {some(left)}"
+        order = order_of(connection, result)
+        if order.standard_plan or order.follows(asset.procedure):
+            return
+        earlier = select(asset_events).where(own.asset == asset.id, own.id < event.id).order_by(own.id.desc())
+        rows = connection.execute(earlier).all()
+        last = next((row for row in rows if row.data.get("counted") or "calibrated" in row.data), None)
+        if last is not None and last.run_id and (missed := missed_points(connection, last.run_id, result)):
+            yield (
+                "due",
+                f"it moved the due date of {asset.id}, and left out {some(missed)}, which {last.run_id} covered",
+            )
+        elif last is not None and not last.run_id and result.limited and serves_as_standard(connection, asset):
+            yield "due", f"it was limited, and moved the due date of the standard {asset.id}"
+
+    return store.database.read(lambda connection: list(causes(connection)))

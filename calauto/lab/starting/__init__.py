@@ -1,0 +1,1 @@
+"""What a new lab starts with."""

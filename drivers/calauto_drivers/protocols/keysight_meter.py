@@ -1,0 +1,105 @@
+"""The measuring commands of the 34401A, which its successors also take."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+from calauto.instruments.interfaces import DriverContext, Setting
+from calauto.instruments.link import ScpiLink
+from calauto_drivers.protocols.meter_setup import (
+    OPTIONS,
+    check_setting,
+    input_settling,
+    require_one_of,
+    warn_of_added_errors,
+    wishes_for,
+)
+from calauto_drivers.protocols.scpi_meter import (
+    FUNCTION_PATHS,
+    Check,
+    Program,
+    ScpiMeter,
+    function_check,
+    on_off,
+    range_checks,
+    terminals_remedy,
+)
+
+# Each AC filter's settling time in seconds, which the automatic trigger delay spends before every reading.
+_FILTER_SETTLING = {3.0: 7.0, 20.0: 1.0, 200.0: 0.6}
+# The accuracy is stated for the slow filter. From here up the medium one adds no error, and is seven times as quick.
+_MEDIUM_FILTER_FROM_HZ = 200.0
+# The slow filter need settle only once for a point, not again before each reading.
+_SLOW_FILTER_SPACING = 1.0
+
+
+class KeysightMeter(ScpiMeter):
+    most_in_burst = 50
+    resolutions: ClassVar[Mapping[float, float]] = {0.02: 100e-6, 0.2: 10e-6, 1.0: 3e-6, 10.0: 1e-6, 100.0: 0.3e-6}
+    """As a share of the range, for each NPLC that the meter has."""
+    impedance_command: ClassVar[str]
+
+    def __init__(self, context: DriverContext, link: ScpiLink, terminals: str) -> None:
+        super().__init__(context, link)
+        self._terminals = terminals
+        self._samples = 1
+
+    @abstractmethod
+    def _autozero_command(self, path: str) -> str: ...
+
+    def _range_checks(self, path: str, setting: Setting) -> list[Check]:
+        return range_checks(path, setting)
+
+    def _program(self, setting: Setting) -> Program:
+        check_setting(self.context.member, setting, FUNCTION_PATHS, OPTIONS)
+        usual_filter = 20 if (setting.frequency or 0) >= _MEDIUM_FILTER_FROM_HZ else 3
+        wishes = wishes_for(setting, nplc=10, filter=usual_filter)
+        warn_of_added_errors(self.context, setting, wishes, usual_filter)
+        require_one_of("nplc", wishes.nplc, self.resolutions)
+        require_one_of("filter", wishes.filter, _FILTER_SETTLING)
+        path = FUNCTION_PATHS[setting.function]
+        record = wishes.record(setting) | {"terminals": self._terminals}
+        checks = [function_check(path), *self._range_checks(path, setting)]
+        details = []
+
+        def add(what: str, header: str, value: float | bool) -> None:
+            details.append(f"{header} {on_off(value) if isinstance(value, bool) else format(value, 'G')}")
+            checks.append(Check.number(what, f"{header}?", value))
+
+        if wishes.nplc is not None:
+            add("integration time", f"{path}:NPLC", wishes.nplc)
+            if setting.function == "ohm4":  # which always autozeroes
+                record["autozero"] = True
+            else:
+                add("autozero", self._autozero_command(path), bool(wishes.autozero))
+            if wishes.high_impedance is not None:
+                add("automatic input resistance", self.impedance_command, wishes.high_impedance)
+            if setting.range and self.resolutions[wishes.nplc] > 1e-6:
+                record["resolution"] = setting.range * self.resolutions[wishes.nplc]
+            cycles = wishes.nplc * (2 if record["autozero"] else 1)
+            # The automatic trigger delay grows with a resistance range, as its settling does.
+            settling = input_settling(setting)
+            seconds, longest = cycles / 60, cycles / 50 + settling
+        else:
+            filter_hz = wishes.filter or 3.0
+            add("AC filter", "DET:BAND", filter_hz)
+            settling, seconds, longest = 0.5, _FILTER_SETTLING[filter_hz], _FILTER_SETTLING[filter_hz] + 0.2
+            if filter_hz == 3:
+                add("trigger delay", "TRIG:DEL", _SLOW_FILTER_SPACING)
+                settling, seconds = seconds, _SLOW_FILTER_SPACING
+        checks.append(
+            Check("terminals", "ROUT:TERM?", (self._terminals[:4].upper(),), remedy=terminals_remedy(self._terminals))
+        )
+        # CONF puts every other setting back to its default, so it goes first.
+        configure = f"CONF:{path}" if setting.range is None else f"CONF:{path} {setting.range:.10G}"
+        return Program((configure, ";:".join(details)), tuple(checks), record, settling, seconds, longest)
+
+    def _apply(self, program: Program) -> None:
+        self._samples = 1
+        super()._apply(program)
+
+    def _read_query(self, count: int) -> str:
+        # One line: were INIT lost on its own, FETC? would give the readings of the point before.
+        prefix = "" if count == self._samples else f"SAMP:COUN {count};:"
+        self._samples = count
+        return f"{prefix}INIT;:FETC?"

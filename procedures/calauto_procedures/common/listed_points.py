@@ -1,0 +1,73 @@
+"""Points that a procedure lists by their nominal values, and the rows of a readings file that belong to them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic import Field
+
+from calauto.analysis.budget_file import ComponentSpec
+from calauto.files import Amount, Row, ShortFormModel
+from calauto.instruments.models.datasheet import same
+from calauto.methods.plan import Plan, Point
+from calauto.methods.procedure import MOST_READINGS
+from calauto.quantities import format_quantity
+from calauto_procedures.common.tolerances import ErrorLimits, ToleranceSpec
+
+
+class ListedPoint(ShortFormModel):
+    """A bare amount is short for `{nominal: ...}`."""
+
+    nominal: Amount
+    label: str = ""
+    tolerance: ToleranceSpec | None = Field(None, description="In place of the procedure's.")
+    readings: int | None = Field(None, ge=1, le=MOST_READINGS)
+    terms: list[ComponentSpec] = Field([], description="Added to this point's budget.")
+
+    short_key = "nominal"
+
+    def tolerance_or(self, usual: ToleranceSpec | None) -> ToleranceSpec | None:
+        return usual if self.tolerance is None else self.tolerance
+
+    def to_point(
+        self, function: str, nominal: float, unit: str, limits: ErrorLimits, earlier: Sequence[Point]
+    ) -> Point:
+        """It rests on one step, of the same key. A value that comes again is numbered."""
+        count = sum(same(point.nominal, nominal) for point in earlier)
+        key = f"at:{nominal:.12g}" + (f"#{count + 1}" if count else "")
+        return Point(
+            key=key,
+            title=" ".join(filter(None, (self.label, format_quantity(nominal, unit)))),
+            steps=(key,),
+            function=function,
+            nominal=nominal,
+            unit=unit,
+            label=self.label,
+            lower=limits[0],
+            upper=limits[1],
+            details=term_details(self.terms),
+        )
+
+
+def term_details(terms: Sequence[ComponentSpec]) -> dict[str, Any]:
+    """A point's own terms, as the engine finds them in `Point.details`."""
+    return {"terms": [term.model_dump(mode="json", exclude_unset=True) for term in terms]} if terms else {}
+
+
+def point_of(row: Row, plan: Plan) -> Point:
+    """By the columns `nominal` and `label`, of which only as much is needed as tells the points apart."""
+    points = list(plan.points)
+    if row.text("nominal"):
+        nominal = row.amount("nominal", points[0].unit)
+        points = [point for point in points if same(point.nominal, nominal)]
+        if not points:
+            raise row.error("nominal", "the procedure has no such point. `calauto plan` lists its points")
+    if label := row.text("label"):
+        points = [point for point in points if point.label.casefold() == label.casefold()]
+        if not points:
+            raise row.error("label", "the procedure has no point with this label and nominal value")
+    elif row.text("nominal"):
+        points = [point for point in points if not point.label] or points
+    if len(points) > 1:
+        column = "label" if row.text("nominal") else "nominal"
+        raise row.error(column, f"this row fits {len(points)} points: tell them apart by `nominal` and `label`")
+    return points[0]

@@ -1,0 +1,1 @@
+"""What the methods that connect a calibrator to a meter share."""

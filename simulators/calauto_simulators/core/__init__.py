@@ -1,0 +1,1 @@
+"""What every simulator is built on: time, faults, the line and the witness."""

@@ -1,0 +1,40 @@
+"""A piece of physics that devices share, such as the circuit or the room."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from calauto.dialogue import Action
+from calauto.files import FileModel
+from calauto.instruments.bench import BenchInstrument
+
+if TYPE_CHECKING:
+    from calauto_simulators.bench import SimulatedBench
+    from calauto_simulators.core.device import Device
+
+
+class World:
+    """A bench builds each world when it is first needed: `bench.world(Circuit)`."""
+
+    section: ClassVar[str] = ""
+    """Its key under the bench's own `simulation:`, if it has one."""
+    Keys: ClassVar[type[FileModel]] = FileModel
+    """The model of that section. Every key needs a default."""
+    deeds: ClassVar[tuple[str, ...]] = ()
+    """The values of an action's `do` that go to `perform`. Several worlds may name the same one."""
+    queries: ClassVar[tuple[str, ...]] = ()
+    """The values of a query's `of` that go to `true_value`."""
+
+    def __init__(self, bench: "SimulatedBench", keys: Any) -> None:
+        self.bench = bench
+        self.keys = keys
+
+    @classmethod
+    def manual_device(cls, member: BenchInstrument) -> "type[Device] | None":
+        """The class that simulates this `driver: manual` role, if it belongs to this world."""
+        return None
+
+    def perform(self, action: Action) -> None:
+        raise NotImplementedError
+
+    def true_value(self, query: Mapping[str, Any]) -> float:
+        raise NotImplementedError

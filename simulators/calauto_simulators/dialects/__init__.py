@@ -1,0 +1,1 @@
+"""Command languages that several models share."""

@@ -1,0 +1,1 @@
+"""The true values, whatever protocol an instrument speaks."""

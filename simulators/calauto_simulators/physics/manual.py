@@ -1,0 +1,88 @@
+"""An instrument with no link: physics alone, from its datasheet, worked by an imagined person."""
+
+import math
+from functools import cached_property
+
+from calauto.dialogue import Action
+from calauto.errors import InputError
+from calauto.instruments.interfaces import Setting
+from calauto_simulators.core.device import Device
+from calauto_simulators.physics.described import Described
+from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems
+from calauto_simulators.physics.meter import Meter, ranges_of
+from calauto_simulators.physics.room import Room
+from calauto_simulators.physics.source import Source
+
+
+class HandWorked(Device):
+    """A meter or a source: what is done with it shows which."""
+
+    Keys = ElectricalKeys
+    check = staticmethod(drift_problems)
+    buses = ()
+    _turn_is_known = False
+
+    @cached_property
+    def meter(self) -> Meter:
+        return Meter(self, ranges_of(self.member))
+
+    @cached_property
+    def source(self) -> Source:
+        return Source(self)
+
+    def perform(self, action: Action) -> None:
+        if action["do"] == "source":
+            if action["output"] is None:
+                self.source.standby()
+            else:
+                self.source.operate(action["output"])
+        elif action["do"] == "dial":
+            if self.member.datasheet is not None:
+                self._turn_to(action["setting"])
+            self._turn_is_known = True
+        elif action["do"] == "trim":
+            self._trim(action["setting"], action["value"])
+        else:
+            super().perform(action)
+
+    def display(self, setting: Setting) -> str:
+        if (shown := self.bench.world(Described).display(self.role, setting)) is not None:
+            return shown
+        if setting.function in ("temperature", "humidity") and not self._is_sourced(setting.function):
+            room = self.bench.world(Room)
+            return f"{room.temperature:.1f} degC" if setting.function == "temperature" else f"{room.humidity:.1f} %"
+        if self._is_fixed_standard(setting):
+            return f"{setting.range:.12g} {setting.unit}"
+        self._turn_to(setting)
+        text = self.meter.display(setting.unit)
+        self._look_away()
+        return text
+
+    def _trim(self, setting: Setting, value: float) -> None:
+        self._turn_to(setting)
+        applied = self.meter.applied.value
+        if applied == math.inf or (value and not self.meter.applied.source):
+            raise InputError(f"the simulated {self.member.label} cannot be trimmed with nothing applied")
+        if value:
+            self.meter.adjust_gain(value)
+        else:
+            self.meter.adjust_zero(setting.function, self.meter.present_range, applied)
+        self._look_away()
+
+    def _turn_to(self, setting: Setting) -> None:
+        if setting.function not in self.meter.ranges:
+            raise InputError(f"to simulate the {self.member.label}, its datasheet needs {setting.function} rows")
+        self.meter.select(setting.function, setting.range and self.meter.nearest_range(setting.function, setting.range))
+
+    def _look_away(self) -> None:
+        # With no `dial` actions, the person may turn the switch unseen, so it is not held against the next output.
+        if not self._turn_is_known:
+            self.meter.deselect()
+
+    def _is_fixed_standard(self, setting: Setting) -> bool:
+        sheet = self.member.datasheet
+        spec = sheet.find(setting.function, setting.range) if sheet and setting.range else None
+        return spec is not None and spec.row.fixed
+
+    def _is_sourced(self, function: str) -> bool:
+        return any(output.function == function for output in self.witness.live.values())

@@ -1,0 +1,122 @@
+"""The physics of a calibrator, whatever protocol it speaks."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from calauto.instruments.interfaces import Output
+from calauto.instruments.models.datasheet import Spec
+from calauto.quantities import to_unit
+from calauto_simulators.physics.circuit import Circuit
+from calauto_simulators.physics.imperfections import Imperfections, Site, family
+from calauto_simulators.physics.wiring import Pair
+
+if TYPE_CHECKING:
+    from calauto_simulators.core.device import Device
+
+_TIME_CONSTANTS_TO_SETTLE = 18  # leaves 0.015 ppm of a step
+_NOISE_SHARE_OF_LIMIT = 0.01
+_HEALTHY_SHARE = 0.07  # of the limit, as for a healthy unit's other errors
+
+
+class Source:
+    def __init__(self, device: "Device") -> None:
+        self.role = device.role
+        self.output: Output | None = None
+        """None in standby."""
+        self.value = self.previous = self.since = self.time_constant = self.resistance = 0.0
+        self.settled_at = 0.0
+        self.terminals = self.sense = ("", "")
+        self.resistor_offsets: dict[float, float] = {}
+        """For fixed resistors: by how much the value that it reports is above the nominal one."""
+        self.noise: Callable[[], float] = float
+        """Gives the output's deviation at one moment."""
+        self._strays: dict[float, float] = {}
+        self._device = device
+        self._circuit = device.bench.world(Circuit)
+        self._circuit.sources[self.role] = self
+        self._errors = Imperfections(device.bench, device.member, device.keys, +1)
+
+    def reported(self, output: Output) -> float:
+        """The value that the calibrator says that it gives."""
+        is_resistor = self.resistor_offsets and family(output.function) == "ohm"
+        return output.value + (self.resistor_offsets.get(output.value, 0.0) if is_resistor else 0.0)
+
+    def true_output(self, output: Output) -> float:
+        """Settled and unloaded."""
+        site, value = self._site_of(output), self.reported(output)
+        return value if site is None else value + self._errors.error(site, value, output.frequency, output.value)
+
+    def limit(self, output: Output) -> float | None:
+        site = self._site_of(output)
+        return None if site is None else site.spec.limit(output.value)
+
+    def most_current(self, output: Output) -> float:
+        """What a voltage output may supply before it trips."""
+        site = self._site_of(output)
+        return to_unit(site.spec.row.load_current, "A") if site and site.spec.row.load_current else math.inf
+
+    def error_at_current(self, output: Output, function: str, current: float | None) -> float:
+        """What a meter's test current adds to a resistance: stray voltages in the source, over that current."""
+        member, keys = self._device.member, self._device.keys
+        spec = member.datasheet.find(function, output.value) if member.datasheet and current else None
+        if spec is None or current is None or keys.errors == "none":
+            return 0.0
+        row = spec.row
+        limit = to_unit(row.offset_voltage or 0.0, "V") / current
+        if row.least_current and current < (least := to_unit(row.least_current, "A")):
+            floor = spec.accuracy.limit(0.0, range=spec.range, resolution=spec.resolution)
+            volts = to_unit(row.low_current_voltage, "V") if row.low_current_voltage else floor * least
+            limit += volts * (1 / current - 1 / least)
+        if not limit:
+            return 0.0
+        if spec.range not in self._strays:
+            stream = self._device.bench.random(self.role, "stray voltage", spec.range)
+            self._strays[spec.range] = stream.gauss() / spec.k if spec.k else stream.uniform(-1, 1)
+        is_healthy = (keys.errors or ("certified" if member.certificate else "healthy")) == "healthy"
+        return limit * self._strays[spec.range] * (_HEALTHY_SHARE if is_healthy else 1.0)
+
+    def operate(self, output: Output, settling_time: float = 0.0, terminals: Pair | None = None) -> None:
+        """Connect the output, or move it while live. `terminals` are those of the datasheet's row unless given."""
+        device, site = self._device, self._site_of(output)
+        carries_on = self.output is not None and self.output.function == output.function
+        self.previous = self.value if carries_on else 0.0
+        self.output, self.value, self.noise = output, self.true_output(output), float
+        self.since, self.settled_at = device.now, device.now + settling_time
+        self.time_constant = max(settling_time / _TIME_CONSTANTS_TO_SETTLE, device.keys.time_constant)
+        if site is not None:
+            self.resistance = site.spec.impedance or 0.0
+            self.terminals, self.sense = terminals or site.spec.terminals, device.member.sheet.terminal_pair("sense")
+            self.noise = self._errors.noise(site, _NOISE_SHARE_OF_LIMIT * site.spec.limit(output.value))
+        device.witness.source_changed(device.now, self.role, output)
+        self._circuit.source_changed(self)
+
+    def standby(self) -> None:
+        if self.output is not None:
+            self.output = None
+            self._device.witness.source_changed(self._device.now, self.role, None)
+            self._circuit.source_changed(self)
+
+    @property
+    def overloaded(self) -> bool:
+        return self._circuit.overloads(self)
+
+    def _site_of(self, output: Output) -> Site | None:
+        memo, key = self._device.bench.memo, (self.role, "output", output.function, output.value, output.frequency)
+        if key not in memo:
+            spec = self._row(output)
+            memo[key] = spec and self._errors.site(spec.function, spec.range, output.frequency)
+        site: Site | None = memo[key]
+        return site
+
+    def _row(self, output: Output) -> Spec | None:
+        sheet = self._device.member.datasheet
+        if sheet is None:
+            return None
+        # A resistor has one value, however it is wired.
+        functions = ("ohm4", "ohm2") if family(output.function) == "ohm" else (output.function,)
+        for function in functions:
+            if spec := sheet.find(function, output.value, output.frequency):
+                return spec
+        rows = [row for function in functions for row in sheet.specs.get(function, ())]
+        return next((row for row in rows if abs(output.value) <= row.maximum), rows[-1] if rows else None)

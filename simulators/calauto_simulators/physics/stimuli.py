@@ -1,0 +1,111 @@
+"""What measuring channels are given to measure, and from which side it came."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from calauto.dialogue import Action
+from calauto.errors import InputError
+from calauto.instruments.bench import BenchInstrument
+from calauto.instruments.interfaces import Output
+from calauto.instruments.models.datasheet import FUNCTION_UNITS, same
+from calauto.quantities import convert
+from calauto_simulators.core.witness import FiredFault, SourceChange
+from calauto_simulators.core.world import World
+from calauto_simulators.physics.circuit import Circuit, Signal
+
+if TYPE_CHECKING:
+    from calauto_simulators.bench import SimulatedBench
+    from calauto_simulators.core.device import Device
+    from calauto_simulators.physics.source import Source
+
+_CHANNEL_KEYS = {"senses", "span", "sensor", "converter", "timer"}
+
+
+class Stimuli(World):
+    """The deed `apply` gives every channel that senses `function` the sum of `values`, in `unit`, coming `from` one.
+
+    An AC stimulus also has a `frequency`.
+    The query `channel-error` takes the same keys, with `role` and `setting`. Its `error_of` gets the true reading.
+    """
+
+    deeds = ("apply",)
+    queries = ("channel-error",)
+
+    def __init__(self, bench: "SimulatedBench", keys: Any) -> None:
+        super().__init__(bench, keys)
+        self.applied: dict[str, tuple[float, str]] = {}
+        """By function, the true value and unit of what an operator has applied."""
+        self.frequency: float | None = None
+        """Of the last of those."""
+        self._levels: dict[str, float] = {}
+        self._rising: dict[str, bool] = {}
+        bench.recorder.listeners.append(self._follow)
+
+    @classmethod
+    def manual_device(cls, member: BenchInstrument) -> "type[Device] | None":
+        if member.role != "adc" or (member.datasheet and not _CHANNEL_KEYS & member.entry.simulation.keys()):
+            return None
+        from calauto_simulators.physics.manual_channel import DisplayedChannels
+
+        return DisplayedChannels
+
+    def is_rising(self, function: str) -> bool:
+        return self._rising.get(function, False)
+
+    def true_frequency(self, source: "Source") -> float:
+        assert source.output is not None
+        return source.true_output(Output("frequency", source.output.frequency or 0.0))
+
+    def perform(self, action: Action) -> None:
+        function, unit, values = action["function"], action["unit"], action["values"]
+        self._levels[function], self._rising[function] = action.get("from") or 0.0, False
+        self._move(function, sum(values))
+        self.frequency = action.get("frequency")
+        self.applied[function] = sum(self._true(action, value) for value in values), unit
+        if FUNCTION_UNITS.get(function) in ("V", "A", "ohm") and self.bench.world(Circuit).hookup is None:
+            self._feed_meters(function, but=action["role"])
+
+    def true_value(self, query: Mapping[str, Any]) -> float:
+        device, setting, value = self.bench.device(query["role"]), query["setting"], sum(query["values"])
+        if (inputs := getattr(device, "inputs", None)) is not None:
+            channel = inputs.named(setting.channels[0] if setting.channels else "")
+            reading = channel.true_reading(value, query["unit"], rising=value > (query["from"] or 0.0))
+        elif setting.function == query["function"]:
+            error = {"of": "meter-error", "role": query["role"], "setting": setting, "value": value}
+            reading = value + self.bench.world(Circuit).true_value(error)
+        else:
+            raise InputError(f"the simulated {device.member.label} has no sensor for {query['function']}")
+        return float(query["error_of"](reading))
+
+    def _feed_meters(self, function: str, but: str) -> None:
+        """A meter has no sensor, so what is applied by hand goes straight to its terminals."""
+        value = convert(*self.applied[function], FUNCTION_UNITS[function])
+        for role, device in self.bench.devices.items():
+            if role != but and hasattr(device, "meter"):
+                self.bench.world(Circuit).feed(role, lambda input: Signal(value, value, 0.0, None))
+
+    def _follow(self, event: SourceChange | FiredFault) -> None:
+        if not isinstance(event, SourceChange):
+            return
+        output = event.output
+        levels = {output.function: output.value, "frequency": output.frequency or 0.0} if output else {}
+        for function in (self._levels.keys() | levels.keys()) - self.applied.keys():
+            self._move(function, levels.get(function, 0.0))
+
+    def _move(self, function: str, level: float) -> None:
+        before, self._levels[function] = self._levels.get(function, 0.0), level
+        if level != before:
+            self._rising[function] = level > before
+
+    def _true(self, action: Action, value: float) -> float:
+        """Drawn from the standard's certificate, and its datasheet if it has one. One draw serves a set of weights."""
+        role, function, unit = action["role"], action["function"], action["unit"]
+        member = self.bench.bench[role]
+        if member.datasheet is not None and (rows := member.datasheet.specs.get(function)):
+            output = Output(function, convert(value, unit, rows[0].unit), action.get("frequency"))
+            return convert(self.bench.world(Circuit).source(role).true_output(output), rows[0].unit, unit)
+        for point in member.certificate.certified_points(function) if member.certificate else ():
+            if same(convert(point.nominal, point.unit, unit), value):
+                error = point.correction + point.u * self.bench.random(role, function).gauss()
+                return convert(point.nominal + error, point.unit, unit)
+        return value
