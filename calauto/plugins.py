@@ -1,6 +1,5 @@
 """Finds drivers, methods and shipped files through entry points, for our own packages as for a lab's."""
 
-import difflib
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from calauto.errors import InputError
+from calauto.spelling import closest, did_you_mean
 
 Folder = Literal["datasheets", "procedures", "benches"]
 _SINGULAR = {"datasheets": "datasheet", "procedures": "procedure", "benches": "bench"}
@@ -65,5 +65,4 @@ def find_file(folder: Folder, name: str | Path, *bases: Path) -> Path:
 
 def _choices(name: str, known: Iterable[str]) -> str:
     names = sorted(known)
-    close = difflib.get_close_matches(name.lower(), names, n=1)
-    return (f"Did you mean {close[0]!r}? " if close else "") + f"Known: {', '.join(names)}."
+    return f"{did_you_mean(closest(name, names), sentence=True)} Known: {', '.join(names)}.".lstrip()

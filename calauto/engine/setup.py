@@ -13,7 +13,7 @@ from calauto.engine.evaluation.scope import not_tested
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.files import Document, read_yaml
-from calauto.files.problems import suggestion
+from calauto.files.problems import closest_key
 from calauto.instruments.bench import Bench
 from calauto.instruments.models.datasheet import same
 from calauto.methods.method import Method, Role
@@ -24,6 +24,7 @@ from calauto.plugins import find_file, load_plugin, plugin_names
 from calauto.quantities import format_quantity, to_unit
 from calauto.results import LeftOut, PointResult, adapter
 from calauto.settings.capability import Capability
+from calauto.spelling import did_you_mean
 
 _ENVIRONMENT_ROLE = "environment"
 
@@ -177,8 +178,8 @@ def _method(document: Document, bench: Bench) -> Method[Any]:
     keys = document.data if isinstance(document.data, dict) else {}
     name = next((value for key, value in keys.items() if str(key).lower() == "method"), None)
     if not isinstance(name, str):
-        if name is None and (misspelt := suggestion("method", map(str, keys))):
-            raise document.error((misspelt,), f"unknown key {misspelt!r}. Did you mean 'method'?")
+        if name is None and (misspelt := closest_key("method", map(str, keys))):
+            raise document.error((misspelt,), f"unknown key {misspelt!r}. {did_you_mean('method', sentence=True)}")
         raise document.error((), f"a procedure needs `method`: one of {', '.join(plugin_names('methods'))}")
     try:
         kind: type[Method[Any]] = load_plugin("methods", name)

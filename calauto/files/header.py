@@ -13,6 +13,7 @@ from calauto.files.cells import Line, is_numeric
 from calauto.quantities.numbers import quoted
 from calauto.quantities.quantity import without_plus_minus
 from calauto.quantities.symbols import is_common_symbol
+from calauto.spelling import did_you_mean
 
 _BRACKETED = re.compile(r"(?P<name>[^(\[]+?),? ?(?:\((?P<unit>.+)\)|\[(?P<square>.+)\])")
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
@@ -165,7 +166,7 @@ class Wanted:
                 for absent in self._open if index not in ignored else ():
                     # Else a misspelt optional column would be left out in silence.
                     if absent not in chosen and _one_slip_apart(name_key(name), name_key(absent)):
-                        raise InputError(f"unknown column {quoted(cell)}; did you mean {absent!r}? If not, rename it")
+                        raise InputError(f"unknown column {quoted(cell)}{did_you_mean(absent)} If not, rename it")
                 name = name if name not in chosen and is_unit(unit) else cell
                 if name in chosen or any(name == each.name for each in columns):
                     name = f"{cell} (column {index + 1})"

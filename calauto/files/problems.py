@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 from calauto.errors import InputError
@@ -11,6 +10,7 @@ from calauto.files.model import WrongKind, describe
 from calauto.files.respelling import Location, fold
 from calauto.quantities import parse_number
 from calauto.quantities.numbers import quoted
+from calauto.spelling import closest, did_you_mean
 
 _KINDS = {
     "string": "text",
@@ -44,11 +44,9 @@ class Problem:
         return f"must be {self.expected}, not {describe(self.found)}{hint}"
 
 
-def suggestion(word: str, known: Iterable[str]) -> str | None:
-    """The known word that was most likely meant."""
-    folded = {fold(name): name for name in known}
-    close = get_close_matches(fold(word[:100]), folded, 1, 0.65)
-    return folded[close[0]] if close else None
+def closest_key(word: str, known: Iterable[str]) -> str | None:
+    """The known key that was most likely meant, whatever its case, spaces, hyphens and underscores."""
+    return closest(word, known, 0.65, fold)
 
 
 def problems_of(errors: Iterable[Mapping[str, Any]], data: Any, known_keys: dict[Location, list[str]]) -> list[Problem]:
@@ -80,8 +78,8 @@ def _unknown_key(key: str, known: list[str], value: Any) -> tuple[str, str | Non
     cause = f"unknown key {quoted(key)}"
     if value is None and ":" in key:
         return f"{cause}; put a space after the colon", key.partition(":")[0]
-    if close := suggestion(key, known):
-        return f"{cause}; did you mean {close!r}?", close
+    if close := closest_key(key, known):
+        return f"{cause}{did_you_mean(close)}", close
     if value is None and " " in key:
         return f"{cause}; inside {{ }}, put text that holds a comma in quotes", None
     return f"{cause}; the keys here are {', '.join(known)}" if known else cause, None
@@ -143,8 +141,8 @@ def _explain(problem: Problem, error: Mapping[str, Any]) -> None:
             problem.location += (context["discriminator"].strip("'"),)
             problem.found = found = context["tag"]
         problem.expected = choices
-        if isinstance(found, str) and (close := suggestion(found, re.findall("'([^']*)'", choices))):
-            problem.cause = f"{problem}; did you mean {close!r}?"
+        if isinstance(found, str) and (close := closest_key(found, re.findall("'([^']*)'", choices))):
+            problem.cause = f"{problem}{did_you_mean(close)}"
     elif kind == "union_tag_not_found":
         problem.cause = f"the key {context['discriminator']} is missing"
     elif kind == "finite_number":

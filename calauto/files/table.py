@@ -346,8 +346,8 @@ class Table:
 
 
 def missing_columns(missing: list[str], present: list[str]) -> str:
-    from calauto.files.problems import suggestion
+    from calauto.files.problems import closest_key
 
     names = " or ".join(map(repr, missing))
-    hints = [f"; should {quoted(close)} be {name!r}?" for name in missing if (close := suggestion(name, present))]
+    hints = [f"; should {quoted(close)} be {name!r}?" for name in missing if (close := closest_key(name, present))]
     return f"there is no column {names}; the columns are {', '.join(map(quoted, present[:30]))}{''.join(hints[:1])}"

@@ -2,12 +2,14 @@
 
 import codecs
 import stat
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 from calauto.errors import InputError
 from calauto.files import limits
 from calauto.quantities.numbers import quoted
+from calauto.spelling import closest, did_you_mean
 
 FilePath = str | PathLike[str]
 
@@ -63,15 +65,12 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
 
 
 def _similar_file(file: Path) -> str:
-    from difflib import get_close_matches
-    from itertools import islice
-
     try:
-        names = {other.name.lower(): other.name for other in islice(file.parent.iterdir(), 2000)}
+        names = [other.name for other in islice(file.parent.iterdir(), 2000)]
     except OSError:
         return ""
-    close = get_close_matches(file.name.lower(), names, 1, 0.8)
-    return f"; did you mean {names[close[0]]}?" if close and names[close[0]] != file.name else ""
+    close = closest(file.name, names, 0.8)
+    return did_you_mean(close, quotes=False) if close != file.name else ""
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:

@@ -1,7 +1,8 @@
 """The measuring functions that calauto knows. Any other name is a lab's own function."""
 
 import re
-from difflib import SequenceMatcher
+
+from calauto.spelling import similarity
 
 FUNCTION_UNITS = {
     "dcv": "V",
@@ -58,4 +59,4 @@ def _is_slip(key: str, spelling: str) -> bool:
     """In a word, letters swapped, dropped or added. With more at either end, as in "length2", it is another name."""
     if len(spelling) < 6 or not spelling.isalpha() or spelling in key:
         return False
-    return sorted(key) == sorted(spelling) or SequenceMatcher(None, key, spelling).ratio() > 0.9
+    return sorted(key) == sorted(spelling) or similarity(key, spelling) > 0.9

@@ -21,6 +21,7 @@ from calauto.quantities.dimension import (
     Dimension,
 )
 from calauto.quantities.numbers import quoted
+from calauto.spelling import closest, did_you_mean
 
 
 class Symbol(NamedTuple):
@@ -205,10 +206,8 @@ def _choose(text: str, written: str, names: set[str]) -> str:
 
 @lru_cache(maxsize=256)  # a file may repeat one mistake in every row
 def _suggestion(text: str) -> str:
-    from difflib import get_close_matches
-
-    close = get_close_matches(text.lower(), _ANY_CASE, 1, 0.75)
-    return f"; did you mean {' or '.join(sorted(_ANY_CASE[close[0]]))}?" if close else ""
+    close = closest(text, _ANY_CASE, 0.75, str.lower)
+    return did_you_mean(*sorted(_ANY_CASE[close]), quotes=False) if close else ""
 
 
 def symbol_of(name: str) -> Symbol | None:

@@ -11,6 +11,7 @@ from calauto.files import Amount, FileModel, read_yaml
 from calauto.quantities import Accuracy, parse_quantity, to_unit, unit_info
 from calauto.quantities.functions import function_mistyped, function_titled
 from calauto.quantities.scales import is_temperature, scale_zero
+from calauto.spelling import did_you_mean
 
 Mode = Literal["source", "measure"]
 """What the lab does: it sources a quantity for a meter, and measures that of a source or an artefact."""
@@ -64,7 +65,7 @@ def capabilities_for(declared: Sequence[Capability], units: Mapping[str, str], f
                     _check_order(row.frequency, "Hz")
                     rows += [row.model_copy(update={"function": function})] if function != row.function else []
                 elif row.function not in units and function_mistyped(row.function) == function:
-                    raise InputError(f"unknown function {row.function!r}; did you mean {function!r}?")
+                    raise InputError(f"unknown function {row.function!r}{did_you_mean(function)}")
             except InputError as error:
                 raise read_yaml(file).error(("cmc", index), error.cause) from None
     return rows

@@ -1,6 +1,5 @@
 """The lab's intervals, jobs and notifications."""
 
-import difflib
 import re
 from datetime import date, datetime, time
 from typing import Literal, Self
@@ -11,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from calauto.errors import InputError
 from calauto.files import FileModel
+from calauto.spelling import closest, did_you_mean
 
 Topic = Literal["results", "failures"]
 _ADDRESS = re.compile(r"[^\s@<>,;]+@[^\s@<>,;]+")
@@ -23,9 +23,8 @@ def find_zone(name: str) -> ZoneInfo:
         known = {zone.lower(): zone for zone in available_timezones()}
     if name.lower() in known:
         return ZoneInfo(known[name.lower()])
-    cities = {zone.rpartition("/")[2]: known[zone] for zone in sorted(known)}
-    close = difflib.get_close_matches(name.lower().rpartition("/")[2], cities, n=1, cutoff=0.75)
-    hint = f"Did you mean {cities[close[0]]!r}?" if close else "Name one such as Europe/Berlin or America/Chicago."
+    close = closest(name, sorted(known.values(), key=str.lower), 0.75, lambda zone: zone.lower().rpartition("/")[2])
+    hint = did_you_mean(close, sentence=True) or "Name one such as Europe/Berlin or America/Chicago."
     raise InputError(f"there is no time zone {name!r}. {hint}")
 
 

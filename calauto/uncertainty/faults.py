@@ -1,9 +1,9 @@
 """The error that says which part of a budget is at fault, and the limits on a budget's size."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 from calauto.errors import InputError
+from calauto.spelling import closest, did_you_mean
 
 MAX_INPUTS = 1_000
 MAX_COMPONENTS = 10_000
@@ -24,9 +24,7 @@ class BudgetError(InputError):
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    by_folded = {other.casefold(): other for other in known}
-    close = get_close_matches(name.casefold(), by_folded, n=1)
-    return f"; did you mean {by_folded[close[0]]}?" if close else ""
+    return did_you_mean(closest(name, known), quotes=False)
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

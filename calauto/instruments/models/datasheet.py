@@ -17,6 +17,7 @@ from calauto.quantities.functions import AC_FUNCTIONS as AC_FUNCTIONS
 from calauto.quantities.functions import FUNCTION_UNITS as FUNCTION_UNITS
 from calauto.quantities.functions import function_mistyped, function_name
 from calauto.quantities.scales import is_temperature, scale_zero
+from calauto.spelling import did_you_mean
 
 STORED = {"stored": True}
 """The context in which a record's copy is validated. It must always open, so newer checks are not made on it."""
@@ -65,7 +66,7 @@ def refuse_mistyped(functions: Collection[str]) -> None:
     """Beside `dcv`, figures under `dvc` would pass for those of a lab's own function, and never be used."""
     for name in functions:
         if (meant := function_mistyped(name)) in functions:
-            raise InputError(f"unknown function {name!r}; did you mean {meant!r}?")
+            raise InputError(f"unknown function {name!r}{did_you_mean(meant)}")
 
 
 def _digits(written: object) -> object:

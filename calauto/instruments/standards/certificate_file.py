@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from calauto.instruments.standards.formats.origin import Origin, Reading, Standa
 from calauto.instruments.standards.formats.source import CertificateSource, is_dcc, is_table
 from calauto.instruments.standards.formats.words import same_serial
 from calauto.quantities.numbers import quoted
+from calauto.spelling import closest
 
 _HEADING = ("number", "issued", "due", "laboratory", "serial")
 NEEDED = ("number", "issued", "due")
@@ -32,7 +32,7 @@ def load_certificate(
     if isinstance(source, str):
         source = {"run": source[4:].strip()} if source[:4].lower() == "run:" else {"file": source}
     document = source if isinstance(source, Document) else Document.from_data(dict(source), bench_path)
-    if get_close_matches("points", map(fold, document.data), cutoff=0.8):
+    if closest("points", document.data, 0.8, fold):
         return document.validate(Certificate)
     given = document.validate(CertificateSource)
     if given.file is not None:

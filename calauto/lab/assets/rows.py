@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
-from difflib import SequenceMatcher
 from typing import Any, Literal, get_args
 
 from sqlalchemy import Connection, select
@@ -14,6 +13,7 @@ from calauto.errors import InputError
 from calauto.lab.assets.periods import Period
 from calauto.records.fleet_schema import asset_events, assets
 from calauto.records.index import storable
+from calauto.spelling import did_you_mean, similarity
 
 AssetStatus = Literal["in-service", "needs-calibration", "out-of-service", "retired"]
 EventKind = Literal["added", "changed", "status", "repair", "calibration", "run", "interval"]
@@ -154,7 +154,7 @@ def need(connection: Connection, number: str, *, lock: bool = False) -> Asset:
 
 
 def unknown(number: str, similar: list[str]) -> InputError:
-    hint = f"Did you mean {' or '.join(similar)}?" if similar else "Add it with `calauto assets add`."
+    hint = did_you_mean(*similar, quotes=False, sentence=True) or "Add it with `calauto assets add`."
     return InputError(f"this lab has no asset {number!r}. {hint}")
 
 
@@ -175,7 +175,7 @@ def resembling(connection: Connection, number: str, model: str) -> list[Asset]:
         asset
         for asset in map(from_row, rows)
         if (asset.model and model and same_model(asset.model, model))
-        or (asset.standard and SequenceMatcher(None, id_key(asset.id), id_key(number)).ratio() >= 0.8)
+        or (asset.standard and similarity(id_key(asset.id), id_key(number)) >= 0.8)
     ]
 
 

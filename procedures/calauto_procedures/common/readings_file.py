@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from difflib import get_close_matches
 from pathlib import Path
 
 from calauto.engine.record.evaluator import name_some
@@ -18,6 +17,7 @@ from calauto.methods.procedure import Procedure
 from calauto.methods.table_choices import table_choices
 from calauto.quantities import format_quantity
 from calauto.results import Phase
+from calauto.spelling import closest
 
 _REMEDIES = Remedies(
     ignore='give --ignore-column "{heading}"',
@@ -150,8 +150,8 @@ def _read(path: Path, required: list[str], optional: list[str], aliases: Mapping
     )
     absent = [name for name in optional if name not in table.columns]
     for name in table.columns:
-        if name not in (*required, *optional) and (close := get_close_matches(name.lower(), absent, 1, 0.8)):
-            raise InputError(f"should the column {name!r} be {close[0]!r}? If not, name it otherwise", file=path)
+        if name not in (*required, *optional) and (close := closest(name, absent, 0.8)):
+            raise InputError(f"should the column {name!r} be {close!r}? If not, name it otherwise", file=path)
     table.refuse_rivals(*aliases)
     phased = table.columns_like("phases")
     if all(phase_named(cell) for name in phased for cell in table.cells(name)):

@@ -1,6 +1,5 @@
 """Checks the `simulation:` keys of a bench file."""
 
-import difflib
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, TypeVar
 
@@ -10,6 +9,7 @@ from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.bench import Bench
 from calauto.quantities import to_unit
+from calauto.spelling import closest, did_you_mean
 
 M = TypeVar("M", bound=BaseModel)
 Location = tuple[str, ...]
@@ -50,6 +50,5 @@ def checked(bench: Bench, location: Location, data: Any, model: type[M]) -> M:
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
     names = list(known)
-    close = difflib.get_close_matches(name, names, n=1)
-    hint = f"Did you mean {close[0]!r}?" if close else f"Known: {', '.join(names) or 'none'}."
+    hint = did_you_mean(closest(name, names), sentence=True) or f"Known: {', '.join(names) or 'none'}."
     return f"unknown {what} {name!r}. {hint}"

@@ -23,6 +23,7 @@ from calauto.instruments.standards.formats.words import functions_titled, is_dir
 from calauto.quantities import Quantity, canonical_unit, convert, parse_number
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS, function_mistyped, function_name
 from calauto.quantities.numbers import quoted
+from calauto.spelling import did_you_mean
 
 # The `kind` column of calauto's own tables says which way their errors go.
 _KINDS: dict[str, ErrorMeans] = {"indication": "indication-minus-true", "size": "true-minus-nominal"}
@@ -125,7 +126,7 @@ def _check_functions(rows: list[Row], points: list[StatedPoint]) -> None:
     functions, above = {point.function for point in points}, None
     for row, point in zip(rows, points, strict=True):
         if (meant := function_mistyped(point.function)) in functions:
-            raise row.error("function", f"unknown function {quoted(point.function)}; did you mean {meant!r}?")
+            raise row.error("function", f"unknown function {quoted(point.function)}{did_you_mean(meant)}")
         if row.text("function"):
             above = point
         elif above and above.function != point.function and above.unit == point.unit and not point.frequency:
