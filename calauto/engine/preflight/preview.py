@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from calauto.engine.lab_checks import LabChecks
 from calauto.engine.operators import Nobody
 from calauto.engine.options import RunOptions
 from calauto.engine.preflight import doubts
@@ -74,13 +75,25 @@ class Preview:
         }
 
 
-def preview(setup: Setup, options: RunOptions, clock: Clock, problems: list[str]) -> Preview:
+def preview(
+    setup: Setup, options: RunOptions, clock: Clock, lab_checks: LabChecks | list[str], *, about_to_start: bool = False
+) -> Preview:
+    """`about_to_start` also lists the missing addresses, which `calauto plan` leaves to the run."""
+    problems = lab_checks if isinstance(lab_checks, list) else lab_checks.before_connecting()
+    unreachable = []
+    if about_to_start and not (options.simulate or setup.bench.file.simulated):
+        driven = [setup.bench[name] for name, role in setup.roles.items() if role.kind]
+        unreachable = [
+            f"the {member.label} has no `address` in the bench file. Give it one, or simulate"
+            for member in driven
+            if not (member.by_hand or member.entry.address)
+        ]
     drivers = Station(setup, Nobody(), clock).drivers
     return Preview(
         setup,
         sum(step_seconds(setup, drivers, step) for step in setup.plan.steps)
         + _LEAD_CHANGE_SECONDS * len(setup.plan.hookups),
-        [*problems, *paperwork_problems(setup, options, clock.now())],
+        [*problems, *paperwork_problems(setup, options, clock.now()), *unreachable],
         [*expected_warnings(setup), *doubts.unused(setup, options.measured or clock.now())],
         operator_needs(setup, drivers, options),
         list(doubts.deviations(setup, options.measured or clock.now())),

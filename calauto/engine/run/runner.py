@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from calauto.dialogue import Notice, Operator, Prompt
+from calauto.engine.lab_checks import LabChecks
 from calauto.engine.operators import AtSimulatedBench
 from calauto.engine.options import RunOptions
 from calauto.engine.preflight import doubts
@@ -47,8 +48,11 @@ class Runner:
         logs: Path | None = None,
         problems: Sequence[str] = (),
         identity_problems: IdentityCheck = lambda identities: (),
+        lab_checks: LabChecks | None = None,
         watcher: Watcher | None = None,
     ) -> None:
+        if lab_checks is not None:
+            problems, identity_problems = lab_checks.before_connecting(), lab_checks.once_identified
         self._own_simulation = simulation is None and options.simulate and not options.readings
         if self._own_simulation:
             simulation = simulate(setup.bench, options.seed, clock)
