@@ -32,7 +32,7 @@ def main() -> int:
         print(f"\nThe command is {SCRIPTS / 'calauto'}. Activate .venv to have it as plain `calauto`.")
         return status
     if task == "test":
-        return subprocess.call([install("[test,lint]"), "-m", "pytest", "-n", "auto", *rest], cwd=ROOT)
+        return subprocess.call([install("[test,lint,docs]"), "-m", "pytest", "-n", "auto", *rest], cwd=ROOT)
     sys.exit(__doc__)
 
 

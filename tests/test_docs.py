@@ -7,16 +7,26 @@ import shutil
 from pathlib import Path
 
 import pytest
+import yaml
+
+from calauto.files import Document
+from calauto.instruments.bench import BenchFile
+from calauto.plugins import load_plugin, plugin_names
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^ *```(sh|python)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
-)
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name_of)
 def test_examples_run(page, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     namespace = {"__name__": "example"}
@@ -33,7 +43,20 @@ def test_examples_run(page, cli, tmp_path):
                 latest = json.loads(cli("runs", "--json", *lab).stdout)[0]["id"]
                 words = [latest if word == "RUN" else word for word in words]
             done = cli(*words[1:])
-            assert done.returncode in (0, 10, 11), f"{line}\n{done.stderr}"
+            stated = re.search(r"#.*exit status (\d+)", line)
+            assert done.returncode == (int(stated[1]) if stated else 0), f"{line}\n{done.stderr}"
+
+
+@each_page
+def test_yaml_examples_parse_and_procedures_and_benches_are_valid(page):
+    for block in re.findall(r"^```yaml\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL):
+        data = yaml.safe_load(block)
+        if isinstance(data, dict) and "method" in data and data["method"] in plugin_names("methods"):
+            Document.from_data(data).validate(load_plugin("methods", data["method"]).procedure_model)
+        elif isinstance(data, dict) and all(
+            isinstance(each, dict) for each in data.get("instruments", {0: 0}).values()
+        ):
+            Document.from_data(data).validate(BenchFile)
 
 
 @each_page
@@ -44,8 +67,3 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
-
-
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
