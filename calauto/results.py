@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
+from calauto.uncertainty.components import is_scatter
+
 Phase = Literal["as-found", "as-left"]
 Decision = Literal["pass", "adjust", "fail"]
 LimitsFrom = Literal["", "datasheet", "procedure"]
@@ -147,7 +149,7 @@ class PointResult:
             return False
         if excess <= 0 and self.limits_from:  # the engine has ruled; only results of 0.1.x lack both fields
             return False
-        scatter = sum(row.share for row in self.budget if row.name == "readings")
+        scatter = sum(row.share for row in self.budget if is_scatter(row.name))
         return scatter < 0.5 and (lower is None or upper is None or upper - lower < self.tolerance)
 
     @property

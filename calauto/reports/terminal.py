@@ -21,6 +21,7 @@ from calauto.reports.certificate.verdict import (
 from calauto.reports.terminal_layout import Cell, print_list, print_table
 from calauto.reports.text import PHASE_TITLES, counted, duration, equipment_name, signed, span
 from calauto.results import BudgetRow, Covered, Equipment, PointResult, RunResult
+from calauto.uncertainty.components import RESOLUTION
 
 _ASCII = str.maketrans({"±": "", "−": "-", "≤": "<=", "≥": ">=", "\u00a0": " "})
 _UNDECIDED = "a sound unit's error there cannot be decided with this standard unless it is very small"
@@ -171,7 +172,7 @@ def _budget_row(row: BudgetRow, unit: str) -> list[str]:
 
 def _digit_kept_apart(point: PointResult, unit: str) -> str:
     """A coarse, steady display's result, uncorrected: U = (k u + |C|) + 1 digit, with u less the display's share."""
-    display = [row for row in point.budget if row.input in ("indication", "zero") and row.name == "resolution"]
+    display = [row for row in point.budget if row.input in ("indication", "zero") and row.name == RESOLUTION]
     rest = math.hypot(*(row.contribution for row in point.budget if row not in display))
     steady = len(set(point.readings)) == 1 and point.readings_unit == point.unit
     if point.unit not in ("V", "A", "ohm") or not (display and steady and 0 < rest < display[0].u):

@@ -7,10 +7,15 @@ from math import inf
 from typing import Literal, NamedTuple
 
 from calauto.errors import InputError
+from calauto.messages import Message, code_of
 from calauto.uncertainty.student import check_probability, student_factor
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine", "trapezoidal", "exponential", "pareto"]
-READINGS = "readings"
+
+# The names of the rows that calauto itself puts in a budget.
+READINGS = Message("row.readings", "readings")
+RESOLUTION = Message("row.resolution", "resolution")
+SECOND_ORDER = Message("row.second-order", "second order")
 
 _SQRT3 = math.sqrt(3)
 _SHAPE_COUNTS = {
@@ -22,6 +27,14 @@ _SHAPE_COUNTS = {
     "exponential": 3,
     "pareto": 2,
 }
+
+
+def is_scatter(name: str) -> bool:
+    """Whether a budget row of this name is the scatter of an input's readings (Type A, GUM 4.2).
+
+    A name read back from the store, or from a budget file, has no code: only the English, which is fixed.
+    """
+    return code_of(name) == READINGS.code if code_of(name) else name == READINGS
 
 
 class Origin(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
-from calauto.uncertainty.components import READINGS, Input, Origin, effective_dof, mean_and_deviations
+from calauto.uncertainty.components import Input, Origin, effective_dof, is_scatter, mean_and_deviations
 from calauto.uncertainty.faults import BudgetError, listed, suggestion
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ class Dependence:
             positions = [self._position(name, "simultaneous", row) for name in names]
             for name, i in zip(names, positions, strict=True):
                 item = self.inputs[i]
-                if len(item.readings) < 2 or not item.components or item.components[0].name != READINGS:
+                if len(item.readings) < 2 or not item.components or not is_scatter(item.components[0].name):
                     raise BudgetError(f"{name} needs two or more readings to be simultaneous", "simultaneous", row)
                 if (i, 0) in origins:
                     raise BudgetError(f"{name} is listed as simultaneous twice", "simultaneous", row)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from calauto.uncertainty.components import Input, effective_dof
+from calauto.uncertainty.components import SECOND_ORDER, Input, effective_dof
 from calauto.uncertainty.covariance import Dependence
 from calauto.uncertainty.coverage import DEFAULT_PROBABILITY, DOMINANCE, Coverage, dominant_shape, trapezoid_factor
 from calauto.uncertainty.curvature import curvature_warnings, secant_slope
@@ -13,7 +13,6 @@ from calauto.uncertainty.program import FLOATS, Output, Program
 from calauto.uncertainty.results import OutputResult, Row
 from calauto.uncertainty.student import student_factor, student_probability
 
-_SECOND_ORDER = "second order"
 _LARGEST_CORRECTION = 50  # degrees
 _NOTHING_TIED: frozenset[tuple[int, int]] = frozenset()
 
@@ -97,7 +96,7 @@ class Propagation:
         rows = []
         for label, part, part_dof in terms:
             size = math.sqrt(abs(part))
-            rows.append(Row(label, _SECOND_ORDER, size, output.unit, "", part_dof, 1.0, size, part / variance))
+            rows.append(Row(label, SECOND_ORDER, size, output.unit, "", part_dof, 1.0, size, part / variance))
         total = math.sqrt(variance)
         return total, max(effective_dof(total, [(u, dof), *((row.u, row.dof) for row in rows)]), 1.0), rows
 

@@ -18,6 +18,7 @@ from calauto.methods.procedure import Procedure
 from calauto.results import BudgetRow, Decision, LimitsFrom, PointResult, StandardUse, adapter
 from calauto.settings.capability import Capability, capability_at
 from calauto.uncertainty import Budget, Input
+from calauto.uncertainty.components import is_scatter
 
 _FURTHER_TERMS = "further_terms"
 _ERROR_WITH_TERMS = "error_with_further_terms"
@@ -143,7 +144,7 @@ class Judge:
         beyond = max(
             -math.inf if lower is None else lower - result.error, -math.inf if upper is None else result.error - upper
         )
-        scatter = sum(row.share for row in result.budget if row.name == "readings")
+        scatter = sum(row.share for row in result.budget if is_scatter(row.name))
         return beyond > (self._procedure.repeat_beyond - 1) * width or (width < result.U and scatter > 0.9)
 
     def _with_procedure(self, budget: Budget, point: Point) -> Budget:

@@ -16,6 +16,7 @@ from calauto.lab.intervals.methods.proposal import in_days, limiting_point, too_
 from calauto.lab.runs.stored import point_name
 from calauto.reports.drift import DriftChart, Forecast
 from calauto.results import PointResult
+from calauto.uncertainty.components import is_scatter
 
 if TYPE_CHECKING:
     from calauto.lab.lab import Lab
@@ -252,4 +253,4 @@ class Adviser:
 
 
 def _type_a(point: PointResult) -> float:
-    return math.hypot(*(row.contribution for row in point.budget if row.name == "readings"))
+    return math.hypot(*(row.contribution for row in point.budget if is_scatter(row.name)))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calauto.results import Figure, PointResult
-from calauto.uncertainty.components import READINGS, effective_dof
+from calauto.uncertainty.components import effective_dof, is_scatter
 from calauto.uncertainty.coverage import DEFAULT_PROBABILITY
 from calauto.uncertainty.statistics import fit_polynomial
 from calauto.uncertainty.student import student_factor
@@ -40,7 +40,7 @@ class Sweep:
             repeats: dict[tuple[str, str], int] = {}
             for row in point.budget:
                 signed = row.sensitivity * row.u
-                if row.input == "raw" and row.name == READINGS:
+                if row.input == "raw" and is_scatter(row.name):
                     self._scatter[index], self._dofs[index] = abs(signed), row.dof or math.inf
                 elif row.input in ("raw", "input_offset") and row.name in (QUANTISATION, COUNTS, DEAD_ZONE):
                     grain[index] = math.hypot(grain[index], signed)
