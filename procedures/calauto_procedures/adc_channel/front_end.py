@@ -50,7 +50,7 @@ class FrontEnd:
         edition: int,
     ) -> None:
         self._procedure, self._document, self._member = procedure, document, member
-        self._frequency = frequency
+        self._frequency, self._edition = frequency, edition
         keys = procedure.input
         own = "code" if procedure.converter else "count" if procedure.timer else None
         self.function = (keys.function or own or (stimulus if stimulus in FUNCTION_UNITS else "value")).lower()
@@ -59,7 +59,9 @@ class FrontEnd:
         with document.at("input", "range"):
             is_signed = edition >= 2 and is_temperature(self.unit)
             self.range = None if keys.range is None else (to_unit if is_signed else positive)(keys.range, self.unit)
-        self._rows = self._datasheet_rows(stimulus, edition)
+        self._makers_rows = self._datasheet_rows(stimulus, edition)
+        is_needed = procedure.tolerance is None or keys.resolution is None
+        self._rows = [row for row in self._makers_rows if is_needed or row.function == self.function]
         self._rows_unit = (self._rows and self.unit and edition >= 2 and self._rows[0].unit) or self.unit
         self._rows_used: Sequence[Spec] = ()
         self.limits = (-math.inf, math.inf)
@@ -100,6 +102,19 @@ class FrontEnd:
             known = ", ".join(dict.fromkeys(format_quantity(row.range, self._rows_unit) for row in self._rows))
             cause = f"the {self._member.label} has no such {self.function} range for these points, only {known}"
             raise self._document.error(("input", "range"), cause)
+
+    def range_for(self, readings: Sequence[float]) -> float | None:
+        """The instrument's range: the one that it is set to, or else its datasheet's lowest that takes `readings`."""
+        if self.range or self._edition < 2:
+            return self.range
+        for row in self._makers_rows:
+            values = [convert(each, self.unit, row.unit) for each in readings]
+            top = max(values if row.signed else map(abs, values))
+            # A band that ends at 0 degC or below is no range that a share could be taken of.
+            is_positive = not row.signed or convert(row.range, row.unit, "degC") > 1e-9
+            if is_positive and (top <= row.maximum or same(top, row.maximum)):
+                return convert(row.range, row.unit, self.unit)
+        return None
 
     def row(self, reading: float) -> Spec | None:
         if not self._rows:
@@ -184,8 +199,7 @@ class FrontEnd:
     def _datasheet_rows(self, stimulus: str, edition: int) -> Sequence[Spec]:
         """Those of the input's function. A `value` may also stand under the name of what is measured."""
         procedure, specs = self._procedure, self._member.datasheet.specs if self._member.datasheet else {}
-        is_needed = procedure.tolerance is None or procedure.input.resolution is None
-        if self.function in specs or self.function != "value" or edition < 2 or not is_needed:
+        if self.function in specs or self.function != "value" or edition < 2:
             return specs.get(self.function, ())
         named = (specs.get(name, ()) for name in (procedure.quantity, stimulus))
         dimension = unit_info(self.unit).dimension

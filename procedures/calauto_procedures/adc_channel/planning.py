@@ -159,13 +159,19 @@ class Planner:
         )
 
     def _range(self, channel: Channel) -> float:
-        unit = self._channels.unit
         if self._procedure.range is not None:
             with self._document.at("range"):
-                return positive(self._procedure.range, unit)
-        if channel.is_direct and self._front.range and self._front.unit:
-            return convert(self._front.range, self._front.unit, unit)
-        return max(abs(self._nominal(channel, level)) for level in self._stimulus.levels)
+                return positive(self._procedure.range, self._channels.unit)
+        levels = self._stimulus.levels
+        return self._instrument_range(channel) or max(abs(self._nominal(channel, level)) for level in levels)
+
+    def _instrument_range(self, channel: Channel) -> float | None:
+        """In the results' unit. A transfer equation makes it say nothing of the measurand's."""
+        if not (channel.is_direct and self._front.unit):
+            return None
+        ends = [self._channels.expected(channel.name, sum(self._stimulus.levels[end])) for end in (0, -1)]
+        span = self._front.range_for(ends)
+        return span and convert(span, self._front.unit, self._channels.unit)
 
     def _nominal(self, channel: Channel, level: Level) -> float:
         """What a model works out is rounded here, for people to read. The reference value never is."""
@@ -180,7 +186,8 @@ class Planner:
             tolerance = convert(limit, self._front.unit or unit, unit, difference=True)
         if is_temperature(unit) and self._procedure.range is None:
             # A share of 423.15 K would be nearly three times that of the same 150 degC.
-            ends = [span] if self._front.range else [self._nominal(channel, each) for each in self._stimulus.levels]
+            is_instruments = self._front.range or self._instrument_range(channel)
+            ends = [span] if is_instruments else [self._nominal(channel, each) for each in self._stimulus.levels]
             celsius = max(abs(convert(end, unit, "degC")) for end in ends)
             span = min(abs(span), convert(celsius, "K", unit, difference=True))
         return limits_of(tolerance, nominal, unit, span, digit)
