@@ -165,7 +165,7 @@ class Method(ABC, Generic[P]):
         for read in step.reads:
             value = read.request.expected.value if read.request.expected else 0.0
             for channel in read.setting.channels or ("",):
-                series.readings.setdefault((read.name, channel), []).extend([value] * min(read.request.count, 2))
+                series.readings.setdefault((read.name, channel), []).extend([value] * min(read.request.count, 3))
         return series
 
     def temperature_problem(self, temperature: float) -> str:

@@ -106,7 +106,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         )
 
     def ideal(self, step: Step) -> Series:
-        count = min(step.reads[0].request.count, 2)
+        count = min(step.reads[0].request.count, 3)
         points = self._plan.points_ending_at[step.key]
         return Series({("point", point.channel): [point.details["expected"]] * count for point in points})
 

@@ -68,7 +68,7 @@ class CustomMethod(Method[CustomProcedure]):
         for read in _without_movements(step).reads:
             assert read.action is not None
             value = next(each["value"] for each in read.action["inputs"] if each["name"] == read.name)
-            series.readings[read.name, "".join(read.setting.channels)] = [value] * min(read.request.count, 2)
+            series.readings[read.name, "".join(read.setting.channels)] = [value] * min(read.request.count, 3)
         return series
 
     def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
