@@ -28,3 +28,29 @@ read `Circuit.signal`; `room.Room` has the temperature.
 Draw every random number from `bench.random(role, *names)`, so that it does not depend on the order of use, and keep
 what is costly and does not depend on the seed in `bench.memo`.
 """
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
+
+
+class _ShortPaths(Loader):
+    """Imports `calauto_simulators.device` as `calauto_simulators.core.device`, and so on: plug-ins use both."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        package, _, module = name.rpartition(".")
+        if package != __name__:
+            return None
+        homes = (f"{package}.{layer}.{module}" for layer in ("core", "physics", "dialects", "models"))
+        return next((ModuleSpec(name, self, loader_state=home) for home in homes if find_spec(home)), None)
+
+    def exec_module(self, module: ModuleType) -> None:
+        # The very same module, not a copy: a bench tells its worlds apart by their classes.
+        assert module.__spec__ is not None
+        sys.modules[module.__name__] = import_module(module.__spec__.loader_state)
+
+
+sys.meta_path.append(_ShortPaths())
