@@ -76,7 +76,7 @@ def test_a_share_of_a_channels_range_does_not_count_from_absolute_zero(tmp_path,
     procedure = {"method": "adc-channel", "unit": unit, "stimulus": {"function": "temperature"}, "sweep": "up"}
     procedure |= {"points": [written(unit, 0), written(unit, 150)], "tolerance": "0.5 % of range"}
     setup = Rig(tmp_path, procedure, {"instruments": {"adc": thermometer(unit), "standard": dry_block(unit)}}).setup
-    assert setup.plan.points[1].upper == pytest.approx(0.75 * SCALES[unit][0])
+    assert setup.plan.points[1].upper == pytest.approx(2 * SCALES[unit][0])  # of its 400 degC
 
 
 def test_equations_that_mix_the_scales_are_refused(tmp_path):
