@@ -15,7 +15,13 @@ _SINGULAR = {"datasheets": "datasheet", "procedures": "procedure", "benches": "b
 
 @cache
 def _group(group: str) -> dict[str, EntryPoint]:
-    return {entry.name: entry for entry in entry_points(group=f"calauto.{group}")}
+    """A lab's plug-in replaces calauto's own of the same name, whatever the order of sys.path."""
+    entries = sorted(entry_points(group=f"calauto.{group}"), key=_is_ours, reverse=True)
+    return {entry.name: entry for entry in entries}
+
+
+def _is_ours(entry: EntryPoint) -> bool:
+    return entry.dist is not None and entry.dist.name == "calauto"
 
 
 def plugin_names(group: str) -> list[str]:
@@ -35,7 +41,7 @@ def load_plugin(group: str, name: str) -> Any:
 def is_shipped(group: str, name: str) -> bool:
     """Whether calauto itself registers `name`, and not a lab's plug-in. Nothing is loaded to find out."""
     entry = _group(group).get(name.lower())
-    return entry is not None and entry.dist is not None and entry.dist.name == "calauto"
+    return entry is not None and _is_ours(entry)
 
 
 def unknown_plugin(group: str, name: str) -> InputError:
