@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from sqlalchemy import Connection, Engine, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError
+from sqlalchemy import Connection, Engine
+from sqlalchemy.exc import DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 
-from calauto.errors import InputError, StoreError
+from calauto.errors import StoreError
 
 DATABASE_FILE = "calauto.db"
 BUSY_SECONDS = 30.0
@@ -139,23 +139,3 @@ def database_file(folder: Path, url: str | None) -> Path | None:
     if url is None:
         return folder / DATABASE_FILE
     return folder / url.removeprefix("sqlite:///") if url.startswith("sqlite:///") else None
-
-
-def connect(folder: Path, url: str | None) -> Database:
-    if (path := database_file(folder, url)) is not None:
-        from calauto.records.sqlite import SqliteDatabase
-
-        return SqliteDatabase(path)
-    # No message quotes the URL: it may hold a password.
-    form = "postgresql://USER:PASSWORD@HOST:PORT/DATABASE"
-    try:
-        parsed = make_url((url or "").strip())
-    except (ArgumentError, ValueError):
-        raise InputError(f"the database's URL cannot be read; write it as {form}") from None
-    if parsed.drivername not in ("postgresql", "postgres", "postgresql+psycopg"):
-        raise InputError(f"the database must be PostgreSQL; write its URL as {form}")
-    if any("@" in str(part) for part in (parsed.host, parsed.database, *parsed.query)):
-        raise InputError("the database's URL has more than one @; in a password, write @ as %40")
-    from calauto.records.postgresql import PostgresqlDatabase
-
-    return PostgresqlDatabase(parsed.set(drivername="postgresql+psycopg"))

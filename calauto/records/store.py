@@ -14,11 +14,12 @@ from sqlalchemy import ColumnElement, Connection, func, select
 from calauto.errors import InputError, StoreError
 from calauto.records import chain, schema
 from calauto.records.chain import Head
-from calauto.records.database import Database, connect, with_retries
+from calauto.records.database import Database, with_retries
 from calauto.records.index import has_words, indexed, storable
 from calauto.records.issues import Issue, Render, find_issue, find_issues, issue_certificate, read_issued_file
 from calauto.records.journal import Event
 from calauto.records.migrations import migrate
+from calauto.records.opening import connect
 from calauto.records.stored_journal import StoredJournal, head_of
 from calauto.results import RunResult
 

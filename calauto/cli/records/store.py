@@ -84,7 +84,7 @@ def copy_lab(
     Stop the lab's runs and workers first. Nothing is copied from records that do not verify (exit status 11).
     """
     from calauto.records import copying
-    from calauto.records.database import connect
+    from calauto.records.opening import connect
     from calauto.settings import SETTINGS_FILE, load_settings
 
     settings = load_settings(lab)
