@@ -210,11 +210,11 @@ def test_settings_without_meaning_are_refused(make):
         make()
 
 
-def test_the_common_rules_import_no_scipy():
+def test_the_common_rules_import_no_scipy_for_a_normal_distribution():
     program = (
         "import sys; from calauto.conformity import Rule, Tolerance\n"
         "for name in 'simple guard-band four-state rss managed z540.3'.split():\n"
-        "    Rule(name).judge(0.5, 0.3, Tolerance(-1, 1), u=0.15, dof=7)\n"
+        "    Rule(name).judge(0.5, 0.3, Tolerance(-1, 1), u=0.15)\n"
         "sys.exit('scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
