@@ -1,22 +1,22 @@
 """One test point's errors against time, with its tolerance and forecast, as SVG or as text."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from html import escape
 
 from calauto.quantities import convert, display_unit, unit_symbol
-from calauto.reports.text import printable
+from calauto.reports.svg import FAIL, GRID, INK, Scale, svg_picture, svg_text, svg_title, svg_upright, ticks
 from calauto.results import Phase
 
 _WIDTH, _HEIGHT = 760, 420
 _LEFT, _RIGHT, _TOP, _BOTTOM = 72, 740, 44, 348
-_INK, _GRID, _FOUND, _LEFT_AS, _LIMIT, _BAND = "#222", "#e3e3e3", "#0b5cad", "#1b7f4b", "#b3261e", "#dbe8f6"
+_AS_FOUND, _AS_LEFT, _BAND = "#0b5cad", "#1b7f4b", "#dbe8f6"
 
 
 @dataclass(frozen=True)
 class DriftResult:
+    """The point's result in one phase of one run."""
+
     time: datetime
     run: str
     phase: Phase
@@ -26,6 +26,8 @@ class DriftResult:
 
 @dataclass(frozen=True)
 class Forecast:
+    """The error that is predicted for a time, with its band."""
+
     time: datetime
     centre: float
     low: float
@@ -60,24 +62,13 @@ class _Axes:
 
     def y(self, value: float) -> float:
         """A forecast that leaves the frame is held at its edge."""
-        share = min(1.0, max(0.0, (value - self.low) / (self.high - self.low)))
-        return round(_BOTTOM - share * (_BOTTOM - _TOP), 1)
+        return Scale(self.low, self.high, _BOTTOM, _TOP).at(value)
 
 
 def drift_svg(chart: DriftChart) -> str:
-    """Plain elements with no script, style sheet or id, so that it can stand alone or several times in a page."""
     body = _plot(chart) if chart.results else [_text(_WIDTH / 2, _HEIGHT / 2, "No results yet", "middle")]
-    return "\n".join(
-        [
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
-            f'font-family="sans-serif" font-size="12" fill="{_INK}">',
-            f"<title>{_plain(chart.title)}</title>",
-            f'<rect width="{_WIDTH}" height="{_HEIGHT}" fill="#fff"/>',
-            _text(_LEFT, 24, chart.title, extra='font-size="15" font-weight="bold"'),
-            *body,
-            "</svg>\n",
-        ]
-    )
+    heading = _text(_LEFT, 24, chart.title, more=' font-size="15" font-weight="bold"')
+    return svg_picture([heading, *body], chart.title, _WIDTH, _HEIGHT, font_size=12, font="sans-serif")
 
 
 def drift_text(chart: DriftChart, width: int = 49) -> list[str]:
@@ -106,29 +97,28 @@ def _plot(chart: DriftChart) -> Iterable[str]:
         edge = [(each.time, each.high) for each in chart.forecast]
         edge += [(each.time, each.low) for each in reversed(chart.forecast)]
         yield f'<polygon points="{_points(axes, edge)}" fill="{_BAND}"/>'
-    for tick in _value_ticks(axes.low * scale, axes.high * scale):
+    for tick in ticks(axes.low * scale, axes.high * scale, 8):
         y = axes.y(tick / scale)
-        yield _line(_LEFT, y, _RIGHT, y, "#999" if tick == 0 else _GRID)
+        yield _line(_LEFT, y, _RIGHT, y, "#999" if tick == 0 else GRID)
         yield _text(_LEFT - 6, y + 4, f"{tick:.6g}", "end")
     for time, label in _date_ticks(axes.start, axes.end):
-        yield _line(axes.x(time), _TOP, axes.x(time), _BOTTOM, _GRID)
+        yield _line(axes.x(time), _TOP, axes.x(time), _BOTTOM, GRID)
         yield _text(axes.x(time), _BOTTOM + 17, label, "middle")
-    yield f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="{_INK}"/>'
-    middle = (_TOP + _BOTTOM) / 2
-    yield _text(18, middle, f"Error, {symbol}" if symbol else "Error", "middle", f'transform="rotate(-90 18 {middle})"')
+    yield f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="{INK}"/>'
+    yield svg_upright(18, (_TOP + _BOTTOM) / 2, f"Error, {symbol}" if symbol else "Error")
     for limit in (chart.lower, chart.upper):
         if limit is not None:
-            yield _line(_LEFT, axes.y(limit), _RIGHT, axes.y(limit), _LIMIT, "7 4")
+            yield _line(_LEFT, axes.y(limit), _RIGHT, axes.y(limit), FAIL, "7 4")
     if centre := [(each.time, each.centre) for each in chart.forecast if axes.low <= each.centre <= axes.high]:
-        yield f'<polyline points="{_points(axes, centre)}" fill="none" stroke="{_FOUND}"/>'
+        yield f'<polyline points="{_points(axes, centre)}" fill="none" stroke="{_AS_FOUND}"/>'
     if chart.due:
         x = axes.x(_noon(chart.due))
-        yield _line(x, _TOP, x, _BOTTOM, _INK, "2 3")
+        yield _line(x, _TOP, x, _BOTTOM, INK, "2 3")
         yield _text(x - 5, _BOTTOM - 7, f"proposed due date {chart.due}", "end")
     for result in chart.results:
-        x, colour = axes.x(result.time), _FOUND if result.phase == "as-found" else _LEFT_AS
+        x, colour = axes.x(result.time), _AS_FOUND if result.phase == "as-found" else _AS_LEFT
         figures = f"{result.error * scale:.4g} {symbol}, U = {result.U * scale:.2g} {symbol}"
-        yield f"<g><title>{_plain(f'{result.time:%Y-%m-%d}, run {result.run}, {result.phase}: {figures}')}</title>"
+        yield "<g>" + svg_title(f"{result.time:%Y-%m-%d}, run {result.run}, {result.phase}: {figures}")
         yield _line(x, axes.y(result.error - result.U), x, axes.y(result.error + result.U), colour)
         yield _marker(x, axes.y(result.error), result.phase) + "</g>"
     yield from _legend(chart)
@@ -140,17 +130,11 @@ def _legend(chart: DriftChart) -> Iterable[str]:
         yield _marker(x, y, phase) + _text(x + 12, y + 4, f"{phase.replace('-', ' ')}, with U")
         x += 140
     if chart.lower is not None or chart.upper is not None:
-        yield _line(x - 8, y, x + 12, y, _LIMIT, "7 4") + _text(x + 18, y + 4, "tolerance")
+        yield _line(x - 8, y, x + 12, y, FAIL, "7 4") + _text(x + 18, y + 4, "tolerance")
         x += 115
     if chart.forecast:
         yield f'<rect x="{x - 8}" y="{y - 7}" width="20" height="14" fill="{_BAND}"/>'
-        yield _line(x - 8, y, x + 12, y, _FOUND) + _text(x + 18, y + 4, "forecast and its band")
-
-
-def _value_ticks(low: float, high: float) -> list[float]:
-    power = 10.0 ** math.floor(math.log10((high - low) / 8))
-    step = next(each * power for each in (1, 2, 5, 10) if (high - low) / (each * power) <= 8.001)
-    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        yield _line(x - 8, y, x + 12, y, _AS_FOUND) + _text(x + 18, y + 4, "forecast and its band")
 
 
 def _date_ticks(start: datetime, end: datetime) -> list[tuple[datetime, str]]:
@@ -172,8 +156,8 @@ def _noon(day: date) -> datetime:
 
 def _marker(x: float, y: float, phase: Phase) -> str:
     if phase == "as-found":
-        return f'<circle cx="{x}" cy="{y}" r="4" fill="{_FOUND}"/>'
-    return f'<path d="M{x} {y}m-4 -4h8v8h-8z" fill="#fff" stroke="{_LEFT_AS}" stroke-width="2"/>'
+        return f'<circle cx="{x}" cy="{y}" r="4" fill="{_AS_FOUND}"/>'
+    return f'<path d="M{x} {y}m-4 -4h8v8h-8z" fill="#fff" stroke="{_AS_LEFT}" stroke-width="2"/>'
 
 
 def _line(x1: float, y1: float, x2: float, y2: float, colour: str, dashes: str = "none") -> str:
@@ -184,9 +168,5 @@ def _points(axes: _Axes, values: Iterable[tuple[datetime, float]]) -> str:
     return " ".join(f"{axes.x(time)},{axes.y(value)}" for time, value in values)
 
 
-def _text(x: float, y: float, text: str, anchor: str = "start", extra: str = "") -> str:
-    return f'<text x="{x}" y="{y}" text-anchor="{anchor}" {extra}>{_plain(text)}</text>'
-
-
-def _plain(text: str) -> str:
-    return escape(printable(text))
+def _text(x: float, y: float, text: str, anchor: str = "start", more: str = "") -> str:
+    return svg_text(x, y, text, anchor, INK, more)
