@@ -6,12 +6,15 @@ from functools import cached_property
 from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.instruments.interfaces import Setting
+from calauto.quantities import convert
 from calauto_simulators.core.device import Device
+from calauto_simulators.physics.circuit import Signal
 from calauto_simulators.physics.described import Described
 from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems
 from calauto_simulators.physics.meter import Meter, ranges_of
 from calauto_simulators.physics.room import Room
 from calauto_simulators.physics.source import Source
+from calauto_simulators.physics.stimuli import Stimuli, direct_setting
 
 
 class HandWorked(Device):
@@ -48,6 +51,8 @@ class HandWorked(Device):
     def display(self, setting: Setting) -> str:
         if (shown := self.bench.world(Described).display(self.role, setting)) is not None:
             return shown
+        if (shown := self._stimulus_shown(setting)) is not None:
+            return shown
         if setting.function in ("temperature", "humidity") and not self._is_sourced(setting.function):
             room = self.bench.world(Room)
             return f"{room.temperature:.1f} degC" if setting.function == "temperature" else f"{room.humidity:.1f} %"
@@ -57,6 +62,23 @@ class HandWorked(Device):
         text = self.meter.display(setting.unit)
         self._look_away()
         return text
+
+    def _stimulus_shown(self, setting: Setting) -> str | None:
+        """The reading of a keyed-in channel that shows what is applied or sourced. None for any other instrument."""
+        if self.role != "adc":
+            return None
+        applied = self.bench.world(Stimuli).applied
+        units = {output.function: output.unit for output in self.witness.live.values()}
+        for function, unit in (units | {function: unit for function, (_, unit) in applied.items()}).items():
+            if direct := direct_setting(self.member, setting, function, unit):
+                self._turn_to(direct)
+                if function in applied:
+                    value = convert(*applied[function], direct.unit)
+                    self.meter.circuit.feed(self.role, lambda input: Signal(value, value, 0.0, None))  # noqa: B023
+                text = self.meter.display(direct.unit)
+                self._look_away()
+                return text
+        return None
 
     def _trim(self, setting: Setting, value: float) -> None:
         self._turn_to(setting)

@@ -34,7 +34,7 @@ def ranges_of(member: BenchInstrument) -> Ranges:
     for function, specs in member.datasheet.specs.items() if member.datasheet else ():
         for spec in specs:
             maxima = ranges.setdefault(function, {})
-            maxima[spec.range] = max(spec.maximum, maxima.get(spec.range, 0.0))
+            maxima[spec.range] = max(spec.maximum, -spec.minimum, maxima.get(spec.range, 0.0))
     return ranges
 
 

@@ -1,14 +1,15 @@
 """What measuring channels are given to measure, and from which side it came."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.instruments.bench import BenchInstrument
-from calauto.instruments.interfaces import Output
+from calauto.instruments.interfaces import Output, Setting
 from calauto.instruments.models.datasheet import FUNCTION_UNITS, same
-from calauto.quantities import convert
+from calauto.quantities import convert, unit_info
 from calauto_simulators.core.witness import FiredFault, SourceChange
 from calauto_simulators.core.world import World
 from calauto_simulators.physics.circuit import Circuit, Signal
@@ -19,6 +20,21 @@ if TYPE_CHECKING:
     from calauto_simulators.physics.source import Source
 
 _CHANNEL_KEYS = {"senses", "span", "sensor", "converter", "timer"}
+
+
+def direct_setting(member: BenchInstrument, setting: Setting, stimulus: str, unit: str) -> Setting | None:
+    """The setting in its datasheet's terms, for an instrument that shows the stimulus itself, as a thermometer does.
+
+    The rows of a `value` may stand under the name of what is measured, and in another unit. None if there are none.
+    """
+    specs, dimension = member.datasheet.specs if member.datasheet else {}, unit_info(unit).dimension
+    if setting.function not in ("value", stimulus) or unit_info(setting.unit).dimension != dimension:
+        return None
+    for function in ("value", stimulus, *specs) if setting.function == "value" else (stimulus,):
+        if (rows := specs.get(function)) and unit_info(rows[0].unit).dimension == dimension:
+            span = None if setting.range is None else convert(setting.range, setting.unit, rows[0].unit)
+            return replace(setting, function=function, unit=rows[0].unit, range=span)
+    return None
 
 
 class Stimuli(World):
@@ -70,6 +86,10 @@ class Stimuli(World):
         if (inputs := getattr(device, "inputs", None)) is not None:
             channel = inputs.named(setting.channels[0] if setting.channels else "")
             reading = channel.true_reading(value, query["unit"], rising=value > (query["from"] or 0.0))
+        elif not device.buses and (direct := direct_setting(device.member, setting, query["function"], query["unit"])):
+            value = convert(value, query["unit"], direct.unit)
+            error = {"of": "meter-error", "role": query["role"], "setting": direct, "value": value}
+            reading = convert(value + self.bench.world(Circuit).true_value(error), direct.unit, setting.unit)
         elif setting.function == query["function"]:
             error = {"of": "meter-error", "role": query["role"], "setting": setting, "value": value}
             reading = value + self.bench.world(Circuit).true_value(error)
