@@ -5,7 +5,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from calauto.errors import InputError
-from calauto.methods.table_choices import TableChoices
+from calauto.files.table_choices import TableChoices
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,12 +14,12 @@ from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.files import Document, read_yaml
 from calauto.files.problems import closest_key
+from calauto.files.table_choices import reading_with
 from calauto.instruments.bench import Bench
 from calauto.instruments.models.datasheet import same
 from calauto.methods.method import Method, Role
 from calauto.methods.plan import EDITION, Plan, Point
 from calauto.methods.procedure import Procedure
-from calauto.methods.table_choices import reading_with
 from calauto.plugins import find_file, load_plugin, plugin_names
 from calauto.quantities import format_quantity, to_unit
 from calauto.results import LeftOut, PointResult, adapter

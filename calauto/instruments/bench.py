@@ -15,7 +15,9 @@ from calauto.files.respelling import fold
 from calauto.instruments.models.datasheet import STORED, STORED_UNSIGNED, Datasheet
 from calauto.instruments.port import LinkSettings
 from calauto.instruments.standards.certificate import Certificate
-from calauto.quantities import to_unit
+from calauto.messages import Message
+from calauto.plugins import load_plugin
+from calauto.quantities import format_quantity, to_unit
 from calauto.quantities.numbers import quoted
 
 _SECRET_OPTIONS = {fold("security_code")}  # never copied into a record
@@ -66,6 +68,13 @@ class Limits(FileModel):
     def of(self, unit: str) -> float | None:
         limit = {"V": self.voltage, "A": self.current}.get(unit)
         return None if limit is None else to_unit(limit, unit)
+
+    def exceeded_by(self, value: float, unit: str) -> str:
+        """Why the bench may not source this value; empty if it may."""
+        limit = self.of(unit)
+        if limit is None or abs(value) <= limit:
+            return ""
+        return Message("bench.beyond-limit", "beyond the bench's limit of {limit}", limit=format_quantity(limit, unit))
 
     @model_validator(mode="after")
     def _are_magnitudes(self) -> Self:
@@ -133,6 +142,17 @@ class BenchInstrument:
             cause = f"the bench's {self.role} needs a `datasheet`: a file, or a shipped name such as fluke-87v"
             raise InputError(cause, file=self.bench_file)
         return self.datasheet
+
+    @property
+    def driver_class(self) -> Any:
+        """Its driver's class, for what that can tell with no connection."""
+        return load_plugin("drivers", self.entry.driver)
+
+    def not_certified_for(self, function: str) -> str:
+        """The reason to give where this standard has no certificate, or one that lacks `function`."""
+        if self.certificate is None:
+            return f"the {self.label} is a standard, and the bench gives it no `certificate`"
+        return f"the {self.label}'s certificate {self.certificate.number} does not cover {function}"
 
 
 @dataclass(frozen=True)

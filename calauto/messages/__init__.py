@@ -1,8 +1,10 @@
 """Wording that a record keeps: a code and its arguments beside the English, so that it can be translated later."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any, Self
+
+_MOST_NAMED = 3
 
 Argument = str | int | float
 Table = dict[str, dict[str, Any]]
@@ -40,6 +42,18 @@ def joined(items: Iterable[str], separator: str = ", ") -> str:
         return named["item1"]
     template = separator.join(f"{{{name}}}" for name in named)
     return Message("list", template, separator=separator, **named) if named else ""
+
+
+def name_some(names: Sequence[str]) -> str:
+    """A list that is cut short where it is long, such as the titles of the points that a warning is about.
+
+    >>> name_some(list("abcdefghij"))
+    'a; b; c; and 7 more'
+    """
+    rest = len(names) - _MOST_NAMED
+    if rest <= 1:
+        return joined(names, "; ")
+    return Message("list.and-more", "{some}; and {count} more", some=joined(names[:_MOST_NAMED], "; "), count=rest)
 
 
 def code_of(text: str) -> str:

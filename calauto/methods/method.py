@@ -13,6 +13,7 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 from calauto.conformity import Rule
 from calauto.dialogue import Hookup
 from calauto.doubts import Doubt
+from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import AdjustmentStep, Conditions, Instrument, Kind
@@ -132,6 +133,14 @@ class Method(ABC, Generic[P]):
         self.bench = bench
         self.document = document
 
+    def __init_subclass__(cls, **keys: Any) -> None:
+        """`budget` was once named `measurand`. A subclass may define, override or call either."""
+        super().__init_subclass__(**keys)
+        names = ("budget", "measurand")
+        defined = next(vars(base)[name] for base in cls.__mro__ for name in names if name in vars(base))
+        for name in names:
+            setattr(cls, name, defined)
+
     @abstractmethod
     def roles(self) -> Mapping[str, Role]: ...
 
@@ -140,16 +149,25 @@ class Method(ABC, Generic[P]):
         """A point that cannot be measured is listed as left out, or refused with an `InputError`."""
 
     @abstractmethod
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
-        """Raises `InputError` where the datasheets or certificates do not support a result."""
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
+        """The uncertainty budget of one point, or zero, from the readings of its steps in `taken`.
 
-    @abstractmethod
+        Raises `InputError` where the datasheets or certificates do not support a result.
+        """
+
     def read_file(self, path: Path, plan: Plan) -> Mapping[Phase, Mapping[str, Series | bool]]:
-        """A file of readings, as each phase's series by step; a check is True or False. No row may go unused."""
+        """The readings in a file, for `--readings`: each phase's series by step, with True or False for a check.
 
-    @abstractmethod
+        No row may go unused; `ReadingsFile` sees to that. By default a file is refused.
+        """
+        raise InputError(f"the method {self.procedure.method} cannot take its readings from a file", file=path)
+
     def truth(self, point: Point, taken: PhaseReadings) -> Mapping[str, Any]:
-        """The query that makes a simulation give this point's true error."""
+        """The query that makes a simulated bench give this point's true error. By default a rehearsal is refused."""
+        raise InputError(
+            f"the method {self.procedure.method} cannot be rehearsed, as it does not tell a simulation "
+            "what a point's true error is"
+        )
 
     def shorter_plan(self) -> Plan | None:
         """One that a file of readings may follow in place of `plan()`, as a file made for an earlier release does."""

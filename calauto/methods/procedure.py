@@ -1,7 +1,7 @@
 """The keys that every procedure file may have. A method adds its own, such as `points`."""
 
 from functools import cached_property
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,7 +13,8 @@ from calauto.instruments.bench import Accepted
 from calauto.quantities import to_unit
 from calauto.uncertainty.faults import MAX_TRIALS
 
-MOST_READINGS = 100_000
+ReadingCount = Annotated[int, Field(ge=1, le=100_000)]
+"""The type of a procedure's key that says how many readings to take."""
 
 
 def seconds(amount: str | float) -> float:
@@ -56,7 +57,7 @@ class Procedure(FileModel):
     title: str = ""
     revision: str = ""
     method: str
-    readings: int | None = Field(None, ge=1, le=MOST_READINGS, description="At each point. The method has a default.")
+    readings: ReadingCount | None = Field(None, description="At each point. The method has a default.")
     settling: Amount | None = Field(None, description="The wait before the first reading, in place of the driver's.")
     corrections: Literal["apply", "add-to-uncertainty", "ignore"] = "apply"
     coverage: CoverageSpec | None = None

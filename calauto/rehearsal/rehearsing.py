@@ -10,10 +10,10 @@ from importlib.metadata import version
 
 from calauto.engine.options import RunOptions
 from calauto.engine.preflight.paperwork import paperwork_problems
-from calauto.engine.record.evaluator import name_some
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, PreflightError
 from calauto.instruments.simulation import simulate
+from calauto.messages import name_some
 from calauto.methods.plan import Point
 from calauto.rehearsal.inference import chance_of_so_few, detectable, exact_rate, significant
 from calauto.rehearsal.pool import run_trials

@@ -1,12 +1,12 @@
 """How the coverage factor k is chosen."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 from calauto.errors import InputError
-from calauto.uncertainty.components import Component
+from calauto.uncertainty.components import Component, effective_dof
 from calauto.uncertainty.faults import MAX_TRIALS, MIN_TRIALS, BudgetError
 from calauto.uncertainty.student import check_probability, student_factor
 
@@ -58,6 +58,17 @@ class Coverage:
         if self.method != "monte-carlo" and (self.trials is not None or self.seed):
             raise InputError("trials and seed belong to the coverage method monte-carlo")
         check_trials(self.trials, self.seed)
+
+
+def coverage_factor(u: float, terms: Iterable[tuple[float, float]], probability: float | None = None) -> float:
+    """Student's k for a standard uncertainty that was combined outside a `Budget` (GUM G.4).
+
+    `terms` are its parts, each as its contribution to `u` and its degrees of freedom.
+
+    >>> round(coverage_factor(1.0, [(1.0, 4)], 0.95), 2)
+    2.78
+    """
+    return student_factor(probability or DEFAULT_PROBABILITY, max(effective_dof(u, terms), 1.0))
 
 
 def trapezoid_factor(probability: float, beta: float) -> float:

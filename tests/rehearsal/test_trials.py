@@ -156,8 +156,8 @@ def offset_by(amount):
 def test_an_offset_that_puts_the_unit_out_and_passes_is_a_false_accept(tmp_path, monkeypatch):
     """The limit at 9 V is 365 uV. This method neither judges its zero nor looks at the reading as shown."""
     planned = setup(tmp_path, {**NINE_VOLTS, "zero": True}, offset_by("1 mV"))
-    measurand = planned.method.measurand
-    monkeypatch.setattr(planned.method, "measurand", lambda *given: replace(measurand(*given), nonconforming=""))
+    measurand = planned.method.budget
+    monkeypatch.setattr(planned.method, "budget", lambda *given: replace(measurand(*given), nonconforming=""))
     found = rehearse(replace(planned, plan=replace(planned.plan, zeros=())), 20)
     assert found.out_of_tolerance.value == 1 and found.false_accept.value > 0.9
     assert found.unit_false_accept.count > 10
@@ -184,8 +184,8 @@ def test_an_undecided_point_is_no_false_reject(tmp_path):
 
 def test_a_void_point_is_rejected_and_has_no_coverage(tmp_path, monkeypatch):
     planned = setup(tmp_path, bench=offset_by(0))
-    measurand = planned.method.measurand
-    monkeypatch.setattr(planned.method, "measurand", lambda *given: replace(measurand(*given), invalid="clipped"))
+    measurand = planned.method.budget
+    monkeypatch.setattr(planned.method, "budget", lambda *given: replace(measurand(*given), invalid="clipped"))
     found = rehearse(planned, 5)
     assert (found.void.value, found.false_reject.value, found.coverage.of, sum(found.misses)) == (1, 1, 0, 0)
     assert "no trial gave a result" in found.flags[0]

@@ -47,7 +47,7 @@ class Judge:
 
     def point(self, point: Point, taken: PhaseReadings, *, quick: bool = False) -> PointResult:
         """`quick` leaves out Monte Carlo that is there only as a check."""
-        measurand = self._method.measurand(point, taken)
+        measurand = self._method.budget(point, taken)
         result = self._calculated(point, taken, measurand, quick=quick)
         if self._edition < 2 or result.conformity is None or result.void or point.key in self._zeros:
             return result
@@ -66,7 +66,7 @@ class Judge:
         """A perfect unit's result. It is `undecided` where a sound unit's may be: the rule passes too little."""
         if point.key not in self._forecasts:
             taken = PhaseReadings("as-found", self._ideal)
-            result = self._calculated(point, taken, self._method.measurand(point, taken), quick=True)
+            result = self._calculated(point, taken, self._method.budget(point, taken), quick=True)
             result.undecided = result.conformity is not None and _has_little_room(result, self._procedure)
             self._forecasts[point.key] = result
         return self._forecasts[point.key]

@@ -8,8 +8,8 @@ from calauto.doubts import Doubt, as_deviation
 from calauto.engine.evaluation.judging import SCATTER
 from calauto.engine.preflight.bench_doubts import age_doubts, instrument_doubts
 from calauto.engine.preflight.procedure_doubts import coverage_doubts, tolerance_doubts
-from calauto.engine.record.evaluator import name_some
 from calauto.engine.setup import Setup
+from calauto.messages import name_some
 
 
 def doubts_of(setup: Setup, now: datetime) -> list[Doubt]:

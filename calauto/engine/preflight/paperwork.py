@@ -7,12 +7,11 @@ from decimal import ROUND_DOWN, Context
 from calauto.engine.options import RunOptions
 from calauto.engine.preflight import doubts
 from calauto.engine.preflight.bench_doubts import other_model, shipped_name
-from calauto.engine.record.evaluator import name_some
 from calauto.engine.safety.locks import same_instrument
-from calauto.engine.safety.sources import beyond_limits
 from calauto.engine.setup import Setup
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Conditions, Identity, Instrument, Output
+from calauto.messages import name_some
 from calauto.methods.plan import Step
 
 MOST_READINGS_IN_A_RUN = 1_000_000
@@ -151,7 +150,7 @@ def _certificate_problems(
 ) -> Iterator[str]:
     certificate, today = member.certificate, now.astimezone().date()
     if certificate is None:
-        yield uncovered_problem(member, "")
+        yield member.not_certified_for("")
         return
     whose = f"the {member.label}'s certificate {certificate.number}"
     if today > certificate.due:
@@ -162,14 +161,7 @@ def _certificate_problems(
         yield f"{whose} is for serial {certificate.serial}, and the bench has {member.entry.serial}"
     if certificate.simulated and not simulated:
         yield f"{whose} comes from a simulated run, so it cannot support a real one"
-    yield from (uncovered_problem(member, each) for each in functions if not certificate.certified_points(each))
-
-
-def uncovered_problem(member: BenchInstrument, function: str) -> str:
-    """Worded once, so that a method which meets the same gap adds no second line."""
-    if member.certificate is None:
-        return f"the {member.label} is a standard, and the bench gives it no `certificate`"
-    return f"the {member.label}'s certificate {member.certificate.number} does not cover {function}"
+    yield from (member.not_certified_for(each) for each in functions if not certificate.certified_points(each))
 
 
 def _shared_address_problems(setup: Setup) -> Iterator[str]:
@@ -199,7 +191,7 @@ def _plan_problems(setup: Setup) -> Iterator[str]:
         yield f"there is no point to measure. Left out: {reasons}" if reasons else "the procedure has no points"
     for step in plan.steps:
         for output in _outputs_of(step):
-            if reason := beyond_limits(output, setup.bench.file.limits):
+            if reason := setup.bench.file.limits.exceeded_by(output.value, output.unit):
                 yield f"{step.title}: {output} is {reason}"
             if output.hazardous and (step.proof is None or step.proof.output.hazardous):
                 yield f"{step.title}: a hazardous voltage needs its wiring proved at a harmless level first"

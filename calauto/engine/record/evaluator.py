@@ -8,12 +8,12 @@ from calauto.doubts import as_deviation
 from calauto.engine.evaluation.judging import SCATTER, is_wild
 from calauto.engine.evaluation.scope import scope_of
 from calauto.engine.record.history import Attempt, Record, read_record
+from calauto.messages import name_some
 from calauto.methods.plan import Plan, Point
 from calauto.records.journal import Event
 from calauto.results import AdjustmentResult, Decision, Equipment, Figure, Phase, PointResult, RunResult, worst_decision
 
 _LEAST_TUR = 3.0
-_POINTS_NAMED = 3
 _UNDECIDED = "the uncertainty with this standard is too large for the rule, which leaves a sound unit undecided"
 
 
@@ -241,11 +241,6 @@ def grouped_warnings(points: Iterable[PointResult], plan: Plan, zeros: Iterable[
         for warning in (*point.warnings, *poor):
             carriers.setdefault(warning, {})[plan.titles[point.key]] = None
     return [f"{warning.rstrip('.')}: {name_some(list(names))}" for warning, names in carriers.items()]
-
-
-def name_some(names: list[str]) -> str:
-    rest = len(names) - _POINTS_NAMED
-    return "; ".join(names) if rest <= 1 else f"{'; '.join(names[:_POINTS_NAMED])}; and {rest} more"
 
 
 def _span(values: Iterable[float | None]) -> tuple[float, float] | None:

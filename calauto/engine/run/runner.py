@@ -23,10 +23,10 @@ from calauto.engine.safety.sources import StandbyUnconfirmed
 from calauto.engine.setup import Setup
 from calauto.engine.station import Station
 from calauto.errors import CalautoError, InputError, OperatorNeeded, PreflightError, StoreError
+from calauto.files.table_choices import reading_with
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import Conditions
 from calauto.instruments.simulation import Simulation, simulate
-from calauto.methods.table_choices import reading_with
 from calauto.records.journal import Event, Journal
 from calauto.results import Phase, RunResult, adapter
 

@@ -12,7 +12,6 @@ from calauto.engine.safety.guardian import Guardian
 from calauto.errors import CalautoError, InstrumentError, RunStopped
 from calauto.instruments.bench import Limits
 from calauto.instruments.interfaces import Calibrator, Output
-from calauto.quantities import format_quantity
 
 _STANDBY_TRIES = 3
 _SLOW_SECONDS = 3.0
@@ -45,14 +44,6 @@ def if_slow(warn: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
-
-
-def beyond_limits(output: Output, limits: Limits) -> str:
-    """Why the bench may not source this; empty if it may."""
-    limit = limits.of(output.unit)
-    if limit is None or abs(output.value) <= limit:
-        return ""
-    return f"beyond the bench's limit of {format_quantity(limit, output.unit)}"
 
 
 class Sources:
@@ -89,7 +80,7 @@ class Sources:
     def energise(self, role: str, output: Output) -> float:
         """Returns the value that the source reports. One that is live goes to the new output without a break."""
         driver = self._drivers[role]
-        if reason := beyond_limits(output, self._limits):
+        if reason := self._limits.exceeded_by(output.value, output.unit):
             raise RunStopped(f"{output} is {reason}")
         with self.lock:
             # Under the lock, so that nothing is energised once a stop has put the sources in standby.

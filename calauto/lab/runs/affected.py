@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from calauto.engine.evaluation.judging import is_wild
 from calauto.engine.preflight import doubts
-from calauto.engine.record.evaluator import Evaluator, name_some
+from calauto.engine.record.evaluator import Evaluator
 from calauto.engine.record.history import Record, read_record
 from calauto.engine.setup import Setup, make_setup
 from calauto.errors import CalautoError, InputError
@@ -18,6 +18,7 @@ from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.models.datasheet_file import load_datasheet
 from calauto.lab.runs.replacements import withdrawn_in_error
 from calauto.lab.runs.wrongly_counted import wrongly_counted
+from calauto.messages import name_some
 from calauto.methods.plan import EDITION
 from calauto.plugins import is_shipped, shipped_files
 from calauto.records.journal import Event

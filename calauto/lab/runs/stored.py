@@ -80,7 +80,7 @@ def with_void_points(store: "Store", result: RunResult) -> RunResult:
         for each in suspects:
             point = planned[each.key]
             taken = record.taken_for(point, record.complete(each.phase, point.steps[-1])[-1])
-            void[each.phase, each.key] = record.setup.method.measurand(point, taken).invalid
+            void[each.phase, each.key] = record.setup.method.budget(point, taken).invalid
     except InputError:
         return result  # its method's plug-in is missing
     return replace(result, points=[replace(each, void=void.get((each.phase, each.key), "")) for each in result.points])

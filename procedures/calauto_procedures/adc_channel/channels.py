@@ -3,10 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from calauto.errors import InputError
-from calauto.files import Document
-from calauto.instruments.bench import Bench
-from calauto.quantities import canonical_unit, unit_info
+from calauto.methods import Bench, Document, InputError, canonical_unit, unit_info
 from calauto_procedures.adc_channel.equations import Relation, constants_of
 from calauto_procedures.adc_channel.front_end import FrontEnd
 from calauto_procedures.adc_channel.procedure import AdcProcedure, ChannelKeys

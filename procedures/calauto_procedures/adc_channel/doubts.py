@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from calauto.doubts import Doubt
-from calauto.methods.plan import Plan
+from calauto.methods import Doubt, Plan
 from calauto_procedures.adc_channel.channels import Channels
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.stimulus import Stimulus

@@ -2,9 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from calauto.analysis.budget_file import InputSpec
-from calauto.errors import InputError
-from calauto.files import Document
+from calauto.methods import Document, InputError, InputSpec
 from calauto.uncertainty import Input, Model
 from calauto_procedures.adc_channel.procedure import Equations
 

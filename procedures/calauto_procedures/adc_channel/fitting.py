@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from calauto.results import Figure, PointResult
-from calauto.uncertainty.components import effective_dof, is_scatter
-from calauto.uncertainty.coverage import DEFAULT_PROBABILITY
+from calauto.methods import Figure, PointResult, coverage_factor
 from calauto.uncertainty.statistics import fit_polynomial
-from calauto.uncertainty.student import student_factor
 from calauto_procedures.adc_channel.front_end import COUNTS, DEAD_ZONE, QUANTISATION
 
 Array = NDArray[np.float64]
@@ -40,8 +37,8 @@ class Sweep:
             repeats: dict[tuple[str, str], int] = {}
             for row in point.budget:
                 signed = row.sensitivity * row.u
-                if row.input == "raw" and is_scatter(row.name):
-                    self._scatter[index], self._dofs[index] = abs(signed), row.dof or math.inf
+                if row.input == "raw" and row.dof is not None:  # only the scatter has degrees of freedom
+                    self._scatter[index], self._dofs[index] = abs(signed), row.dof
                 elif row.input in ("raw", "input_offset") and row.name in (QUANTISATION, COUNTS, DEAD_ZONE):
                     grain[index] = math.hypot(grain[index], signed)
                 elif row.input in ("standard", "loading", "further_terms") or row.input.startswith("standard_"):
@@ -114,6 +111,6 @@ class Sweep:
     def _figure(self, name: str, weights: Array, unit: str, more: float = 0.0) -> Figure:
         first = self.points[0]
         u = math.hypot(math.sqrt(max(float(weights @ self.covariance @ weights), 0.0)), more)
-        dof = effective_dof(u, zip((weights * self._scatter).tolist(), self._dofs.tolist(), strict=True))
-        k = student_factor(first.coverage_probability or DEFAULT_PROBABILITY, max(dof, 1.0)) if u else None
+        scatter = zip((weights * self._scatter).tolist(), self._dofs.tolist(), strict=True)
+        k = coverage_factor(u, scatter, first.coverage_probability) if u else None
         return Figure(first.phase, name, float(weights @ self.errors), unit, k and k * u, first.channel, k=k)

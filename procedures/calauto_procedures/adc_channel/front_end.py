@@ -5,14 +5,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from calauto.errors import InputError
-from calauto.files import Document
-from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
-from calauto.instruments.models.datasheet import FUNCTION_UNITS, Spec, same
-from calauto.methods.method import Series
-from calauto.quantities import canonical_unit, convert, format_quantity, to_amount, to_unit, unit_info
-from calauto.quantities.scales import is_temperature
+from calauto.methods import (
+    FUNCTION_UNITS,
+    BenchInstrument,
+    Document,
+    InputError,
+    Series,
+    Specification,
+    canonical_unit,
+    convert,
+    format_quantity,
+    is_temperature,
+    same_value,
+    to_amount,
+    to_unit,
+    unit_info,
+)
 from calauto.uncertainty import Component, Input
 from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.procedure import AdcProcedure, Converter, Timer
@@ -63,7 +72,7 @@ class FrontEnd:
         is_needed = procedure.tolerance is None or keys.resolution is None
         self._rows = [row for row in self._makers_rows if is_needed or row.function == self.function]
         self._rows_unit = (self._rows and self.unit and edition >= 2 and self._rows[0].unit) or self.unit
-        self._rows_used: Sequence[Spec] = ()
+        self._rows_used: Sequence[Specification] = ()
         self.limits = (-math.inf, math.inf)
         self.derived: list[str] = []
         self.constants: dict[str, Input] = {}
@@ -97,7 +106,7 @@ class FrontEnd:
             return
         if self.range is None and (spec := self.row(max(map(abs, readings)))):
             self.range = convert(spec.range, self._rows_unit, self.unit)
-        self._rows_used = [row for row in self._rows if same(row.range, self._in_rows_unit(self.range))]
+        self._rows_used = [row for row in self._rows if same_value(row.range, self._in_rows_unit(self.range))]
         if not self._rows_used:
             known = ", ".join(dict.fromkeys(format_quantity(row.range, self._rows_unit) for row in self._rows))
             cause = f"the {self._member.label} has no such {self.function} range for these points, only {known}"
@@ -112,11 +121,11 @@ class FrontEnd:
             top = max(values if row.signed else map(abs, values))
             # A band that ends at 0 degC or below is no range that a share could be taken of.
             is_positive = not row.signed or convert(row.range, row.unit, "degC") > 1e-9
-            if is_positive and (top <= row.maximum or same(top, row.maximum)):
+            if is_positive and (top <= row.maximum or same_value(top, row.maximum)):
                 return convert(row.range, row.unit, self.unit)
         return None
 
-    def row(self, reading: float) -> Spec | None:
+    def row(self, reading: float) -> Specification | None:
         if not self._rows:
             return None
         value, span = convert(reading, self.unit, self._rows_unit), self._in_rows_unit(self.range)
@@ -196,7 +205,7 @@ class FrontEnd:
             left, right = (middle, right) if (transfer(middle) - value) * miss > 0 else (left, middle)
         return float(f"{left:.12g}")
 
-    def _datasheet_rows(self, stimulus: str, edition: int) -> Sequence[Spec]:
+    def _datasheet_rows(self, stimulus: str, edition: int) -> Sequence[Specification]:
         """Those of the input's function. A `value` may also stand under the name of what is measured."""
         procedure, specs = self._procedure, self._member.datasheet.specs if self._member.datasheet else {}
         if self.function in specs or self.function != "value" or edition < 2:

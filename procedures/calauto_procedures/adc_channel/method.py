@@ -9,13 +9,24 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from calauto.doubts import Doubt
-from calauto.errors import InputError
 from calauto.instruments.interfaces import Instrument
-from calauto.methods.method import Adjustment, Method, PhaseReadings, PointBudget, Role, Series, Summary
-from calauto.methods.plan import Plan, Point, Step
-from calauto.quantities.scales import is_temperature
-from calauto.results import Phase, PointResult
+from calauto.methods import (
+    Adjustment,
+    Doubt,
+    InputError,
+    Method,
+    Phase,
+    PhaseReadings,
+    Plan,
+    Point,
+    PointBudget,
+    PointResult,
+    Role,
+    Series,
+    Step,
+    Summary,
+    is_temperature,
+)
 from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures.adc_channel.channels import Channel, Channels, item_role
 from calauto_procedures.adc_channel.doubts import load_doubts, procedure_doubts, unused_keys
@@ -61,7 +72,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         yield from setting_doubts(replace(plan, points=tuple(filter(self._has_makers_limits, plan.points))), self.bench)
         yield from load_doubts(plan, self.procedure, self._stimulus, self._channels)
 
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
         channel, front = self._channels.by_name[point.channel], self._channels.front_end
         series = taken.series[point.steps[-1]]
         readings, settings = series.values(channel=point.channel), series.settings.get(self._channels.member.role, {})
@@ -225,7 +236,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         """Zero where the point has no budget, which pre-flight reports."""
         taken = PhaseReadings("as-found", {key: self.ideal(self._plan.step[key]) for key in point.steps})
         with suppress(InputError):
-            budget = self.measurand(point, taken).budget
+            budget = self.budget(point, taken).budget
             values = {name: each.value for name, each in budget.inputs.items()}
             units = {name: each.unit for name, each in budget.inputs.items()}
             return Model(budget.model).evaluate(values, {**units, **budget.units})["error"]

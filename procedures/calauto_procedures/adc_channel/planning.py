@@ -4,14 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from calauto.dialogue import Hookup
-from calauto.errors import InputError
-from calauto.files import Document
 from calauto.instruments.interfaces import Expectation, Output, Request
-from calauto.methods.plan import Drive, Plan, Point, Read, Step, WiringCheck
-from calauto.plugins import load_plugin
-from calauto.quantities import convert
-from calauto.quantities.scales import is_temperature
+from calauto.methods import (
+    Document,
+    Drive,
+    Hookup,
+    InputError,
+    Plan,
+    Point,
+    Read,
+    Step,
+    WiringCheck,
+    convert,
+    is_temperature,
+)
 from calauto_procedures.adc_channel.channels import Channel, Channels
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.procedure import AdcProcedure
@@ -30,7 +36,7 @@ class Planner:
         self._procedure, self._document = procedure, document
         self._stimulus, self._channels = stimulus, channels
         self._front, self._item = channels.front_end, channels.member
-        self._is_meter = getattr(load_plugin("drivers", self._item.entry.driver), "kind", "") == "meter"
+        self._is_meter = getattr(self._item.driver_class, "kind", "") == "meter"
 
     def plan(self) -> Plan:
         levels, degree = self._stimulus.levels, self._procedure.degree

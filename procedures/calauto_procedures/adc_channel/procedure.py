@@ -4,10 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from calauto.analysis.budget_file import ComponentSpec, InputSpec
-from calauto.errors import InputError
-from calauto.files import Amount, FileModel
-from calauto.methods.procedure import Procedure
+from calauto.methods import Amount, ComponentSpec, FileModel, InputError, InputSpec, Procedure
 from calauto_procedures.common.tolerances import ToleranceSpec
 from calauto_procedures.electrical.leads import Leads
 from calauto_procedures.electrical.points import MeterOptions

@@ -3,14 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from calauto.files import Row
-from calauto.instruments.models.datasheet import same
-from calauto.methods.method import Series
-from calauto.methods.plan import Plan, Point
-from calauto.methods.procedure import Procedure
-from calauto.quantities import format_quantity
-from calauto.results import Phase
-from calauto_procedures.common.readings_file import ReadingsFile, phase_of
+from calauto.methods import Phase, Plan, Point, Procedure, ReadingsFile, Series, TableRow, format_quantity, same_value
 
 _DIRECTIONS = {"": "", "up": "rising", "rising": "rising", "down": "falling", "falling": "falling"}
 
@@ -30,14 +23,14 @@ def read_channel_file(
         if direction is None:
             raise row.error("direction", f"{row.text('direction')!r} is neither rising nor falling")
         sweep = points[channel]
-        found = [index for index, point in enumerate(sweep) if same(sum(point.details["level"]), value)]
+        found = [index for index, point in enumerate(sweep) if same_value(sum(point.details["level"]), value)]
         if direction:
             found = [index for index in found if sweep[index].label == direction]
         if not found:
             raise row.error(
                 "nominal", f"the procedure has no point at {format_quantity(value, unit)} {direction}".strip()
             )
-        place = (phase_of(row), channel)
+        place = (file.phase_of(row), channel)
         if len(found) > 1:
             found = [index for index in found if 0 <= index - reached.get(place, 0) <= 1]
             if not found:
@@ -47,7 +40,7 @@ def read_channel_file(
     return file.complete()
 
 
-def _channel(row: Row, points: Mapping[str, list[Point]]) -> str:
+def _channel(row: TableRow, points: Mapping[str, list[Point]]) -> str:
     written = row.text("channel")
     if len(points) == 1 and (not written or "" in points):
         if written and "" in points:

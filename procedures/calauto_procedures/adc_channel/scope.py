@@ -4,12 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from calauto.engine.record.evaluator import name_some
-from calauto.errors import InputError
-from calauto.methods.plan import Point
-from calauto.plugins import load_plugin
-from calauto.quantities import format_quantity
-from calauto.quantities.scales import is_temperature
+from calauto.methods import InputError, Point, format_quantity, is_temperature, name_some
 from calauto_procedures.adc_channel.channels import Channels
 
 _WIDEST_GAP = 0.25  # of the span, at either end
@@ -20,7 +15,7 @@ def missed_channels(channels: Channels) -> Iterator[str]:
     member = channels.member
     if member.datasheet is not None and member.datasheet.channels:
         return  # the engine counts them
-    listed = getattr(load_plugin("drivers", member.entry.driver), "channel_names", lambda member: ())(member)
+    listed = getattr(member.driver_class, "channel_names", lambda member: ())(member)
     known = list(listed) or channels.wired
     tested = {name.casefold() for name in channels.by_name}
     if len(known) > 1 and (rest := [name for name in known if name.casefold() not in tested]):

@@ -4,22 +4,33 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from calauto.dialogue import Hookup, Lead
-from calauto.engine.preflight.paperwork import uncovered_problem
-from calauto.errors import InputError
-from calauto.files import Document
-from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, same
-from calauto.methods.method import Role, Series
-from calauto.quantities import canonical_unit, convert, format_quantity, parse_quantity, to_unit, unit_info
-from calauto.results import StandardUse
+from calauto.methods import (
+    FUNCTION_UNITS,
+    Bench,
+    Document,
+    Hookup,
+    InputError,
+    Lead,
+    Role,
+    Series,
+    Specification,
+    StandardUse,
+    canonical_unit,
+    convert,
+    format_quantity,
+    parse_quantity,
+    same_value,
+    to_unit,
+    unit_info,
+)
 from calauto.uncertainty import Component, Input
 from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.common import standards
 from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.circuit import AC_FUNCTIONS
 
 Level = tuple[float, ...]
 """One value of the stimulus, as the parts that add up to it."""
@@ -123,7 +134,7 @@ class Stimulus:
             leads += [Lead(self.role, end, item, to) for end, to in zip(ends, inputs, strict=True)]
         return Hookup("four-wire" if output.function == "ohm4" else "voltage", tuple(leads))
 
-    def row(self, value: float) -> Spec | None:
+    def row(self, value: float) -> Specification | None:
         """The standard's datasheet row. Weights and the like have no datasheet."""
         member = self._bench[self.role]
         if self.by_operator and member.datasheet is None:
@@ -205,9 +216,11 @@ class Stimulus:
         certificate = member.certificate
         points = certificate.certified_points(self.function) if certificate else []
         if certificate is None or not points:
-            raise InputError(uncovered_problem(member, self.function))
+            raise InputError(member.not_certified_for(self.function))
         for point in points:
-            if same(convert(point.nominal, point.unit, self.unit), value) and same(point.frequency, self.frequency):
+            if same_value(convert(point.nominal, point.unit, self.unit), value) and same_value(
+                point.frequency, self.frequency
+            ):
                 break
         else:
             if value == 0 and unit_info(self.unit).dimension in (unit_info(each).dimension for each in ("kg", "N")):
@@ -228,7 +241,7 @@ class Stimulus:
             warnings=(),
         )
 
-    def _source_row(self, output: Output) -> Spec:
+    def _source_row(self, output: Output) -> Specification:
         row = electrical.source_row(self._bench, self._bench[self.role], output)
         if isinstance(row, str):
             raise InputError(f"{output}: {row}")
@@ -264,7 +277,7 @@ class Stimulus:
             levels = [(0.0 if abs(value) < 1e-12 * (high - low) else float(f"{value:.12g}"),) for value in values]
         levels.sort(key=sum)
         for index in range(1, len(levels)):
-            if same(sum(levels[index - 1]), sum(levels[index])):
+            if same_value(sum(levels[index - 1]), sum(levels[index])):
                 raise InputError(f"{self.describe(levels[index])} is there twice; `sweep` gives the way back")
         return levels
 

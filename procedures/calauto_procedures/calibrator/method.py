@@ -6,14 +6,25 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from calauto.doubts import Doubt
-from calauto.errors import InputError
-from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Output, Request, Setting
-from calauto.instruments.models.datasheet import Spec
-from calauto.methods.method import Method, PhaseReadings, PointBudget, Role, Series
-from calauto.methods.plan import Drive, Plan, Point, Read, Step
-from calauto.results import LeftOut, Phase
+from calauto.methods import (
+    BenchInstrument,
+    Doubt,
+    Drive,
+    InputError,
+    LeftOut,
+    Method,
+    Phase,
+    PhaseReadings,
+    Plan,
+    Point,
+    PointBudget,
+    Read,
+    Role,
+    Series,
+    Specification,
+    Step,
+)
 from calauto.uncertainty import Budget, Input
 from calauto_procedures.common import standards, unsettled
 from calauto_procedures.common.tolerances import ErrorLimits, Limits
@@ -70,7 +81,7 @@ class CalibratorMethod(Method[ElectricalProcedure]):
         method = CalibratorMethod(self.procedure.model_copy(update={"thorough": False}), self.bench, self.document)
         return without_further_points(method.plan(), self.procedure)
 
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
         series = taken.series[point.key]
         output = Output(point.function, point.nominal, point.frequency)
         source, meter = self._rows(output)
@@ -168,7 +179,7 @@ class CalibratorMethod(Method[ElectricalProcedure]):
                 for output in dict.fromkeys(outputs):
                     yield PointSpec(function=function, nominal=output.value, frequency=output.frequency)
 
-    def _further_outputs(self, row: Spec, top: Output) -> Iterator[Output]:
+    def _further_outputs(self, row: Specification, top: Output) -> Iterator[Output]:
         """The bottom and the middle of a range, for an offset and a bow, and for AC its highest frequency."""
         sheet = self.bench["calibrator"].sheet
         bottom = max([row.minimum, *(span for span in sheet.ranges(row.function) if span < row.range)])
@@ -240,7 +251,7 @@ class CalibratorMethod(Method[ElectricalProcedure]):
             },
         )
 
-    def _limits(self, spec: PointSpec, row: Spec, meter: Spec) -> ErrorLimits:
+    def _limits(self, spec: PointSpec, row: Specification, meter: Specification) -> ErrorLimits:
         tolerance, value = self.procedure.tolerance if spec.tolerance is None else spec.tolerance, spec.output.value
         if tolerance is None:
             limit = standards.rated_limit(row, value, meter.test_current)

@@ -9,20 +9,28 @@ from typing import Any
 from pydantic import Field
 
 from calauto.conformity import Rule
-from calauto.errors import InputError
-from calauto.files import Amount
 from calauto.instruments.interfaces import Expectation
-from calauto.instruments.models.datasheet import same
-from calauto.methods.method import PhaseReadings, PointBudget, Role, Series
-from calauto.methods.plan import Plan, Point, Read, Step
-from calauto.quantities import to_unit
-from calauto.results import Phase
+from calauto.methods import (
+    Amount,
+    InputError,
+    Phase,
+    PhaseReadings,
+    Plan,
+    Point,
+    PointBudget,
+    Read,
+    ReadingsFile,
+    Role,
+    Series,
+    Step,
+    same_value,
+    to_unit,
+)
 from calauto.uncertainty import Budget, Component, Coverage, Input
 from calauto_procedures.caliper.points import BlockSet, gaps, spread_points
 from calauto_procedures.common import standards
 from calauto_procedures.common.checklist import check_steps, enter_checks
 from calauto_procedures.common.listed_points import ListedPoint, point_of
-from calauto_procedures.common.readings_file import ReadingsFile
 from calauto_procedures.common.tolerances import limits_of
 from calauto_procedures.dimensional.blocks import stack_of, uncertified
 from calauto_procedures.dimensional.method import LengthMethod, believable, millimetres, wrong_unit
@@ -92,7 +100,7 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
             missed.append(f"{self._count - len(sizes)} of the {self._count} sizes that a full calibration takes")
         return Plan(steps=tuple(steps), points=tuple(points), not_tested=tuple(missed), limited=bool(missed))
 
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
         series, row = taken.series[point.key], self.row(point.nominal)
         readings, (more, warnings) = self.lengths(series, "point"), self.thermal(row, point.nominal, series)
         if self.edition >= 2:
@@ -173,7 +181,7 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
     def _stack(self, spec: CaliperPoint, nominal: float) -> list[float]:
         if spec.blocks is not None:
             sizes = [to_unit(size, "mm") for size in spec.blocks]
-            if not same(sum(sizes), nominal) or len(set(sizes)) < len(sizes):
+            if not same_value(sum(sizes), nominal) or len(set(sizes)) < len(sizes):
                 raise InputError(f"the blocks must add up to {millimetres(nominal)}, each used once")
             return sizes
         stack = self._blocks.stack(nominal) if nominal else []

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations, pairwise
 
-from calauto.errors import InputError
-from calauto.quantities import format_quantity
+from calauto.methods import InputError, format_quantity
 
 _PER_MM = 10**6  # sizes are whole nanometres here, so that sums are exact
 

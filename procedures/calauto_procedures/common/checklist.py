@@ -2,11 +2,7 @@
 
 from collections.abc import Mapping
 
-from calauto.engine.record.evaluator import name_some
-from calauto.errors import InputError
-from calauto.files import Row
-from calauto.methods.plan import Plan, Step
-from calauto_procedures.common.readings_file import ReadingsFile
+from calauto.methods import InputError, Plan, ReadingsFile, Step, TableRow, name_some
 
 _PREFIX = "check:"
 _ANSWERS = dict.fromkeys(("pass", "passed", "yes", "ok"), True) | dict.fromkeys(("fail", "failed", "no"), False)
@@ -17,7 +13,7 @@ def check_steps(checks: Mapping[str, str]) -> list[Step]:
     return [Step(key=_PREFIX + name, title=text or name, check=text or name) for name, text in checks.items()]
 
 
-def enter_checks(file: ReadingsFile, plan: Plan, column: str) -> list[Row]:
+def enter_checks(file: ReadingsFile, plan: Plan, column: str) -> list[TableRow]:
     """Takes the rows that name a `check`, with its outcome in `column`, and returns the others."""
     steps = {step.key.removeprefix(_PREFIX).lower(): step for step in plan.steps if step.check}
     open_steps, others = dict(steps), []

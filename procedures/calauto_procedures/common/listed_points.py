@@ -5,12 +5,17 @@ from typing import Any
 
 from pydantic import Field
 
-from calauto.analysis.budget_file import ComponentSpec
-from calauto.files import Amount, Row, ShortFormModel
-from calauto.instruments.models.datasheet import same
-from calauto.methods.plan import Plan, Point
-from calauto.methods.procedure import MOST_READINGS
-from calauto.quantities import format_quantity
+from calauto.methods import (
+    Amount,
+    ComponentSpec,
+    Plan,
+    Point,
+    ReadingCount,
+    ShortFormModel,
+    TableRow,
+    format_quantity,
+    same_value,
+)
 from calauto_procedures.common.tolerances import ErrorLimits, ToleranceSpec
 
 
@@ -20,7 +25,7 @@ class ListedPoint(ShortFormModel):
     nominal: Amount
     label: str = ""
     tolerance: ToleranceSpec | None = Field(None, description="In place of the procedure's.")
-    readings: int | None = Field(None, ge=1, le=MOST_READINGS)
+    readings: ReadingCount | None = Field(None)
     terms: list[ComponentSpec] = Field([], description="Added to this point's budget.")
 
     short_key = "nominal"
@@ -32,7 +37,7 @@ class ListedPoint(ShortFormModel):
         self, function: str, nominal: float, unit: str, limits: ErrorLimits, earlier: Sequence[Point]
     ) -> Point:
         """It rests on one step, of the same key. A value that comes again is numbered."""
-        count = sum(same(point.nominal, nominal) for point in earlier)
+        count = sum(same_value(point.nominal, nominal) for point in earlier)
         key = f"at:{nominal:.12g}" + (f"#{count + 1}" if count else "")
         return Point(
             key=key,
@@ -53,12 +58,12 @@ def term_details(terms: Sequence[ComponentSpec]) -> dict[str, Any]:
     return {"terms": [term.model_dump(mode="json", exclude_unset=True) for term in terms]} if terms else {}
 
 
-def point_of(row: Row, plan: Plan) -> Point:
+def point_of(row: TableRow, plan: Plan) -> Point:
     """By the columns `nominal` and `label`, of which only as much is needed as tells the points apart."""
     points = list(plan.points)
     if row.text("nominal"):
         nominal = row.amount("nominal", points[0].unit)
-        points = [point for point in points if same(point.nominal, nominal)]
+        points = [point for point in points if same_value(point.nominal, nominal)]
         if not points:
             raise row.error("nominal", "the procedure has no such point. `calauto plan` lists its points")
     if label := row.text("label"):

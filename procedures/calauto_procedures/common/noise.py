@@ -3,8 +3,7 @@
 import math
 from dataclasses import replace
 
-from calauto.instruments.bench import BenchInstrument
-from calauto.methods.plan import Point
+from calauto.methods import BenchInstrument, Point
 from calauto.uncertainty import Component
 
 

@@ -4,13 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from calauto.engine.preflight.paperwork import uncovered_problem
-from calauto.errors import InputError
-from calauto.instruments.bench import BenchInstrument
-from calauto.instruments.models.datasheet import Spec
-from calauto.methods.procedure import Procedure
-from calauto.quantities import format_quantity, to_unit
-from calauto.results import StandardUse
+from calauto.methods import BenchInstrument, InputError, Procedure, Specification, StandardUse, format_quantity, to_unit
 from calauto.uncertainty import Component
 
 
@@ -28,7 +22,7 @@ class StandardTerms:
 def standard_terms(
     procedure: Procedure,
     member: BenchInstrument,
-    spec: Spec,
+    spec: Specification,
     nominal: float,
     frequency: float | None,
     temperature: float | None,
@@ -43,7 +37,7 @@ def standard_terms(
     """
     certified = member.certificate.near(member.sheet, spec, nominal, frequency) if member.certificate else None
     if certified is None:
-        raise InputError(uncovered_problem(member, spec.function))
+        raise InputError(member.not_certified_for(spec.function))
     limit, treatment = source_limit(spec, nominal, test_current), procedure.corrections
     if treatment == "ignore":
         require_ignorable(member, spec, nominal, certified.correction)
@@ -72,7 +66,7 @@ def ignored_terms(name: str, correction: float, count: float | None) -> list[Com
     return [Component.standard(name, abs(correction))] if abs(correction) > 0.1 * (count or 0.0) else []
 
 
-def require_ignorable(member: BenchInstrument, spec: Spec, nominal: float, correction: float) -> None:
+def require_ignorable(member: BenchInstrument, spec: Specification, nominal: float, correction: float) -> None:
     limit = spec.limit(nominal)
     if abs(correction) > limit:
         at, found, allowed = (format_quantity(each, spec.unit) for each in (nominal, correction, limit))
@@ -82,12 +76,12 @@ def require_ignorable(member: BenchInstrument, spec: Spec, nominal: float, corre
         )
 
 
-def limit_term(name: str, spec: Spec, limit: float) -> Component:
+def limit_term(name: str, spec: Specification, limit: float) -> Component:
     """Rectangular, unless the datasheet states a confidence level (GUM 4.3.4, 4.3.7)."""
     return Component.rectangular(name, limit) if spec.k is None else Component.expanded(name, limit, spec.k)
 
 
-def rated_limit(spec: Spec, value: float, current: float | None) -> float:
+def rated_limit(spec: Specification, value: float, current: float | None) -> float:
     """The maker's limit, with a two-wire resistance's offset voltage over this test current.
 
     Where the meter's current is not known, the source's row says which to presume.
@@ -98,7 +92,7 @@ def rated_limit(spec: Spec, value: float, current: float | None) -> float:
     return spec.limit(value) + to_unit(spec.row.offset_voltage, "V") * (1 / current - presumed)
 
 
-def low_current_limit(spec: Spec, current: float | None) -> float:
+def low_current_limit(spec: Specification, current: float | None) -> float:
     """What a sourced resistance's limit gains below the row's least test current.
 
     5500A Service Manual, page 1-9; 5700A/5720A manual, table 1-12.
@@ -111,17 +105,17 @@ def low_current_limit(spec: Spec, current: float | None) -> float:
     return to_unit(row.low_current_voltage, "V") * (1 / current - 1 / least)
 
 
-def source_limit(spec: Spec, value: float, current: float | None) -> float:
+def source_limit(spec: Specification, value: float, current: float | None) -> float:
     """The maker's limit, which for a sourced resistance depends on the meter's test current."""
     return rated_limit(spec, value, current) + low_current_limit(spec, current)
 
 
-def is_better(standard: Spec, item: Spec, value: float, current: float | None = None) -> bool:
+def is_better(standard: Specification, item: Specification, value: float, current: float | None = None) -> bool:
     """Whether the standard's limit is at most half the unit's, which leaves a guard band room to pass a sound one."""
     return source_limit(standard, value, current) <= item.limit(value) / 2
 
 
-def unverified(member: BenchInstrument, spec: Spec) -> list[str]:
+def unverified(member: BenchInstrument, spec: Specification) -> list[str]:
     return [f"the {member.model} datasheet's {spec.function} figures are unverified here"] if spec.unverified else []
 
 
@@ -130,7 +124,7 @@ def single_reading(member: BenchInstrument, readings: Sequence[float]) -> list[s
     return [] if len(readings) > 1 or member.by_hand else ["one reading shows no scatter, so U leaves out the noise"]
 
 
-def noise_terms(reader: BenchInstrument, item: Spec, readings: Sequence[float]) -> list[Component]:
+def noise_terms(reader: BenchInstrument, item: Specification, readings: Sequence[float]) -> list[Component]:
     """For one reading over a bus, which shows no scatter. `item` is the row of the unit under test.
 
     The part of its limit that does not grow with the value must hold its noise, so is taken as three deviations.
@@ -143,7 +137,7 @@ def noise_terms(reader: BenchInstrument, item: Spec, readings: Sequence[float]) 
 
 
 def temperature_term(
-    member: BenchInstrument, spec: Spec, value: float, temperature: float | None
+    member: BenchInstrument, spec: Specification, value: float, temperature: float | None
 ) -> tuple[list[Component], list[str]]:
     """The coefficient over the degrees by which the room is outside the datasheet's band, and any warning."""
     excess = _degrees_outside(member, temperature)
@@ -158,7 +152,9 @@ def temperature_term(
     return [limit_term("temperature", spec, per_degree * excess)], warnings
 
 
-def temperature_problem(procedure: Procedure, used: Iterable[tuple[BenchInstrument, Spec]], temperature: float) -> str:
+def temperature_problem(
+    procedure: Procedure, used: Iterable[tuple[BenchInstrument, Specification]], temperature: float
+) -> str:
     """`Method.temperature_problem` for a method whose budgets take `temperature_term` of each of these rows."""
     low, high = procedure.environment.temperature_limits
     for member, spec in used:
@@ -168,7 +164,7 @@ def temperature_problem(procedure: Procedure, used: Iterable[tuple[BenchInstrume
     return "" if low - 15 <= temperature <= high + 15 else f"far outside {low:g} to {high:g} degC"
 
 
-def _floor(spec: Spec) -> float:
+def _floor(spec: Specification) -> float:
     return spec.accuracy.limit(0.0, range=spec.range, resolution=spec.resolution)
 
 

@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-from calauto.errors import InputError
-from calauto.methods.plan import Point
-from calauto.quantities import convert, unit_info
+from calauto.methods import InputError, Point, convert, unit_info
 from calauto.uncertainty import Input
 
 _SCALE_SLIP = 100.0  # K. Mixing the scales makes an error of 255 K or more

@@ -5,9 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from calauto.errors import InputError
-from calauto.files import Amount, FileModel
-from calauto.quantities import Accuracy, format_quantity, to_amount, to_unit
+from calauto.methods import Accuracy, Amount, FileModel, InputError, format_quantity, to_amount, to_unit
 
 ErrorLimits = tuple[float | None, float | None]
 """Lower and upper. None is an open side."""

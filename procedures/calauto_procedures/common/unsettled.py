@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from calauto.methods.plan import Point
+from calauto.methods import Point
 from calauto.uncertainty import Component
 
 WARNING = "the readings drift within the series, and may not have settled"

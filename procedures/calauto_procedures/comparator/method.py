@@ -8,19 +8,30 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from calauto.analysis.budget_inputs import PooledSpec
-from calauto.doubts import Doubt
-from calauto.errors import InputError
 from calauto.instruments.interfaces import Expectation
-from calauto.methods.method import PhaseReadings, PointBudget, Role, Series, Summary
-from calauto.methods.plan import Plan, Point, Step
-from calauto.quantities import convert, to_unit
-from calauto.results import Figure, Phase, PointResult
+from calauto.methods import (
+    Doubt,
+    Figure,
+    InputError,
+    Phase,
+    PhaseReadings,
+    Plan,
+    Point,
+    PointBudget,
+    PointResult,
+    PooledSpec,
+    ReadingsFile,
+    Role,
+    Series,
+    Step,
+    Summary,
+    convert,
+    to_unit,
+)
 from calauto.uncertainty import Budget, Component, Input
 from calauto_procedures.common import standards
 from calauto_procedures.common.checklist import check_steps, enter_checks
 from calauto_procedures.common.listed_points import ListedPoint, point_of
-from calauto_procedures.common.readings_file import ReadingsFile
 from calauto_procedures.common.tolerances import limits_of
 from calauto_procedures.dimensional.blocks import conforming_limit
 from calauto_procedures.dimensional.method import LengthMethod, believable, mean_of, two_roundings, wrong_unit
@@ -111,7 +122,7 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
             return f"too far from 20 degC to correct the part and not the comparator's scale. {_SCALE_REMEDY}"
         return super().temperature_problem(temperature)
 
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
         series, spec = taken.series[point.key], self.row(point.nominal)
         lengths, digit = self._differences(series), spec.resolution or 0.0
         indicated, warnings = mean_of(point, lengths, self.procedure.repeatability, digit)

@@ -2,10 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from calauto.doubts import Doubt
-from calauto.methods.plan import Point
-from calauto.quantities import convert
-from calauto.quantities.scales import is_temperature
+from calauto.methods import Doubt, Point, convert, is_temperature
 from calauto_procedures.custom.terms import Term
 from calauto_procedures.electrical import circuit as electrical
 from calauto_procedures.electrical.leads import Leads

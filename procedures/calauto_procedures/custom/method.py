@@ -8,19 +8,30 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from calauto.doubts import Doubt
-from calauto.errors import InputError
-from calauto.methods.method import Method, PhaseReadings, PointBudget, Role, Series
-from calauto.methods.plan import Plan, Point, Step
-from calauto.quantities import convert, format_quantity, unit_info
-from calauto.quantities.scales import is_temperature
-from calauto.results import Phase, StandardUse
+from calauto.methods import (
+    Doubt,
+    InputError,
+    Method,
+    Phase,
+    PhaseReadings,
+    Plan,
+    Point,
+    PointBudget,
+    ReadingsFile,
+    Role,
+    Series,
+    StandardUse,
+    Step,
+    convert,
+    format_quantity,
+    is_temperature,
+    unit_info,
+)
 from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures.common import standards
 from calauto_procedures.common.checklist import enter_checks
 from calauto_procedures.common.listed_points import point_of
 from calauto_procedures.common.noise import may_hide_noise, noise_within_tolerance, of_mean
-from calauto_procedures.common.readings_file import ReadingsFile, enter_applied
 from calauto_procedures.common.temperatures import as_temperature, require_one_scale
 from calauto_procedures.custom.doubts import input_doubts, load_doubts
 from calauto_procedures.custom.planning import MOVED, Planner
@@ -71,7 +82,7 @@ class CustomMethod(Method[CustomProcedure]):
             series.readings[read.name, "".join(read.setting.channels)] = [value] * min(read.request.count, 3)
         return series
 
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
         procedure, series, found = self.procedure, taken.series[point.key], _Findings()
         terms, inputs = self._terms(point), {}
         for name, term in terms.items():
@@ -136,7 +147,7 @@ class CustomMethod(Method[CustomProcedure]):
             source = next((term for term in terms.values() if term.origin == "source"), None)
             if source is not None:
                 is_fixed = bool(source.row and source.row.row.fixed and source.value)
-                enter_applied(row, series, source.output, source.range, required=is_fixed)
+                file.enter_applied(row, series, source.output, source.range, required=is_fixed)
             elif row.text("applied"):
                 raise row.error("applied", "the procedure has no source")
         return file.complete()

@@ -7,14 +7,25 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any
 
-from calauto.dialogue import Hookup
-from calauto.errors import InputError
-from calauto.files import Document
-from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Expectation, Output, Request, Setting
-from calauto.methods.plan import Drive, Plan, Point, Read, Step, WiringCheck
-from calauto.quantities import convert, format_quantity, to_amount, to_unit, unit_info
-from calauto.quantities.scales import is_temperature
+from calauto.methods import (
+    Bench,
+    Document,
+    Drive,
+    Hookup,
+    InputError,
+    Plan,
+    Point,
+    Read,
+    Step,
+    WiringCheck,
+    convert,
+    format_quantity,
+    is_temperature,
+    to_amount,
+    to_unit,
+    unit_info,
+)
 from calauto_procedures.common.checklist import check_steps
 from calauto_procedures.common.tolerances import ErrorLimits, limits_of
 from calauto_procedures.custom.procedure import CustomPoint, CustomProcedure, lead_of

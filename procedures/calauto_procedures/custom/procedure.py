@@ -5,16 +5,22 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from calauto.analysis.budget_file import ComponentSpec
-from calauto.analysis.budget_inputs import Unit
-from calauto.dialogue import Lead
-from calauto.errors import InputError
-from calauto.files import Amount, FileModel, ShortFormModel
-from calauto.methods.procedure import MOST_READINGS, Procedure
+from calauto.methods import (
+    Amount,
+    ComponentSpec,
+    FileModel,
+    InputError,
+    Lead,
+    Procedure,
+    ReadingCount,
+    ShortFormModel,
+    canonical_unit,
+)
 from calauto_procedures.common.listed_points import ListedPoint
 from calauto_procedures.common.tolerances import ToleranceSpec
 from calauto_procedures.electrical.points import MeterOptions
 
+Unit = Annotated[str, AfterValidator(canonical_unit)]
 Origin = Literal["source", "read", "certificate", "constant"]
 Formula = str | float
 """An amount, or an expression in `nominal` and the inputs that are not read."""
@@ -75,7 +81,7 @@ class InputSpec(InputChange, ShortFormModel):
     channel: str = ""
     options: MeterOptions = {}
     resolution: Amount | None = Field(None, description="Where no datasheet gives it.")
-    readings: int | None = Field(None, ge=1, le=MOST_READINGS)
+    readings: ReadingCount | None = Field(None)
     proof: ProofSpec | None = None
 
     @property

@@ -4,16 +4,26 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from calauto.errors import InputError
-from calauto.files import Document
-from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, same
-from calauto.instruments.standards.certificate import Certified
-from calauto.quantities import convert, format_quantity, parse_quantity, to_unit, unit_info
+from calauto.methods import (
+    FUNCTION_UNITS,
+    Bench,
+    BenchInstrument,
+    CertifiedPoint,
+    Document,
+    InputError,
+    Specification,
+    convert,
+    format_quantity,
+    parse_quantity,
+    same_value,
+    to_unit,
+    unit_info,
+)
 from calauto.uncertainty import Model
 from calauto_procedures.custom.procedure import CustomPoint, CustomProcedure, Formula, InputSpec
 from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical.circuit import AC_FUNCTIONS
 
 NOMINAL = "nominal"
 _RESERVED = (NOMINAL, "error", "proof", "further_terms")
@@ -34,7 +44,7 @@ class Term:
     formula: str
     frequency: float | None
     range: float | None
-    row: Spec | None
+    row: Specification | None
 
     @property
     def origin(self) -> str:
@@ -51,18 +61,18 @@ class Term:
         return max(stated, (self.row.resolution if self.row else None) or 0.0)
 
     @property
-    def certified(self) -> list[Certified]:
+    def certified(self) -> list[CertifiedPoint]:
         """The points at this value on its role's certificate."""
         certificate = self.member.certificate if self.member else None
         points = certificate.certified_points(self.function) if certificate else []
-        return [each for each in points if same(convert(each.nominal, each.unit, self.unit), self.value)]
+        return [each for each in points if same_value(convert(each.nominal, each.unit, self.unit), self.value)]
 
     @property
     def is_uncertified_zero(self) -> bool:
         return not self.value and not self.certified
 
     @property
-    def makers_row(self) -> tuple[Spec, float] | None:
+    def makers_row(self) -> tuple[Specification, float] | None:
         """For an artefact: its datasheet's row, and its value in that row's unit. An empty pan has none."""
         sheet = self.member.datasheet if self.member else None
         specs = sheet.specs.get(self.function) if sheet else None
@@ -241,7 +251,7 @@ def _worked_out(stated: Formula, unit: str, known: dict[str, tuple[float, str]])
         raise InputError(f"{error.cause}. A formula may use {', '.join(known)}, and no units") from None
 
 
-def _source_row(bench: Bench, member: BenchInstrument, function: str, output: Output) -> Spec:
+def _source_row(bench: Bench, member: BenchInstrument, function: str, output: Output) -> Specification:
     if function not in electrical.FUNCTIONS:
         raise InputError(f"a source's `function` is one of {', '.join(electrical.FUNCTIONS)}, not {function}")
     row = electrical.source_row(bench, member, output)
@@ -258,7 +268,7 @@ def _reading_row(
     unit: str,
     frequency: float | None,
     span: float | None,
-) -> Spec | None:
+) -> Specification | None:
     sheet = member.datasheet
     if sheet is None or not sheet.specs:
         if part == "standard":

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from calauto.quantities import format_quantity
+from calauto.methods import format_quantity
 from calauto_procedures.common.tolerances import ErrorLimits
 from calauto_procedures.custom.terms import Term
 from calauto_procedures.electrical.leads import Leads

@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calauto.errors import InputError
-from calauto.instruments.bench import BenchInstrument
-from calauto.methods.procedure import Procedure
-from calauto.results import StandardUse
+from calauto.methods import BenchInstrument, InputError, Procedure, StandardUse
 from calauto.uncertainty import Component, Input
 from calauto_procedures.dimensional.method import millimetres
 

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from calauto.methods.method import Series
+from calauto.methods import Series
 
 ORDER = ("reference", "test", "test", "reference")
 

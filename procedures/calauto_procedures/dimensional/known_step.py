@@ -4,10 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
-from calauto.errors import InputError
 from calauto.instruments.interfaces import Expectation
-from calauto.instruments.models.datasheet import Datasheet
-from calauto.instruments.standards.certificate import Certified
+from calauto.methods import CertifiedPoint, Datasheet, InputError
 
 _LOOSEST_CHECK = 0.1  # of the step
 
@@ -16,12 +14,12 @@ _LOOSEST_CHECK = 0.1  # of the step
 class KnownStep:
     """`expected` is in mm."""
 
-    low: Certified
-    high: Certified
+    low: CertifiedPoint
+    high: CertifiedPoint
     expected: Expectation
 
 
-def smallest_step(blocks: Iterable[Certified], readout: Datasheet) -> KnownStep:
+def smallest_step(blocks: Iterable[CertifiedPoint], readout: Datasheet) -> KnownStep:
     """The closest pair that the readout can span, and that is far enough apart to check it to a tenth."""
     row = readout.specs["length"][0]
     pairs = combinations(sorted(blocks, key=lambda block: block.nominal), 2)

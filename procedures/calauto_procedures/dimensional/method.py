@@ -6,15 +6,23 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from calauto.analysis.budget_inputs import PooledSpec
-from calauto.doubts import Doubt
-from calauto.errors import InputError
-from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Conditions, Expectation, Request, Setting
-from calauto.instruments.models.datasheet import Datasheet, Spec
-from calauto.methods.method import Method, Series
-from calauto.methods.plan import Plan, Point, Read, Step
-from calauto.quantities import convert, format_quantity
+from calauto.methods import (
+    BenchInstrument,
+    Datasheet,
+    Doubt,
+    InputError,
+    Method,
+    Plan,
+    Point,
+    PooledSpec,
+    Read,
+    Series,
+    Specification,
+    Step,
+    convert,
+    format_quantity,
+)
 from calauto.uncertainty import Component, Input
 from calauto_procedures.common import standards
 from calauto_procedures.common.listed_points import ListedPoint
@@ -53,10 +61,10 @@ class LengthMethod(Method[P]):
         return sheet
 
     @property
-    def rows(self) -> Sequence[Spec]:
+    def rows(self) -> Sequence[Specification]:
         return self.sheet.specs["length"]
 
-    def row(self, length: float) -> Spec:
+    def row(self, length: float) -> Specification:
         spec = self.sheet.find("length", length) if length >= 0 else None
         if spec is None:
             raise InputError(f"{millimetres(length)} is outside the range of the {self.readout.label}")
@@ -129,7 +137,7 @@ class LengthMethod(Method[P]):
         warning = "no temperature was recorded, so the budget allows for any within the procedure's limits"
         return Input((low + high) / 2 - REFERENCE_TEMPERATURE, "K", [anywhere]), [warning] if stated else []
 
-    def thermal(self, row: Spec, length: float, series: Series) -> tuple[list[Component], list[str]]:
+    def thermal(self, row: Specification, length: float, series: Series) -> tuple[list[Component], list[str]]:
         """The readout's temperature coefficient, where its datasheet has one, and any warning."""
         if self.edition < 2 or row.per_degree is None:
             return [], []

@@ -4,11 +4,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from calauto.analysis.budget_file import ComponentSpec
-from calauto.errors import InputError
-from calauto.files import Amount, FileModel, ShortFormModel
-from calauto.methods.procedure import Environment, Procedure
-from calauto.quantities import canonical_unit, to_amount, to_unit
+from calauto.methods import (
+    Amount,
+    ComponentSpec,
+    Environment,
+    FileModel,
+    InputError,
+    Procedure,
+    ShortFormModel,
+    canonical_unit,
+    to_amount,
+    to_unit,
+)
 from calauto.uncertainty import Component, Input
 from calauto_procedures.common.tolerances import ToleranceSpec
 

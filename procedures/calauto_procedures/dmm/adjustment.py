@@ -3,13 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import AdjustmentStep, Meter, Output, Setting
-from calauto.instruments.models.datasheet import Spec, same
-from calauto.methods.method import Adjustment, PlannedAdjustment
-from calauto.methods.plan import Drive, Plan, Point
-from calauto.quantities import format_quantity
-from calauto.results import PointResult
+from calauto.methods import (
+    Adjustment,
+    Bench,
+    Drive,
+    Plan,
+    PlannedAdjustment,
+    Point,
+    PointResult,
+    Specification,
+    format_quantity,
+    same_value,
+)
 from calauto_procedures.dmm.planning import DmmProcedure
 from calauto_procedures.electrical import circuit as electrical
 from calauto_procedures.electrical.circuit import Wired
@@ -49,7 +55,7 @@ class Adjuster:
         setting, output = step.setting, step.output
         if not self._meter.by_hand or setting is None or output is None or output.frequency:
             return step
-        values = [p.nominal for p in points if p.function == output.function and same(p.range, setting.range)]
+        values = [p.nominal for p in points if p.function == output.function and same_value(p.range, setting.range)]
         value = max(values, default=0.0)
         if value < _LEAST_SHARE * output.value or self._source.sheet.find(output.function, output.value):
             return step
@@ -66,7 +72,7 @@ class Adjuster:
         setting, output = step.setting, step.output
         if not self._meter.by_hand or setting is None or output is None or not output.value:
             return [(step, None)]
-        own = [zero for zero in zeros if zero.function == setting.function and same(zero.range, setting.range)]
+        own = [zero for zero in zeros if zero.function == setting.function and same_value(zero.range, setting.range)]
         if not own:
             return [(step, None)]
         worst, nothing = max(own, key=lambda zero: abs(zero.error)), replace(output, value=0.0)
@@ -85,7 +91,7 @@ class Adjuster:
         if isinstance(row, str):
             return row
         output, span = self._compensated(step.output, row), step.setting.range
-        rows = (each for each in self._meter.sheet.specs[output.function] if same(each.range, span))
+        rows = (each for each in self._meter.sheet.specs[output.function] if same_value(each.range, span))
         source = Wired(self._source, row)
         meter = Wired(self._meter, electrical.meter_row(self._meter, output, span) if output.value else next(rows))
         if reason := electrical.overload(source, [meter], output, self._procedure.leads):
@@ -110,7 +116,7 @@ class Adjuster:
         )
 
     @staticmethod
-    def _compensated(output: Output, row: Spec) -> Output:
+    def _compensated(output: Output, row: Specification) -> Output:
         """Wherever the source can, as no zero is subtracted from an adjustment."""
         if output.function == "ohm2" and "two-wire" in row.row.compensation:
             return replace(output, compensation="two-wire")

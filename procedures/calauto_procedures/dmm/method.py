@@ -6,14 +6,24 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from calauto.doubts import Doubt
-from calauto.files import Document
-from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.interfaces import Instrument, Meter, Output, Setting
-from calauto.instruments.models.datasheet import Spec
-from calauto.methods.method import Adjustment, Method, PhaseReadings, PointBudget, Role, Series
-from calauto.methods.plan import Plan, Point
-from calauto.results import Phase, PointResult
+from calauto.methods import (
+    Adjustment,
+    Bench,
+    BenchInstrument,
+    Document,
+    Doubt,
+    Method,
+    Phase,
+    PhaseReadings,
+    Plan,
+    Point,
+    PointBudget,
+    PointResult,
+    Role,
+    Series,
+    Specification,
+)
 from calauto.uncertainty import Budget, Component, Input
 from calauto_procedures.common import standards, unsettled
 from calauto_procedures.dmm.adjustment import Adjuster
@@ -56,7 +66,7 @@ class DmmMethod(Method[DmmProcedure]):
         )
         return without_further_points(planner.plan(), self.procedure)
 
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
         if point.key in self._zero_rows:
             return self._zero_measurand(point, taken.series[point.steps[0]])
         series, is_current = taken.series[point.steps[-1]], self.edition >= 2
@@ -195,8 +205,8 @@ class DmmMethod(Method[DmmProcedure]):
     def _find_standard_terms(
         self,
         role: str,
-        spec: Spec,
-        meter: Spec,
+        spec: Specification,
+        meter: Specification,
         nominal: float,
         frequency: float | None,
         temperature: float | None,
@@ -215,7 +225,7 @@ class DmmMethod(Method[DmmProcedure]):
         )
 
     @cached_property
-    def _rows_used(self) -> list[tuple[BenchInstrument, Spec]]:
+    def _rows_used(self) -> list[tuple[BenchInstrument, Specification]]:
         plan = self._plan
         rows = (self._rows(point, beside=len(plan.step[point.key].reads) > 1) for point in plan.points)
         return list(

@@ -7,13 +7,8 @@ from itertools import groupby, islice
 
 from pydantic import Field
 
-from calauto.files import Document
-from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Output, Request, Setting
-from calauto.instruments.models.datasheet import Spec
-from calauto.methods.plan import Drive, Plan, Point, Read, Step
-from calauto.quantities import format_quantity
-from calauto.results import LeftOut
+from calauto.methods import Bench, Document, Drive, LeftOut, Plan, Point, Read, Specification, Step, format_quantity
 from calauto_procedures.common import standards
 from calauto_procedures.common.tolerances import ErrorLimits
 from calauto_procedures.dmm.standard_points import further_points, is_fine, standard_points
@@ -46,7 +41,7 @@ class Planner:
         self._keys = Keys()
         self._steps: dict[str, Step] = {}
         self._points: list[Point] = []
-        self._zeros: dict[str, tuple[Spec, list[ErrorLimits]]] = {}
+        self._zeros: dict[str, tuple[Specification, list[ErrorLimits]]] = {}
         self._left_out: list[LeftOut] = []
         self._wanted: set[tuple[str, float | None, float]] = set()
         usual = 0.5 if is_fine(self._meter.sheet) else 0.7
@@ -241,7 +236,9 @@ class Planner:
         return [_read(reference, source, setting, 0.0, 1 if reference.member.by_hand else count, "reference")]
 
 
-def _read(meter: Wired, source: Spec | None, setting: Setting, value: float, count: int | None, name: str) -> Read:
+def _read(
+    meter: Wired, source: Specification | None, setting: Setting, value: float, count: int | None, name: str
+) -> Read:
     request = Request(
         count or _READINGS, "reading", electrical.expectation(meter, value, source), steady_is_enough=count is None
     )

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import AC_FUNCTIONS, Datasheet
+from calauto.methods import Datasheet
+from calauto_procedures.electrical.circuit import AC_FUNCTIONS
 
 # The guide's "50 Hz" and "1 kHz", with what may stand in for them. A fine meter avoids either mains frequency.
 _LOW = (50.0, 60.0, 45.0, 40.0)

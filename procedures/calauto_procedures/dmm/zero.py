@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calauto.instruments.models.datasheet import Spec
-from calauto.methods.method import Series
-from calauto.methods.procedure import Procedure
+from calauto.methods import Procedure, Series, Specification
 from calauto.uncertainty import Component, Input
 from calauto_procedures.common import standards
 from calauto_procedures.electrical import circuit as electrical
@@ -36,7 +34,7 @@ class Zero:
             self.shown, value=self.shown.value - self.applied, components=(*self.shown.components, *self.terms)
         )
 
-    def warnings(self, meter: Spec, other_terms: Sequence[Component], *, is_judged: bool) -> list[str]:
+    def warnings(self, meter: Specification, other_terms: Sequence[Component], *, is_judged: bool) -> list[str]:
         warnings, reading = [], self.reading
         leads = electrical.LEAD_OHMS if meter.unit == "ohm" else 0.0
         if not is_judged and abs(reading.value) > meter.limit(0.0) + (meter.resolution or 0.0) + leads:

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import Spec
-from calauto.methods.plan import Point, Step
+from calauto.methods import Bench, Point, Specification, Step
 from calauto_procedures.common import standards
 from calauto_procedures.common.tolerances import ErrorLimits, ToleranceSpec
 from calauto_procedures.electrical.leads import Leads
@@ -16,7 +14,7 @@ from calauto_procedures.electrical.points import floor_of
 _WITHOUT_NULL_OHMS = 0.2
 
 
-def limits_at_zero(tolerance: ToleranceSpec | None, meter: Spec, at_point: ErrorLimits) -> ErrorLimits:
+def limits_at_zero(tolerance: ToleranceSpec | None, meter: Specification, at_point: ErrorLimits) -> ErrorLimits:
     """What one point's tolerance asks of the zero: its value there or, where it has none, its size at the point."""
     limit = meter.limit(0.0)
     if isinstance(tolerance, str) and (own := floor_of(tolerance, meter)):
@@ -26,7 +24,7 @@ def limits_at_zero(tolerance: ToleranceSpec | None, meter: Spec, at_point: Error
     return None if at_point[0] is None else -limit, None if at_point[1] is None else limit
 
 
-def input_allowance(leads: Leads, meter: Spec, output: Output) -> tuple[float, float]:
+def input_allowance(leads: Leads, meter: Specification, output: Output) -> tuple[float, float]:
     """How far below and above the source's value a sound meter may read, because of what a null would remove."""
     if meter.unit == "V":
         return leads.volts, leads.volts
@@ -35,7 +33,7 @@ def input_allowance(leads: Leads, meter: Spec, output: Output) -> tuple[float, f
 
 
 def zero_point(
-    step: Step, meter: Spec, asked: Sequence[ErrorLimits], bench: Bench, leads: Leads, *, corrected: bool
+    step: Step, meter: Specification, asked: Sequence[ErrorLimits], bench: Bench, leads: Leads, *, corrected: bool
 ) -> Point:
     """`asked` is what each point that rests on the step asks of it. The tightest holds, but one count always passes."""
     output = step.drive.output if step.drive else Output(meter.function, 0.0)
@@ -75,7 +73,7 @@ def beyond_as_shown(point: Point, shown_error: float, zero: float, allowance: tu
     return "with its zero left in, as the meter shows it, the reading is out of tolerance" if is_hidden else ""
 
 
-def _source_at_zero(step: Step, meter: Spec, bench: Bench) -> tuple[float, float]:
+def _source_at_zero(step: Step, meter: Specification, bench: Bench) -> tuple[float, float]:
     """The limit of whatever gives the zero its value, and the size of that standard's correction."""
     if step.drive is None:
         return 0.0, 0.0

@@ -5,19 +5,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from calauto.dialogue import Hookup, Lead
-from calauto.engine.safety.sources import beyond_limits
-from calauto.errors import InputError
-from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.interfaces import Expectation, Output, Request, Setting
-from calauto.instruments.models.datasheet import Spec, same
-from calauto.methods.plan import Read, Step, WiringCheck
-from calauto.quantities import format_quantity, to_unit
+from calauto.methods import (
+    Bench,
+    BenchInstrument,
+    Hookup,
+    InputError,
+    Lead,
+    Read,
+    Specification,
+    Step,
+    WiringCheck,
+    format_quantity,
+    same_value,
+    to_unit,
+)
 from calauto.uncertainty import Component, Input
 from calauto_procedures.electrical.leads import Leads
 
 Function = Literal["dcv", "acv", "dci", "aci", "ohm2", "ohm4"]
 FUNCTIONS: tuple[Function, ...] = ("dcv", "acv", "ohm2", "ohm4", "dci", "aci")
+AC_FUNCTIONS = ("acv", "aci")
 
 _PROOF_VOLTS = 20.0  # under the 22 V at which a 57xx counts its output as hazardous
 _UNCOMPENSATED_FROM_OHMS = 10e3  # EURAMET cg-15: plain two-wire from here up
@@ -31,12 +39,12 @@ class Wired:
     """An instrument on one of its datasheet's rows."""
 
     member: BenchInstrument
-    spec: Spec
+    spec: Specification
 
 
-def source_row(bench: Bench, source: BenchInstrument, output: Output) -> Spec | str:
+def source_row(bench: Bench, source: BenchInstrument, output: Output) -> Specification | str:
     """The datasheet row that gives this output, or why the bench cannot give it."""
-    if reason := beyond_limits(output, bench.file.limits):
+    if reason := bench.file.limits.exceeded_by(output.value, output.unit):
         return reason
     spec = source.sheet.find(output.function, output.value, output.frequency)
     if spec is None and output.function not in source.sheet.specs:
@@ -59,7 +67,7 @@ def overload(source: Wired, meters: Sequence[Wired], output: Output, leads: Lead
     return f"{load} would draw {drawn}, and the {source.member.label} gives at most {format_quantity(most, 'A')} there"
 
 
-def compensated(output: Output, spec: Spec, *, wanted: bool = True) -> Output:
+def compensated(output: Output, spec: Specification, *, wanted: bool = True) -> Output:
     """The output with the lead compensation that suits it and that the source offers there."""
     if output.function == "ohm4" and "four-wire" in spec.row.compensation:
         return replace(output, compensation="four-wire")
@@ -113,7 +121,7 @@ def _pair(source: str, ends: tuple[str, str], target: str, inputs: tuple[str, st
     return [Lead(source, end, target, terminal) for end, terminal in zip(ends, inputs, strict=True)]
 
 
-def expectation(meter: Wired, value: float, source: Spec | None = None) -> Expectation:
+def expectation(meter: Wired, value: float, source: Specification | None = None) -> Expectation:
     """Wide for a meter on a bus, where it finds wrong wiring; narrow for a typed reading, where it finds a slip."""
     spec = meter.spec
     limit, digits = spec.limit(value), 3 * (spec.resolution or 0.0)
@@ -164,13 +172,13 @@ def indication(
     return Input.from_readings(readings, meter.spec.unit, (Component.resolution("resolution", resolution), *more))
 
 
-def loading(source: Spec, inputs: Iterable[tuple[Wired, Mapping[str, Any]]], value: float) -> Input | None:
+def loading(source: Specification, inputs: Iterable[tuple[Wired, Mapping[str, Any]]], value: float) -> Input | None:
     """What the meters' input resistance drops across the source's."""
     resistances = [settings.get("input_resistance") or meter.spec.impedance for meter, settings in inputs]
     return loading_drop(source, sum(1 / resistance for resistance in resistances if resistance), value)
 
 
-def loading_drop(source: Spec, conductance: float, value: float) -> Input | None:
+def loading_drop(source: Specification, conductance: float, value: float) -> Input | None:
     """Neither resistance is known to better than about 20 %."""
     if source.unit != "V" or not source.impedance or not conductance or not value:
         return None
@@ -183,13 +191,13 @@ def title(function: str, value: float, unit: str, frequency: float | None, range
     return f"{function} {format_quantity(value, unit)}{at} on the {format_quantity(range, unit)} range"
 
 
-def meter_row(member: BenchInstrument, output: Output, span: float | None) -> Spec:
+def meter_row(member: BenchInstrument, output: Output, span: float | None) -> Specification:
     """The row that specifies this value on that range. Without one there is no tolerance, so no point."""
     spec = member.sheet.find(output.function, output.value, output.frequency, span)
     if spec is not None:
         return spec
     on = "" if span is None else f" on a {format_quantity(span, output.unit)} range"
-    if rows := [each for each in member.sheet.specs.get(output.function, ()) if same(each.range, span)]:
+    if rows := [each for each in member.sheet.specs.get(output.function, ()) if same_value(each.range, span)]:
         edges = [(min(each.minimum for each in rows), max(each.maximum for each in rows), output.unit)]
         if bands := [edge for each in rows for edge in each.band or ()]:
             edges.append((min(bands), max(bands), "Hz"))

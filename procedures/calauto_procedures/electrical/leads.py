@@ -5,11 +5,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from calauto.errors import InputError
-from calauto.files import Amount, FileModel
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import is_bare
-from calauto.quantities import to_unit
+from calauto.methods import Amount, FileModel, InputError, lacks_unit, to_unit
 from calauto.uncertainty import Component
 
 _MOST_OHMS = 10.0
@@ -36,7 +33,7 @@ class Leads(FileModel):
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
         """These widen the limits of a zero, so a slip here would hide an offset."""
-        if any(map(is_bare, (self.resistance, self.thermal_emf, self.capacitance))):
+        if any(map(lacks_unit, (self.resistance, self.thermal_emf, self.capacitance))):
             raise InputError("give the unit, as in `resistance: 0.2 ohm` or `thermal_emf: 2 uV`")
         if not 0 <= self.ohms <= _MOST_OHMS:
             raise InputError(f"the leads' resistance must be from 0 to 10 ohm, not {self.resistance}")

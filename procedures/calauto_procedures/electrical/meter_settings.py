@@ -2,13 +2,9 @@
 
 from collections.abc import Iterator
 
-from calauto.doubts import Doubt
-from calauto.errors import InputError
-from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Setting
-from calauto.instruments.models.datasheet import AC_FUNCTIONS
-from calauto.methods.plan import Plan
-from calauto.quantities import to_unit
+from calauto.methods import Bench, Doubt, InputError, Plan, to_unit
+from calauto_procedures.electrical.circuit import AC_FUNCTIONS
 
 _SLOWEST_FILTER_HZ = 3.0
 # From ten times its own frequency up, a filter adds no error (34401A User's Guide, page 218).

@@ -6,32 +6,40 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from calauto.analysis.budget_file import ComponentSpec
-from calauto.errors import InputError
-from calauto.files import Amount, FileModel
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, Spec, is_bare
-from calauto.methods.plan import Plan
-from calauto.methods.procedure import MOST_READINGS, Procedure
-from calauto.quantities import Accuracy, display_unit, to_unit
-from calauto.results import LeftOut
+from calauto.methods import (
+    FUNCTION_UNITS,
+    Accuracy,
+    Amount,
+    ComponentSpec,
+    FileModel,
+    InputError,
+    LeftOut,
+    Plan,
+    Procedure,
+    ReadingCount,
+    Specification,
+    display_unit,
+    lacks_unit,
+    to_unit,
+)
 from calauto_procedures.common.listed_points import term_details
 from calauto_procedures.common.tolerances import ErrorLimits, Limits, ToleranceSpec, limits_of
-from calauto_procedures.electrical.circuit import Function
+from calauto_procedures.electrical.circuit import AC_FUNCTIONS, Function
 from calauto_procedures.electrical.leads import Leads
 
 _AnyCaseFunction = Annotated[Function, BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name)]
 MeterOptions = dict[str, bool | float | str]
 
 
-def error_limits(tolerance: ToleranceSpec | None, spec: Spec, nominal: float) -> ErrorLimits:
+def error_limits(tolerance: ToleranceSpec | None, spec: Specification, nominal: float) -> ErrorLimits:
     """From the procedure's tolerance if it gives one, else the datasheet's; worked out at the nominal value."""
     shown = display_unit(min(spec.range, 999.0) if spec.unit == "V" else spec.range, spec.unit)
     written = (
         (tolerance.lower, tolerance.upper, *(tolerance.reads or ())) if isinstance(tolerance, Limits) else (tolerance,)
     )
     for amount in written:
-        if shown != spec.unit and is_bare(amount):
+        if shown != spec.unit and lacks_unit(amount):
             raise InputError(f"on the {spec}, a tolerance of {amount} could be in {shown} or {spec.unit}; say which")
     if tolerance is None:
         return -spec.limit(nominal), spec.limit(nominal)
@@ -41,7 +49,7 @@ def error_limits(tolerance: ToleranceSpec | None, spec: Spec, nominal: float) ->
     return limits_of(tolerance, nominal, spec.unit, spec.range, spec.resolution)
 
 
-def floor_of(accuracy: str, spec: Spec) -> float:
+def floor_of(accuracy: str, spec: Specification) -> float:
     """An accuracy's limit at zero on this row."""
     return Accuracy.parse(accuracy, spec.unit).limit(0.0, range=spec.range, resolution=spec.resolution)
 
@@ -52,7 +60,7 @@ class PointSpec(FileModel):
     nominal: Amount
     frequency: Amount | None = None
     tolerance: ToleranceSpec | None = Field(None, description="In place of the datasheet's accuracy.")
-    readings: int | None = Field(None, ge=1, le=MOST_READINGS)
+    readings: ReadingCount | None = Field(None)
     meter: MeterOptions = Field({}, description="The meter's options at this point, such as `nplc`.")
     terms: list[ComponentSpec] = Field([], description="Added to this point's budget.")
 

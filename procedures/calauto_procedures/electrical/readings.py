@@ -4,15 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from calauto.files import Row
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import FUNCTION_UNITS, same
-from calauto.methods.method import Series
-from calauto.methods.plan import Plan, Step
-from calauto.methods.procedure import Procedure
-from calauto.quantities import convert, display_unit
-from calauto.results import Phase
-from calauto_procedures.common.readings_file import ReadingsFile, enter_applied
+from calauto.methods import (
+    FUNCTION_UNITS,
+    Phase,
+    Plan,
+    Procedure,
+    ReadingsFile,
+    Series,
+    Step,
+    TableRow,
+    convert,
+    display_unit,
+    same_value,
+)
 from calauto_procedures.electrical.circuit import FUNCTIONS
 
 # Each `kind` of row: whether it belongs to a zero, and the read that it gives.
@@ -59,11 +64,13 @@ def read_electrical_file(
         for step in steps if is_zero else [file.choose(row, steps, name)]:
             series = file.add(row, step, name)
             _check_bare_reading(file, row, step, unit)
-            enter_applied(row, series, _output(step), step.reads[0].setting.range, required=step.key in needs_applied)
+            file.enter_applied(
+                row, series, _output(step), step.reads[0].setting.range, required=step.key in needs_applied
+            )
     return file.complete()
 
 
-def _check_bare_reading(file: ReadingsFile, row: Row, step: Step, unit: str) -> None:
+def _check_bare_reading(file: ReadingsFile, row: TableRow, step: Step, unit: str) -> None:
     """A bare number is in the base unit. One copied from a display that shows mV must not pass for a gross error."""
     read, written = step.reads[0], row.quantity("reading")
     shown, expected = display_unit(read.setting.range or 0.0, unit), read.request.expected
@@ -86,15 +93,15 @@ def _rounded(value: float) -> float:
     return float(f"{value:.9e}")
 
 
-def _matching(row: Row, targets: list[_Target], unit: str, *, is_zero: bool) -> list[Step]:
+def _matching(row: TableRow, targets: list[_Target], unit: str, *, is_zero: bool) -> list[Step]:
     span = row.amount("range", unit) if row.text("range") else None
     frequency = (row.amount("frequency", "Hz") or None) if row.text("frequency") else None
     found = [
         each
         for each in targets
         if each.is_zero == is_zero
-        and (span is None or same(each.span, span))
-        and same(_output(each.step).frequency, frequency)
+        and (span is None or same_value(each.span, span))
+        and same_value(_output(each.step).frequency, frequency)
     ]
     if not found:
         what = (

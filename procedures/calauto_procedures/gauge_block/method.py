@@ -9,25 +9,38 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from calauto.analysis.budget_file import ComponentSpec
-from calauto.analysis.budget_inputs import PooledSpec
-from calauto.doubts import Doubt
-from calauto.engine.record.evaluator import name_some
-from calauto.errors import InputError
-from calauto.files import Amount, Row
 from calauto.instruments.interfaces import Expectation
-from calauto.instruments.models.datasheet import same
-from calauto.instruments.standards.certificate import Certified
-from calauto.methods.method import PhaseReadings, PointBudget, Role, Series, Summary
-from calauto.methods.plan import Plan, Point, Read, Step
-from calauto.methods.procedure import Environment
-from calauto.quantities import convert, to_unit
-from calauto.results import Figure, Phase, PointResult
+from calauto.methods import (
+    Amount,
+    CertifiedPoint,
+    ComponentSpec,
+    Doubt,
+    Environment,
+    Figure,
+    InputError,
+    Phase,
+    PhaseReadings,
+    Plan,
+    Point,
+    PointBudget,
+    PointResult,
+    PooledSpec,
+    Read,
+    ReadingsFile,
+    Role,
+    Series,
+    Step,
+    Summary,
+    TableRow,
+    convert,
+    name_some,
+    same_value,
+    to_unit,
+)
 from calauto.uncertainty import Budget, Component, Input
 from calauto_procedures.common import standards
 from calauto_procedures.common.checklist import check_steps, enter_checks
 from calauto_procedures.common.listed_points import ListedPoint, point_of
-from calauto_procedures.common.readings_file import ReadingsFile
 from calauto_procedures.common.tolerances import limits_of
 from calauto_procedures.dimensional.blocks import stack_of, uncertified
 from calauto_procedures.dimensional.cycles import ORDER, count_of, ends_frozen, freezes_late
@@ -135,7 +148,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
                 values[-1] += digit
         return series
 
-    def measurand(self, point: Point, taken: PhaseReadings) -> PointBudget:
+    def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
         procedure, series = self.procedure, taken.series[point.key]
         differences, spec = self._differences(series), self.rows[0]
         digit = spec.resolution or 0.0
@@ -198,7 +211,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         steps = (step if step.key == _KNOWN_STEP else _cycles_only(step) for step in plan.steps)
         plan = replace(plan, steps=tuple(steps))
         file = ReadingsFile(path, self.procedure, plan, required=("block",), optional=("nominal", "label", "check"))
-        last_rows: dict[int, tuple[Row, Series]] = {}
+        last_rows: dict[int, tuple[TableRow, Series]] = {}
         for row in enter_checks(file, plan, "reading"):
             name = row.text("block").lower()
             if name == "step":
@@ -251,7 +264,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         """The blocks on the set's own earlier certificate that the points miss."""
         certificate = self.bench["block"].certificate
         sizes = [each.nominal for each in certificate.certified_points("length")] if certificate else []
-        rest = [millimetres(size) for size in sizes if not any(same(size, point.nominal) for point in points)]
+        rest = [millimetres(size) for size in sizes if not any(same_value(size, point.nominal) for point in points)]
         return (f"{len(rest)} of its {len(sizes)} blocks ({name_some(rest)})",) if rest else ()
 
     @cached_property
@@ -290,7 +303,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
     def _zero_on(self, size: float) -> dict[str, Any]:
         return {"do": "touch", "role": "comparator", "artefact": "reference", "sizes": [size], "datum": "zero"}
 
-    def _certified(self, size: str | float) -> Certified:
+    def _certified(self, size: str | float) -> CertifiedPoint:
         reference, nominal = self.bench["reference"], to_unit(size, "mm")
         certified = reference.certificate.at("length", nominal) if reference.certificate else None
         if certified is None:
@@ -314,13 +327,13 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         found = fmean(self.lengths(series, "high")) - fmean(self.lengths(series, "low"))
         return wrong_unit(found, known.value, known.margin, "the known step")
 
-    def _enter_step(self, file: ReadingsFile, row: Row, plan: Plan) -> None:
+    def _enter_step(self, file: ReadingsFile, row: TableRow, plan: Plan) -> None:
         if self._known_step is None:
             raise row.error("block", "the procedure has no known step")
         size, low, high = row.amount("nominal", "mm"), self._known_step.low, self._known_step.high
-        if not (same(size, low.nominal) or same(size, high.nominal)):
+        if not (same_value(size, low.nominal) or same_value(size, high.nominal)):
             raise row.error("nominal", f"the procedure takes {plan.step[_KNOWN_STEP].title}")
-        file.add(row, plan.step[_KNOWN_STEP], "low" if same(size, low.nominal) else "high")
+        file.add(row, plan.step[_KNOWN_STEP], "low" if same_value(size, low.nominal) else "high")
 
     def _differences(self, series: Series) -> list[float]:
         """Test and reference readings have the same mean time in each cycle, so a steady drift cancels."""

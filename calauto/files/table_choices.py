@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from calauto.files import Account, collecting_accounts
+from calauto.files.account import Account, collecting_accounts
 
 
 @dataclass(frozen=True, kw_only=True)

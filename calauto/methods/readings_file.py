@@ -5,16 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from calauto.engine.record.evaluator import name_some
 from calauto.errors import InputError
 from calauto.files import Remedies, Row, Table, read_table
 from calauto.files.header import column_choices
 from calauto.files.meanings import phase_named
+from calauto.files.table_choices import table_choices
 from calauto.instruments.interfaces import Conditions, Output
+from calauto.messages import name_some
 from calauto.methods.method import Series
 from calauto.methods.plan import Plan, Step
 from calauto.methods.procedure import Procedure
-from calauto.methods.table_choices import table_choices
 from calauto.quantities import format_quantity
 from calauto.results import Phase
 from calauto.spelling import closest
@@ -57,7 +57,7 @@ class ReadingsFile:
 
     def choose(self, row: Row, steps: Sequence[Step], name: str = "point") -> Step:
         """Where the plan has one point several times, its series come in that order, with other rows between."""
-        phase = phase_of(row)
+        phase = self.phase_of(row)
         previous = self._previous.get((phase, name))
         if len(steps) > 1 and (previous not in steps or self._is_full(phase, previous, name)):
             previous = next((step for step in steps if not self._count(phase, step, name)), steps[-1])
@@ -70,7 +70,7 @@ class ReadingsFile:
         if read is None:
             raise row.error(column, f"{step.title} takes no {name} reading")
         value = row.amount(column, read.setting.unit)
-        series = self._phases.setdefault(phase_of(row), {}).setdefault(step.key, Series())
+        series = self._phases.setdefault(self.phase_of(row), {}).setdefault(step.key, Series())
         assert isinstance(series, Series)
         series.readings.setdefault((name, channel), []).append(value)
         series.conditions = self._conditions(row, series.conditions)
@@ -90,6 +90,31 @@ class ReadingsFile:
                 if missing:
                     raise InputError(f"it lacks the {phase} readings of {name_some(missing)}", file=self._path)
         return self._phases
+
+    @staticmethod
+    def enter_applied(row: Row, series: Series, output: Output, span: float | None, *, required: bool) -> None:
+        """The `applied` column. It must be near the nominal value, for which the tolerance was calculated."""
+        if not row.text("applied"):
+            if required and series.applied is None:
+                raise row.error("applied", "this is a fixed resistor: give the value that the calibrator showed for it")
+            return
+        applied = row.amount("applied", output.unit)
+        if abs(applied - output.value) > 0.01 * (abs(output.value) or span or 0.0):
+            raise row.error(
+                "applied", f"{format_quantity(applied, output.unit)} is more than 1 % from the nominal value"
+            )
+        if series.applied is not None and not math.isclose(applied, series.applied, rel_tol=1e-12):
+            raise row.error(
+                "applied", f"an earlier row of this point has {format_quantity(series.applied, output.unit)}"
+            )
+        series.applied = applied
+
+    @staticmethod
+    def phase_of(row: Row) -> Phase:
+        written = row.text("phase")
+        if (phase := phase_named(written)) is None and any(map(str.isalnum, written)):
+            raise row.error("phase", f"{written!r} is neither as-found nor as-left")
+        return phase or "as-found"
 
     def _count(self, phase: Phase, step: Step, name: str) -> int:
         series = self._phases.get(phase, {}).get(step.key)
@@ -111,27 +136,6 @@ class ReadingsFile:
             max(temperatures, key=lambda each: abs(each - self._mid_temperature), default=None),
             max(humidities, default=None),
         )
-
-
-def enter_applied(row: Row, series: Series, output: Output, span: float | None, *, required: bool) -> None:
-    """The `applied` column. The tolerance and the standard's terms are the nominal value's, so hold only near it."""
-    if not row.text("applied"):
-        if required and series.applied is None:
-            raise row.error("applied", "this is a fixed resistor: give the value that the calibrator showed for it")
-        return
-    applied = row.amount("applied", output.unit)
-    if abs(applied - output.value) > 0.01 * (abs(output.value) or span or 0.0):
-        raise row.error("applied", f"{format_quantity(applied, output.unit)} is more than 1 % from the nominal value")
-    if series.applied is not None and not math.isclose(applied, series.applied, rel_tol=1e-12):
-        raise row.error("applied", f"an earlier row of this point has {format_quantity(series.applied, output.unit)}")
-    series.applied = applied
-
-
-def phase_of(row: Row) -> Phase:
-    written = row.text("phase")
-    if (phase := phase_named(written)) is None and any(map(str.isalnum, written)):
-        raise row.error("phase", f"{written!r} is neither as-found nor as-left")
-    return phase or "as-found"
 
 
 def _read(path: Path, required: list[str], optional: list[str], aliases: Mapping[str, list[str]]) -> Table:
