@@ -141,7 +141,7 @@ class Setup:
         path = data["procedure"]["path"]
         document = Document.from_data(data["procedure"]["data"], Path(path) if path else None)
         plan = adapter(Plan).validate_python(data["plan"])
-        method = _method(document, Bench.from_json(data["bench"], signed=plan.edition >= 2))
+        method = make_method(document, Bench.from_json(data["bench"], signed=plan.edition >= 2))
         cmc = [Capability.model_validate(row) for row in data["cmc"]]
         return cls(method, plan, cmc, stored=True)
 
@@ -154,7 +154,7 @@ def make_setup(
     document: Document, bench: Bench, *, only: Sequence[str] = (), cmc: Sequence[Capability] = (), shorter: bool = False
 ) -> Setup:
     """`shorter` takes the method's `shorter_plan`, if it has one."""
-    method = _method(document, bench)
+    method = make_method(document, bench)
     missing = [role for role in method.roles() if role not in bench.members]
     if missing:
         needs = f"the method {method.procedure.method} needs the role {', '.join(missing)}"
@@ -174,7 +174,7 @@ def setup_for_file(usual: Setup, path: Path, options: RunOptions) -> Setup:
     return usual
 
 
-def _method(document: Document, bench: Bench) -> Method[Any]:
+def make_method(document: Document, bench: Bench) -> Method[Any]:
     keys = document.data if isinstance(document.data, dict) else {}
     name = next((value for key, value in keys.items() if str(key).lower() == "method"), None)
     if not isinstance(name, str):

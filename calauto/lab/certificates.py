@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any, Literal
 
-from calauto.engine.record.history import RawReading
+from calauto.engine.record.history import RawReading, read_record
 from calauto.errors import InputError
 from calauto.lab.runs import certified as certified_runs
 from calauto.lab.runs import replacements
@@ -176,8 +176,8 @@ def omissions(lab: "Lab", run_id: str) -> list[str]:
 
 
 def _unsigned(lab: "Lab", result: RunResult, budgets: bool) -> Certificate:
-    record = certified_runs.record_without_method(lab.store.events(result.id)[:1])
-    result = certified_runs.with_origin_of_limits(with_void_points(lab.store, result), record.started.data["setup"])
+    record = read_record(lab.store.events(result.id))
+    result = certified_runs.with_origin_of_limits(with_void_points(lab.store, result), record.stored_setup)
     path = record.options.readings
     entered = record.started.time if record.options.measured else None
     # The run may have been made on another system, whose paths have other separators.
@@ -188,7 +188,7 @@ def _unsigned(lab: "Lab", result: RunResult, budgets: bool) -> Certificate:
 
 
 def _raw_readings(lab: "Lab", run_id: str) -> Callable[[], list[RawReading]]:
-    return cache(lambda: list(certified_runs.record_without_method(lab.store.events(run_id)).raw_readings()))
+    return cache(lambda: list(read_record(lab.store.events(run_id)).raw_readings()))
 
 
 def _addressed(result: RunResult, kept: Mapping[str, Any], customer: str | None, address: str | None) -> RunResult:

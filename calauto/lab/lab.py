@@ -180,11 +180,13 @@ class Lab:
     def _resuming(
         self, run_id: str, record: Record, operator: Operator, unattended: bool, bench: Name | None
     ) -> Runner:
+        from calauto.engine.resuming import resumption
         from calauto.instruments.clock import VirtualClock
         from calauto.lab.runs.changed_meanwhile import changes_since_start
 
-        reconnected, swapped = self._reconnected(record, bench)
-        setup = record.setup.on_bench(reconnected)
+        recorded = record.setup.bench.path
+        path = bench or (recorded if recorded and recorded.is_file() else None)
+        setup, swapped = resumption(record, self.bench(path) if path else None, self.folder)
         # The earlier sitting's conditions say nothing of this one's.
         options = replace(record.options, unattended=unattended, temperature=None, humidity=None)
         options = replace(options, adjust=False, as_found=True) if unattended else options
@@ -233,25 +235,6 @@ class Lab:
         result = Evaluator(journal.run_id, record).result()
         journal.report(record.last.time, result)
         return self._after(result)
-
-    def _reconnected(self, record: Record, name: Name | None) -> tuple[Bench, list[str]]:
-        """The recorded bench with its file's present addresses, limits and secrets, and the units swapped in that."""
-        from calauto.engine.preflight.paperwork import same_serial
-
-        recorded = record.setup.bench
-        if name is None and (recorded.path is None or not recorded.path.is_file()):
-            return recorded, []
-        present = self.bench(name or recorded.path or "")
-        if present.file.simulated != recorded.file.simulated:
-            raise present.error(("simulated",), "a run cannot move between simulators and real instruments")
-        swapped = []
-        for role in record.setup.roles.keys() & present.members.keys():
-            before, now = recorded[role].entry.serial, present[role].entry.serial
-            # Where the run named its unit, the file's serial number is only that of the bench's usual one.
-            named = role == record.setup.item_role and (record.options.serial or record.options.asset)
-            if before and now and not named and not same_serial(before, now):
-                swapped.append(f"the run began with serial {before} as its {role}, and the bench file now has {now}")
-        return recorded.reconnected(present), sorted(swapped)
 
     def _with_asset(self, setup: Setup, options: RunOptions) -> tuple[Setup, RunOptions, list[str]]:
         if not self.has_records and not options.asset:

@@ -100,7 +100,7 @@ class Console:
         so_far = lab.result(order.run)
         if so_far.status != "stopped":
             raise Conflict(f"run {so_far.id} is {so_far.status}, so there is nothing to pick up")
-        record = read_record(lab.store.events(so_far.id)[:1])
+        record = read_record(lab.store.events(so_far.id))
         operator = self._operator(order.operator)
         operator.add_points(so_far.points)
         source = None if record.options.simulate else _source(record.setup)

@@ -6,11 +6,12 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Form, HTTPException, Request, Response
 
+from calauto.engine.record.history import read_record
 from calauto.errors import InputError
 from calauto.lab import certificates
 from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
-from calauto.lab.runs.certified import can_recalculate, findings, record_without_method
+from calauto.lab.runs.certified import can_recalculate, findings
 from calauto.reports.certificate import tables
 from calauto.reports.certificate.formats import FORMATS, check_format
 from calauto.reports.certificate.model import Certificate
@@ -73,8 +74,8 @@ def point(request: Request, run_id: str, number: int, lab: TheLab, page_number: 
     numbered = [*result.points, *result.zeros]
     if not 1 <= number <= len(numbered):
         raise HTTPException(404, f"run {result.id} has no point {number}: it has {len(result.points)}")
-    shown, record = numbered[number - 1], record_without_method(lab.store.events(result.id))
-    plan = record.setup.plan
+    shown, record = numbered[number - 1], read_record(lab.store.events(result.id))
+    plan = record.plan
     steps = {step for each in (*plan.points, *plan.zeros) if each.key == shown.key for step in each.steps}
     raw = [
         each
@@ -90,7 +91,7 @@ def point(request: Request, run_id: str, number: int, lab: TheLab, page_number: 
 @router.get("/{run_id}/readings")
 def readings(request: Request, run_id: str, lab: TheLab, page_number: PageNumber = 1) -> Response:
     result = _result(lab, run_id)
-    raw = list(record_without_method(lab.store.events(result.id)).raw_readings())
+    raw = list(read_record(lab.store.events(result.id)).raw_readings())
     return page(request, "readings.html", run=result, **_paged_readings(raw, page_number))
 
 

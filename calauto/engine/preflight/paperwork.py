@@ -17,7 +17,7 @@ from calauto.methods.plan import Step
 MOST_READINGS_IN_A_RUN = 1_000_000
 
 
-def paperwork_problems(setup: Setup, options: RunOptions, now: datetime) -> list[str]:
+def paperwork_problems(setup: Setup, options: RunOptions, now: datetime, *, resumed: bool = False) -> list[str]:
     """Those that need no connection."""
     simulated = options.simulate or setup.bench.file.simulated
     problems = list(_option_problems(setup, options))
@@ -33,7 +33,7 @@ def paperwork_problems(setup: Setup, options: RunOptions, now: datetime) -> list
     if not options.readings and not options.simulate:
         problems += filter(None, (_warm_up_problem(setup.bench[role], now) for role in setup.roles))
         problems += _shared_address_problems(setup)
-    problems += _plan_problems(setup)
+    problems += _plan_problems(setup, resumed)
     problems += condition_problems(setup, Conditions(options.temperature, options.humidity))
     return list(dict.fromkeys([*problems, *setup.unsupported, *doubts.refusals(setup, now)]))
 
@@ -184,7 +184,7 @@ def _warm_up_problem(member: BenchInstrument, now: datetime) -> str:
     return f"the {member.label} needs {needed:g} min of warm-up, and has had {max(minutes, 0):.0f} min"
 
 
-def _plan_problems(setup: Setup) -> Iterator[str]:
+def _plan_problems(setup: Setup, resumed: bool) -> Iterator[str]:
     plan, least = setup.plan, setup.procedure.min_tur
     if not plan.points:
         reasons = name_some([f"{each.point} ({each.reason})" for each in plan.left_out])
@@ -196,7 +196,7 @@ def _plan_problems(setup: Setup) -> Iterator[str]:
             if output.hazardous and (step.proof is None or step.proof.output.hazardous):
                 yield f"{step.title}: a hazardous voltage needs its wiring proved at a harmless level first"
     count = sum(read.request.count * (len(read.setting.channels) or 1) for step in plan.steps for read in step.reads)
-    if count > MOST_READINGS_IN_A_RUN and not setup.stored:
+    if count > MOST_READINGS_IN_A_RUN and not resumed:
         yield f"it would take {count:,} readings, and the limit for one run is {MOST_READINGS_IN_A_RUN:,}"
     if least is not None:
         low = [

@@ -46,7 +46,7 @@ class Preflight:
     def check_bench(self, earlier: Record | None, further_check: IdentityCheck) -> None:
         """Connects, and leaves the sources in standby. `earlier` is the record of a run that is to be resumed."""
         setup, station = self._setup, self._station
-        problems = self._paperwork_problems(station.clock.now())
+        problems = self._paperwork_problems(station.clock.now(), earlier is not None)
         problems += station.connect()
         alarms = list(station.alarms)
         problems += self._setting_problems()
@@ -96,8 +96,8 @@ class Preflight:
                 problems.append(f"{alarm} Once you have seen it in standby: calauto alarms --acknowledge {alarm.id}")
         return problems
 
-    def _paperwork_problems(self, now: datetime) -> list[str]:
-        return [*self._known_problems, *preflight.paperwork_problems(self._setup, self.options, now)]
+    def _paperwork_problems(self, now: datetime, resumed: bool = False) -> list[str]:
+        return [*self._known_problems, *preflight.paperwork_problems(self._setup, self.options, now, resumed=resumed)]
 
     def _swapped_since(self, earlier: Record) -> tuple[list[str], list[str]]:
         """The problems, and the alarms among them: a source that has been swapped cannot be put in standby."""

@@ -8,6 +8,7 @@ from calauto.doubts import as_deviation
 from calauto.engine.evaluation.judging import SCATTER, is_wild
 from calauto.engine.evaluation.scope import scope_of
 from calauto.engine.record.history import Attempt, Record, read_record
+from calauto.engine.setup import Setup
 from calauto.messages import name_some
 from calauto.methods.plan import Plan, Point
 from calauto.records.journal import Event
@@ -27,8 +28,11 @@ class Evaluator:
     def __init__(self, run_id: str, record: Record) -> None:
         self._run_id = run_id
         self._record = record
-        self._setup = record.setup
         self._worked: dict[tuple[str, int], PointResult] = {}
+
+    @property
+    def _setup(self) -> Setup:
+        return self._record.setup
 
     def wants_repeat(self, phase: Phase, step: str) -> bool:
         """A doubted series is repeated. If the repeat clears or passes a point that the first did not, a third follows.
@@ -112,7 +116,7 @@ class Evaluator:
             bench=setup.bench.name,
             location=setup.bench.file.location,
             operator=", ".join(dict.fromkeys(record.operators)),
-            software=started["software"],
+            software=record.software,
             started=options.measured or record.started.time,
             finished=(options.measured or record.last.time) if finished else None,
             asset=options.asset,

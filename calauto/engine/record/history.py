@@ -3,7 +3,7 @@
 | kind | data |
 |---|---|
 | started | setup (procedure, bench, datasheets, certificates, plan, CMC), options, accepted deviations, operator, ... |
-| resumed | operator, software |
+| resumed | operator, software; setup and accepted deviations, where an earlier edition planned the run |
 | identified | role, and what the instrument said of itself |
 | confirmed | kind and text of a prompt that was agreed to, and by whom |
 | conditions | temperature, humidity |
@@ -31,7 +31,7 @@ from calauto.engine.setup import Setup
 from calauto.errors import InputError
 from calauto.instruments.interfaces import Conditions, Identity
 from calauto.methods.method import PhaseReadings, Series
-from calauto.methods.plan import Point
+from calauto.methods.plan import Plan, Point
 from calauto.records.journal import Event
 from calauto.results import Check, Phase, Status, adapter
 
@@ -81,7 +81,10 @@ class AdjustmentRecord:
 class Record:
     def __init__(self, started: Event, setup: Setup | None = None) -> None:
         self.started = started
-        self.setup = setup or Setup.from_json(started.data["setup"])
+        self.stored_setup: Mapping[str, Any] = started.data["setup"]
+        """The run's setup as JSON: the latest, if it was brought to a later edition when it was resumed."""
+        self.software: str = started.data["software"]
+        self._setup = setup
         self.options: RunOptions = adapter(RunOptions).validate_python(started.data["options"])
         self.status: Status = "running"
         self.last = started
@@ -129,6 +132,18 @@ class Record:
         self.last = event
 
     @property
+    def setup(self) -> Setup:
+        """Made when it is first asked for, as it needs the method's plug-in."""
+        if self._setup is None:
+            self._setup = Setup.from_json(self.stored_setup)
+        return self._setup
+
+    @property
+    def plan(self) -> Plan:
+        """The setup's plan, which needs no plug-in."""
+        return self._setup.plan if self._setup else adapter(Plan).validate_python(self.stored_setup["plan"])
+
+    @property
     def latest_conditions(self) -> Conditions:
         return self.conditions[-1] if self.conditions else _NOT_GIVEN
 
@@ -166,10 +181,11 @@ class Record:
     def raw_readings(self) -> Iterator[RawReading]:
         """Every reading ever stored, in order, with what became of it."""
         numbers: dict[tuple[Phase, str], int] = {}
+        plan = self.plan
         for attempt in self.attempts:
             number = numbers[attempt.phase, attempt.step] = numbers.get((attempt.phase, attempt.step), 0) + 1
-            outcome, note = self._outcome(attempt)
-            title = self.setup.plan.step[attempt.step].title
+            outcome, note = self._outcome(attempt, plan)
+            title = plan.step[attempt.step].title
             retyped = _retyped(attempt.readings)
             for index, event in enumerate(attempt.readings):
                 data = event.data
@@ -189,10 +205,10 @@ class Record:
                 )
                 yield RawReading(event.time, *where, data["value"], data["unit"], *fate)
 
-    def _outcome(self, attempt: Attempt) -> tuple[Outcome, str]:
+    def _outcome(self, attempt: Attempt, plan: Plan) -> tuple[Outcome, str]:
         if not attempt.complete:
             return ("discarded", attempt.cause) if attempt.cause else ("interrupted", "the run broke off")
-        ends_a_point = bool(self.setup.plan.points_ending_at[attempt.step])
+        ends_a_point = bool(plan.points_ending_at[attempt.step])
         if ends_a_point and attempt is not self.complete(attempt.phase, attempt.step)[-1]:
             return "superseded", "measured again"
         return "used", ""
@@ -233,6 +249,10 @@ class Record:
         if event.kind == "resumed":
             self.resumed_at = len(self.attempts)
             self.operators.append(event.data["operator"])
+            if "setup" in event.data:
+                self.stored_setup, self._setup = event.data["setup"], None
+                self.software += f", resumed with {event.data['software']}"
+                self.deviations += event.data["deviations"]
 
     def _follow_adjustment(self, event: Event) -> None:
         data, adjustment = event.data, self.adjustment
@@ -268,6 +288,7 @@ def _retyped(readings: list[Event]) -> set[int]:
 
 
 def read_record(events: Iterable[Event]) -> Record:
+    """What a run's events add up to. Only its `setup` needs the method's plug-in."""
     remaining = iter(events)
     started = next(remaining, None)
     if started is None or started.kind != "started":

@@ -109,7 +109,11 @@ class Runner:
                 self._admission.check_bench(record, self._identity_problems)
                 session = self._open_session(journal, record)
                 session.simulation_restarted = self._own_simulation
-                session.write("resumed", operator=self._operator.name, software=_software())
+                renewed: dict[str, object] = {}
+                if self._setup.plan.edition > record.setup.plan.edition:
+                    accepted = list(doubts.deviations(self._setup, self._clock.now()))
+                    renewed = {"setup": self._setup.to_json(), "deviations": accepted}
+                session.write("resumed", operator=self._operator.name, software=_software(), **renewed)
             except BaseException as error:
                 alarm = sources.leave_safe() if suspect else ""
                 if alarm and isinstance(error, PreflightError):
@@ -154,7 +158,13 @@ class Runner:
 
     def _open_session(self, journal: Journal, record: Record) -> Session:
         self.session = Session(
-            journal, record, self._station, self._operator, unattended=self._options.unattended, watcher=self._watcher
+            journal,
+            record,
+            self._setup,
+            self._station,
+            self._operator,
+            unattended=self._options.unattended,
+            watcher=self._watcher,
         )
         return self.session
 

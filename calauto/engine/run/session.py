@@ -6,6 +6,7 @@ from typing import Any
 from calauto.dialogue import Action, Hookup, Notice, Operator, Prompt
 from calauto.engine.record.evaluator import Evaluator
 from calauto.engine.record.history import Record
+from calauto.engine.setup import Setup
 from calauto.engine.station import Station
 from calauto.errors import InstrumentError, OperatorNeeded, RunStopped
 from calauto.instruments.interfaces import Output
@@ -23,6 +24,7 @@ class Session:
         self,
         journal: Journal,
         record: Record,
+        setup: Setup,
         station: Station,
         operator: Operator,
         *,
@@ -31,7 +33,7 @@ class Session:
     ) -> None:
         self.journal = journal
         self.record = record
-        self.setup = record.setup
+        self.setup = setup
         self.evaluator = Evaluator(journal.run_id, record)
         self.station = station
         self.operator = operator

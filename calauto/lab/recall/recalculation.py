@@ -108,7 +108,7 @@ def rework(lab: "Lab", summary: RunResult, causes: dict[str, Cause]) -> tuple[Re
     note, worked, result = "", [], summary
     try:
         result = with_void_points(lab.store, lab.result(summary.id))
-        setup = read_record(lab.store.events(summary.id)[:1]).setup
+        setup = read_record(lab.store.events(summary.id)).setup
     except (InputError, StoreError) as error:
         note = f"It could not be worked again: {error}"
     else:

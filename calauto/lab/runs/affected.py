@@ -6,21 +6,20 @@ datasheets, and whatever comes out worse is a reason to look at it again.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from calauto.engine.evaluation.judging import is_wild
 from calauto.engine.preflight import doubts
 from calauto.engine.record.evaluator import Evaluator
 from calauto.engine.record.history import Record, read_record
-from calauto.engine.setup import Setup, make_setup
+from calauto.engine.resuming import planned_today
+from calauto.engine.setup import Setup
 from calauto.errors import CalautoError, InputError
-from calauto.instruments.bench import Bench, BenchInstrument
-from calauto.instruments.models.datasheet_file import load_datasheet
 from calauto.lab.runs.replacements import withdrawn_in_error
 from calauto.lab.runs.wrongly_counted import wrongly_counted
 from calauto.messages import name_some
 from calauto.methods.plan import EDITION
-from calauto.plugins import is_shipped, shipped_files
+from calauto.plugins import is_shipped
 from calauto.records.journal import Event
 from calauto.records.store import Store
 from calauto.results import PointResult, RunResult
@@ -66,7 +65,9 @@ def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
     yield from _instrument_causes(stored)
     try:
         record = read_record(events)
-        setup = _planned_today(record)
+        if record.setup.plan.edition == EDITION:
+            return  # it was resumed under today's rules
+        setup = planned_today(record)
         today = _calculated(stored.id, setup, record, events)
         raised = doubts.doubts_of(setup, stored.started)
     except InputError as error:
@@ -114,27 +115,6 @@ def _instrument_causes(stored: RunResult) -> Iterator[Cause]:
     sourced = {each.model for each in stored.standards} & {"5520A", "5522A"}
     if sourced and not stored.simulated and any(each.unit == "ohm" and each.nominal < 1e3 for each in stored.points):
         yield "instrument", "an overdue ohms zero would have gone unnoticed. Look for error 320 in its wire log"
-
-
-def _planned_today(record: Record) -> Setup:
-    """The recorded files, planned afresh, but with the points and steps that the run has."""
-    old = record.setup
-    bench = Bench.from_json(record.started.data["setup"]["bench"])
-    bench = replace(bench, members={role: _with_shipped_datasheet(each) for role, each in bench.members.items()})
-    new = make_setup(old.method.document, bench, only=record.options.only, cmc=old.cmc).plan
-    points = tuple(each for each in new.points if all(key in old.plan.step for key in each.steps))
-    known = {each.key for each in points}
-    points += tuple(each for each in old.plan.points if each.key not in known)
-    steps = tuple(new.step.get(key, step) for key, step in old.plan.step.items())
-    zeros = tuple(each for each in new.zeros if each.steps[-1] in old.plan.step)
-    plan = replace(new, steps=steps, points=points, zeros=zeros, edition=EDITION)
-    return replace(old.on_bench(bench), plan=plan)
-
-
-def _with_shipped_datasheet(member: BenchInstrument) -> BenchInstrument:
-    name = member.entry.datasheet or member.entry.driver
-    shipped = isinstance(name, str) and name in shipped_files("datasheets")
-    return replace(member, datasheet=load_datasheet(str(name))) if shipped else member
 
 
 def _calculated(run_id: str, setup: Setup, stored: Record, events: Sequence[Event]) -> RunResult:

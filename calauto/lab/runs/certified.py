@@ -1,38 +1,19 @@
 """What a certificate needs of a stored run. None of it needs the method's plug-in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any
 
 from calauto.engine.evaluation.scope import has_makers_limits
-from calauto.engine.record.history import Record
-from calauto.engine.setup import Setup
 from calauto.errors import InputError
 from calauto.instruments.bench import Bench
 from calauto.lab.runs.verify import verify
 from calauto.methods.plan import Plan
 from calauto.plugins import plugin_names
 from calauto.records.audit import Finding, audit
-from calauto.records.journal import Event
 from calauto.records.store import Store
 from calauto.results import LimitsFrom, RunResult, adapter
-
-
-@dataclass(frozen=True)
-class _StoredPlan:
-    """Stands in for the set-up, of which following a record uses only the plan."""
-
-    plan: Plan
-
-
-def record_without_method(events: Sequence[Event]) -> Record:
-    """A run's record, for its options and raw readings. Its `setup` has a `plan` and nothing else."""
-    started, *later = events
-    record = Record(started, cast(Setup, _StoredPlan(adapter(Plan).validate_python(started.data["setup"]["plan"]))))
-    for event in later:
-        record.apply(event)
-    return record
 
 
 def can_recalculate(result: RunResult) -> bool:

@@ -100,7 +100,7 @@ def failed_points(store: "Store", result: RunResult, phase: Phase | None = None)
     if any(point.conformity == "conditional-pass" for point in failed):
         from calauto.engine.record.history import read_record
 
-        if read_record(store.events(result.id)[:1]).setup.procedure.accept_conditional_pass:
+        if read_record(store.events(result.id)).setup.procedure.accept_conditional_pass:
             return [point for point in failed if point.conformity != "conditional-pass"]
     return failed
 
