@@ -4,6 +4,7 @@ The stored lab was made by 0.1.1. In it, FAILED failed at dcv 10 V; CHECKED pass
 and 5 compare a gauge block, with a frozen display and with a sound one; A-1 failed at 10 kg, then passed at 5 kg.
 """
 
+import json
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import count
@@ -16,7 +17,8 @@ import made_up_runs
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError
-from calauto.lab.assets.register import get_asset, record_calibration, record_repair
+from calauto.files import read_yaml
+from calauto.lab.assets.register import change_asset, get_asset, record_calibration, record_repair
 from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
 from calauto.lab.runs.as_certificate import certificate_from_run
@@ -286,3 +288,52 @@ def test_what_an_earlier_release_wrongly_counted_is_found(stored):
         "2026-0003": ["due"],
         "2026-0007": ["service"],
     }
+
+
+LAST_MONTH = datetime.now(UTC).date() - timedelta(30)
+TROUBLES = {
+    "taken out": lambda opened: change_asset(opened, "M-1", {"status": "out-of-service"}),
+    "repaired": lambda opened: record_repair(opened, "M-1"),
+    "failed elsewhere": lambda opened: record_calibration(opened, "M-1", failed=True),
+}
+
+
+@pytest.mark.parametrize("calibrated", [LAST_MONTH, None])
+@pytest.mark.parametrize("trouble", TROUBLES)
+def test_one_point_does_not_restore_an_asset_that_has_no_earlier_run(lab, trouble, calibrated):  # noqa: F811
+    lab.meter(calibrated=calibrated)
+    before = TROUBLES[trouble](lab)
+    assert "It needs its whole calibration" in effect_of(lab, lab.calibrate().id)
+    assert get_asset(lab, "M-1") == before
+    change_asset(lab, "M-1", {"procedure": "short.yaml"})
+    assert "Back in service. Next due" in effect_of(lab, lab.calibrate().id)
+
+
+def test_covering_a_failure_at_one_point_gives_no_new_year(lab):  # noqa: F811
+    before = lab.meter(calibrated=LAST_MONTH)
+    assert "Taken out of service" in effect_of(lab, lab.calibrate(gain=4000).id)
+    assert lab.calibrate().decision == "pass"
+    assert get_asset(lab, "M-1") == before
+
+
+def test_a_first_calibration_may_follow_a_repair(lab):  # noqa: F811
+    lab.meter()
+    record_repair(lab, "M-1")
+    both = "method: dmm\npoints: [{function: dcv, nominal: 10 V}, {function: dci, nominal: 10 mA}]\n"
+    assert "Back in service. Next due" in effect_of(lab, lab.calibrate(procedure=lab.write("both.yaml", both)).id)
+
+
+@pytest.mark.parametrize(("masses", "counted"), [((200,), False), ((50, 100, 200), True)])
+def test_one_point_does_not_renew_a_standard_that_has_no_datasheet(lab, masses, counted):  # noqa: F811
+    example = Path(__file__).parents[2] / "examples" / "custom" / "balance"
+    procedure, bench = (read_yaml(example / name).data for name in ("procedure.yaml", "bench.yaml"))
+    procedure |= {"points": [f"{each} g" for each in masses], "tolerance": "9 mg", "readings": 2, "checks": {}}
+    bench["instruments"]["balance"] = {"driver": "manual", "model": "balance"}
+    procedure["inputs"]["indication"]["resolution"] = "1 mg"
+    files = [
+        lab.write(name, json.dumps(data, default=str)) for name, data in (("p.yaml", procedure), ("b.yaml", bench))
+    ]
+    readings = lab.write("r.csv", "nominal,reading\n" + "".join(f"{each},{each}.000\n" * 2 for each in masses))
+    before = lab.meter(model="balance", standard=True, simulated=False, calibrated=LAST_MONTH)
+    result = lab.run(*files, Agreeing(), RunOptions(readings=readings, asset="M-1", temperature=20, humidity=40))
+    assert (result.decision, result.limited, get_asset(lab, "M-1").due > before.due) == ("pass", False, counted)

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, select
 
 from calauto.lab.assets.failures import Failures, failures_in, failures_of, since_in_service, uncovered
 from calauto.lab.assets.rows import Asset
-from calauto.lab.assets.usual_scope import why_only_a_check
+from calauto.lab.assets.usual_scope import needs_whole, why_only_a_check
 from calauto.lab.runs.stored import failed_points, point_name, some
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import runs
@@ -109,7 +109,7 @@ def _after_pass(
     elif covered and (earlier := _whole_since_trouble(history)):
         day, limited, facts["calibration"] = earlier.day, earlier.data["limited"], earlier.run_id
         words.append(f"That completes its calibration in run {earlier.run_id}.")
-    elif covered and not any(map(_needs_whole, history)):
+    elif covered and not any(map(needs_whole, history)):
         return replace(asset, status="in-service", faults=()), _joined(*words, "Back in service.", *stays), facts
     else:
         unfit = "It needs its whole calibration before it is used." if asset.status != "in-service" else ""
@@ -130,18 +130,12 @@ def _why_not_counted(connection: Connection, asset: Asset, result: RunResult, da
     return why_only_a_check(connection, asset, result, day, history)
 
 
-def _needs_whole(event: Any) -> bool:
-    """A repair, an adjustment that broke off, a failure elsewhere, or somebody's decision to take it out."""
-    failed_elsewhere = event.kind == "calibration" and event.data.get("failed")
-    return bool(event.kind in ("repair", "status") or failed_elsewhere or event.data.get("needs_whole"))
-
-
 def _whole_since_trouble(history: Sequence[Any]) -> Any:
     """The event of a whole calibration that lacked only the open failures, if nothing has gone wrong since."""
     for event in reversed(history):
         if event.data.get("whole"):
             return event
-        if event.data.get("failed") or _needs_whole(event):
+        if event.data.get("failed") or needs_whole(event):
             break
     return None
 

@@ -30,18 +30,39 @@ def why_only_a_check(connection: Connection, asset: Asset, result: RunResult, da
         missed = missed_points(connection, last, result)
         reason = f"it left out {some(missed)}, which its last calibration, run {last}, covered"
         return "" if not missed else reason if own else f"{reason}. {advice}"
-    if own or order.standard_plan or not result.limited:
+    one_point = len(set(map(point_name, result.last_phase))) == 1
+    unproved = one_point and not order.has_datasheet and (is_standard or asset.status != "in-service")
+    if own or order.standard_plan or not (result.limited or unproved):
         return ""
+    short = "it was limited" if result.limited else "it measured one point"
     if asset.procedure:
-        return f"it was limited, and not by the asset's own procedure, {asset.procedure}"
+        return f"{short}, and not by the asset's own procedure, {asset.procedure}"
     if any(event.kind == "calibration" and event.data.get("failed") for event in history):
-        return f"it was limited, and what failed elsewhere is not on record. {advice}"
+        return f"{short}, and what failed elsewhere is not on record. {advice}"
+    if _was_taken_out(asset, result, history, one_point):
+        return f"{short}, and no earlier run shows what the asset's calibration covers. {advice}"
     # A repair makes an asset due though it may never have been calibrated.
-    dated = asset.calibrated or (asset.due and asset.status == "in-service")
-    not_due = asset.status == "in-service" and asset.due is not None and day < asset.due - _DUE_SOON
+    dated = asset.calibrated or (asset.due and asset.status != "needs-calibration")
+    not_due = asset.status != "needs-calibration" and asset.due is not None and day < asset.due - _DUE_SOON
     if dated and (is_standard or not_due):
-        return f"it was limited, and the asset {'is a standard' if is_standard else 'is not yet due'}. {advice}"
+        return f"{short}, and the asset {'is a standard' if is_standard else 'is not yet due'}. {advice}"
     return ""
+
+
+def needs_whole(event: Any) -> bool:
+    """Whether an event is a repair, a broken-off adjustment, a failure elsewhere, or a decision to take it out."""
+    failed_elsewhere = event.kind == "calibration" and event.data.get("failed")
+    return bool(event.kind in ("repair", "status") or failed_elsewhere or event.data.get("needs_whole"))
+
+
+def _was_taken_out(asset: Asset, result: RunResult, history: Sequence[Any], one_point: bool) -> bool:
+    """Whether it is out of use for a reason that a limited run cannot answer."""
+    reasons = list(filter(needs_whole, history))
+    if not one_point:
+        # Neither a repair before its first calibration nor this run's own interruption puts its scope in doubt.
+        excused = () if asset.calibrated else ("repair",)
+        reasons = [event for event in reasons if event.kind not in excused and event.run_id != result.id]
+    return bool(reasons) or (asset.status == "out-of-service" and not asset.faults)
 
 
 def serves_as_standard(connection: Connection, asset: Asset) -> bool:

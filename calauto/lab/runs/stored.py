@@ -28,6 +28,8 @@ class Order:
     standard_plan: bool
     """Whether the method chose every point from the model's datasheet."""
     points: list[dict[str, Any]]
+    has_datasheet: bool
+    """Without one, nothing says how much of the UUT the run left out."""
 
     def follows(self, procedure: str) -> bool:
         return bool(procedure and self.names & {procedure.casefold(), PureWindowsPath(procedure).stem.casefold()})
@@ -41,7 +43,9 @@ def order_of(connection: Connection, result: RunResult) -> Order:
     # The run may have been made on another system, whose paths have other separators.
     names = {result.procedure.casefold(), PureWindowsPath(procedure.get("path") or "").stem.casefold()}
     # Only a method that has a standard plan says whether a plan falls short of it.
-    return Order(only, names, "limited" in plan and not (chosen or only), plan.get("points", []))
+    standard_plan = "limited" in plan and not (chosen or only)
+    has_datasheet = not setup or result.item.role in setup["bench"]["datasheets"]
+    return Order(only, names, standard_plan, plan.get("points", []), has_datasheet)
 
 
 def event_data(connection: Connection, run_id: str, kind: str) -> list[dict[str, Any]]:
