@@ -71,6 +71,7 @@ def run(lab):  # noqa: F811
         {"frequency": 1000.0},
         {"limit": 1e-2, "error": 9e-4},
         {"tolerance_upper": None, "error": 9e-4},
+        {"error": 6e-4},  # passed by a rule that accepts errors beyond the tolerance
         UNJUDGED,
         {"conformity": "fail", "decision": "fail", "undecided": True},
     ],

@@ -69,9 +69,7 @@ def uncovered(store: "Store", connection: Connection, failures: Failures, result
     if not failures:
         return ()
     standard_plan, failed = order_of(connection, result).standard_plan, failed_points(store, result)
-    measured = [
-        (Spot.measured(each, result), each, each not in failed and not each.inconclusive) for each in result.judged()
-    ]
+    measured = [(Spot.measured(each, result), each, each not in failed and _is_sound(each)) for each in result.judged()]
     passed = {check.title for check in result.checks}
     passed |= {point_name(point) for _, point, sound in measured if sound and point.conformity}
     passed -= {check.title for check in result.checks if not check.passed}
@@ -80,6 +78,12 @@ def uncovered(store: "Store", connection: Connection, failures: Failures, result
         for name, spots in failures.items()
         if not (all(_covers(measured, spot, standard_plan) for spot in spots) if spots else name in passed)
     )
+
+
+def _is_sound(point: PointResult) -> bool:
+    """Decided, and within its tolerance: a rule with a negative guard band also passes errors that are not."""
+    rounding = 1e-12 * (abs(point.reference) + abs(point.error))
+    return not point.inconclusive and (point.excess or 0.0) <= rounding
 
 
 def _covers(measured: Sequence[tuple[Spot, PointResult, bool]], failure: Spot, standard_plan: bool) -> bool:
