@@ -338,3 +338,26 @@ def test_one_point_does_not_renew_a_standard_that_has_no_datasheet(lab, masses, 
     before = lab.meter(model="balance", standard=True, simulated=False, calibrated=LAST_MONTH)
     result = lab.run(*files, Agreeing(), RunOptions(readings=readings, asset="M-1", temperature=20, humidity=40))
     assert (result.decision, result.limited, get_asset(lab, "M-1").due > before.due) == ("pass", False, counted)
+
+
+@pytest.mark.parametrize("named", ["full/meter.yaml", "meter.yaml", "meter", "dmm"])
+def test_another_file_of_the_same_name_is_not_the_assets_own_procedure(lab, named):  # noqa: F811
+    short = (lab.folder / "short.yaml").read_text(encoding="utf-8")
+    both = short.replace("[", "[{function: dci, nominal: 10 mA}, ")
+    for folder in ("full", "quick", "copy"):
+        (lab.folder / folder).mkdir()
+    for own in ("full/meter.yaml", "meter.yaml", "copy/other.yaml"):
+        lab.write(own, both)
+    before = lab.meter(standard=True, calibrated=LAST_MONTH, procedure=named)
+    lab.calibrate(procedure=lab.write(f"quick/{Path(named).stem}.yaml", f"title: {named}\n{short}"))
+    assert get_asset(lab, "M-1") == before
+    lab.calibrate(procedure="copy/other.yaml")
+    assert (get_asset(lab, "M-1").due > before.due) == (named != "dmm")
+
+
+def test_a_procedure_that_is_named_by_its_title_must_still_cover_the_last_calibration(run):
+    change_asset(run.lab, "DMM-1", {"procedure": "DC volts", "standard": True, "calibrated": date(2026, 1, 1)})
+    run(point(), point(**AMPS), limited=True)
+    assert run.asset.due == FIRST_DUE
+    run(point(), limited=True)
+    assert run.asset.due == FIRST_DUE

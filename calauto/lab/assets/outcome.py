@@ -64,7 +64,7 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
         return changed, f"{verdict}{' at ' if faults else ''}{some(faults)}. Taken out of service.", facts
     if trouble:
         return asset, f"Not counted as its calibration: it began before {trouble}. The due date stays.", facts
-    changed, text, more = _after_pass(connection, asset, remaining, result, day, history)
+    changed, text, more = _after_pass(lab, connection, asset, remaining, result, day, history)
     return changed, text, facts | more | {"restored": changed.status == "in-service"}
 
 
@@ -83,6 +83,7 @@ def _failed_otherwise(result: RunResult) -> bool:
 
 
 def _after_pass(
+    lab: "Lab",
     connection: Connection,
     asset: Asset,
     remaining: tuple[str, ...],
@@ -90,7 +91,7 @@ def _after_pass(
     day: date,
     history: Sequence[Any],
 ) -> Outcome:
-    reason = _why_not_counted(connection, asset, result, day, history)
+    reason = _why_not_counted(lab, connection, asset, result, day, history)
     covered = [name for name in asset.faults if name not in remaining]
     words = [f"It passed at {some(covered)}, where it had failed." if covered else ""]
     stays = [f"Not counted as its calibration: {reason}." if reason else "", "The due date stays."]
@@ -121,13 +122,15 @@ def _after_pass(
     return renewed, _joined(*words), facts | {"counted": True}
 
 
-def _why_not_counted(connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]) -> str:
+def _why_not_counted(
+    lab: "Lab", connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]
+) -> str:
     if undecided := [point_name(point) for point in result.judged() if point.inconclusive]:
         return f"the standard was too poor to show whether it conforms at {some(undecided)}"
     # Void readings with no tolerance are the one failure that a run with no verdict can cover.
     if result.decision is None and asset.status == "out-of-service" and not asset.faults:
         return "it gave no verdict, and the asset is out of service until one is given"
-    return why_only_a_check(connection, asset, result, day, history)
+    return why_only_a_check(connection, lab.folder, asset, result, day, history)
 
 
 def _whole_since_trouble(history: Sequence[Any]) -> Any:

@@ -1,14 +1,18 @@
 """Whether a run is an asset's calibration, which moves its due date, or only a check."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, timedelta
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, exists, select
 
+from calauto.errors import InputError
 from calauto.lab.assets.rows import Asset
 from calauto.lab.runs.spots import Spot
-from calauto.lab.runs.stored import order_of, point_name, some
+from calauto.lab.runs.stored import Order, order_of, point_name, some
+from calauto.plugins import find_file
 from calauto.records.fleet_schema import asset_events, job_runs, jobs
 from calauto.records.schema import points, run_standards
 from calauto.results import RunResult
@@ -16,12 +20,14 @@ from calauto.results import RunResult
 _DUE_SOON = timedelta(days=30)
 
 
-def why_only_a_check(connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]) -> str:
+def why_only_a_check(
+    connection: Connection, folder: Path, asset: Asset, result: RunResult, day: date, history: Sequence[Any]
+) -> str:
     """Empty where the run covers all that the asset's calibration does. `history` is since it was last in service."""
     order = order_of(connection, result)
     if order.only:
         return f"only {', '.join(order.only)} was measured"
-    own = order.follows(asset.procedure) or (not asset.procedure and _is_its_due_job(connection, asset, result))
+    own = follows_own_procedure(connection, folder, asset, result, order)
     if (own or order.standard_plan) and not result.left_out:
         return ""
     advice = f"If this is its whole calibration, name the procedure: `calauto assets set {asset.id} --procedure ...`"
@@ -32,7 +38,9 @@ def why_only_a_check(connection: Connection, asset: Asset, result: RunResult, da
         return "" if not missed else reason if own else f"{reason}. {advice}"
     one_point = len(set(map(point_name, result.last_phase))) == 1
     unproved = one_point and not order.has_datasheet and (is_standard or asset.status != "in-service")
-    if own or order.standard_plan or not (result.limited or unproved):
+    # A name that is no file here may be shared by another procedure, so it counts only with no run to compare with.
+    named = order.is_named(asset.procedure) and _own_file(folder, asset) is None
+    if own or named or order.standard_plan or not (result.limited or unproved):
         return ""
     short = "it was limited" if result.limited else "it measured one point"
     if asset.procedure:
@@ -70,9 +78,20 @@ def serves_as_standard(connection: Connection, asset: Asset) -> bool:
     return asset.standard or bool(connection.scalar(select(used)))
 
 
-def _is_its_due_job(connection: Connection, asset: Asset, result: RunResult) -> bool:
+def follows_own_procedure(connection: Connection, folder: Path, asset: Asset, result: RunResult, order: Order) -> bool:
+    """Whether the run followed the file that the asset names or, where it names none, its when-due job."""
+    if asset.procedure:
+        path = _own_file(folder, asset)
+        return path is not None and order.is_file(path)
     query = select(jobs.c.id).join(job_runs).where(job_runs.c.run_id == result.id, jobs.c.asset == asset.id)
     return connection.scalar(query.where(jobs.c.trigger == "when-due")) is not None
+
+
+def _own_file(folder: Path, asset: Asset) -> Path | None:
+    for name in (asset.procedure, f"{asset.procedure}.yaml") if asset.procedure else ():
+        with suppress(InputError, OSError):
+            return find_file("procedures", name, folder, Path())
+    return None
 
 
 def _last_calibration(connection: Connection, asset: Asset, is_standard: bool) -> str | None:

@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, case, func, select
 
 from calauto.errors import InputError
+from calauto.files import read_yaml
 from calauto.quantities import format_quantity
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import events, issues
@@ -23,16 +25,29 @@ class Order:
     """What a run was asked to do. Reading it needs no plug-in."""
 
     only: list[str]
-    names: set[str]
-    """Its procedure's title and file name, case-folded."""
+    title: str
+    path: str
+    """Its procedure's file, as the run named it."""
+    content: Any
+    """What that file held."""
     standard_plan: bool
     """Whether the method chose every point from the model's datasheet."""
     points: list[dict[str, Any]]
     has_datasheet: bool
     """Without one, nothing says how much of the UUT the run left out."""
 
-    def follows(self, procedure: str) -> bool:
-        return bool(procedure and self.names & {procedure.casefold(), PureWindowsPath(procedure).stem.casefold()})
+    def is_named(self, procedure: str) -> bool:
+        """Whether `procedure` is its title, its file's bare name, or the end of its file's path."""
+        # The run may have been made on another system, whose paths have other separators.
+        own, named = PureWindowsPath(self.path.casefold()), PureWindowsPath(procedure.casefold()).parts
+        by_name = procedure.casefold() in (self.title.casefold(), own.stem)
+        return bool(named) and (by_name or own.parts[-len(named) :] == named)
+
+    def is_file(self, path: Path) -> bool:
+        """Whether it followed this file, or a copy of it."""
+        with suppress(InputError, OSError):
+            return Path(self.path).resolve() == path.resolve() or read_yaml(path).data == self.content
+        return False
 
 
 def order_of(connection: Connection, result: RunResult) -> Order:
@@ -40,12 +55,11 @@ def order_of(connection: Connection, result: RunResult) -> Order:
     setup, only = started.get("setup", {}), started.get("options", {}).get("only", [])
     procedure, plan = setup.get("procedure", {}), setup.get("plan", {})
     chosen = any(value for key, value in procedure.get("data", {}).items() if key.lower() in ("points", "functions"))
-    # The run may have been made on another system, whose paths have other separators.
-    names = {result.procedure.casefold(), PureWindowsPath(procedure.get("path") or "").stem.casefold()}
     # Only a method that has a standard plan says whether a plan falls short of it.
     standard_plan = "limited" in plan and not (chosen or only)
     has_datasheet = not setup or result.item.role in setup["bench"]["datasheets"]
-    return Order(only, names, standard_plan, plan.get("points", []), has_datasheet)
+    path, content = procedure.get("path") or "", procedure.get("data")
+    return Order(only, result.procedure, path, content, standard_plan, plan.get("points", []), has_datasheet)
 
 
 def event_data(connection: Connection, run_id: str, kind: str) -> list[dict[str, Any]]:

@@ -26,7 +26,7 @@ def wrongly_counted(store: Store, result: RunResult) -> list[tuple[str, str]]:
         if left := uncovered(store, connection, failures, result):
             yield "service", f"it put {asset.id} back in service, and did not cover its failure at {some(left)}"
         order = order_of(connection, result)
-        if order.standard_plan or order.follows(asset.procedure):
+        if order.standard_plan or order.is_named(asset.procedure):
             return
         earlier = select(asset_events).where(own.asset == asset.id, own.id < event.id).order_by(own.id.desc())
         rows = connection.execute(earlier).all()
