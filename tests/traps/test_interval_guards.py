@@ -125,3 +125,14 @@ def test_withdrawn_and_void_results_feed_nothing(meter):
     assert advice.proposal.figures["slope"] * 365 == pytest.approx(1.0)
     assert [each.error for each in advice.chart.results] == [0, 1, 2, 3, 4]
     assert f"Runs whose certificates were replaced are not used: {wrong}." in advice.proposal.warnings
+
+
+def test_a_lengthened_interval_is_served_before_it_is_lengthened_again(meter):
+    for day in YEARLY:
+        measured(meter, day)
+    advice = propose_interval(meter, "DMM-1", method="staircase")
+    assert accept_interval(meter, advice, person="A").interval == Period(450, "days")
+    measured(meter, 1096)
+    assert lengthening(meter) == set()
+    measured(meter, 1540)
+    assert "staircase" in lengthening(meter)

@@ -193,6 +193,9 @@ class Adviser:
         elif observed < served:
             most = present
             why = f"The history covers {in_days(observed)}, too little of the interval to lengthen it."
+        elif history.days_at_interval < served:
+            most = present
+            why = f"It has served only {in_days(history.days_at_interval)} of this interval, too little to lengthen it."
         else:
             most = max(present, _FURTHEST * observed)
             why = f"It is held to {in_days(most)}, twice the time that the history covers."

@@ -1,6 +1,7 @@
 """What the interval methods need of an asset's past: each test point through its calibrations, and their outcomes."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -105,6 +106,8 @@ class History:
     """How long it had gone without trouble or adjustment when `latest` found it good. 0 if trouble came since."""
     interval_served: Period | None
     """The interval before one that was accepted since the last run. Stepping from that would count a result twice."""
+    days_at_interval: float
+    """How long it had served the last interval to be accepted before `latest`. Infinite where there is none."""
 
     @property
     def present_points(self) -> list[PointHistory]:
@@ -143,6 +146,7 @@ def point_history(lab: "Lab", asset: Asset) -> History:
             trouble=max((event.day for event in troubles), default=None),
             undisturbed_days=_undisturbed_days(lab, used, latest, events, upsets, troubles),
             interval_served=_interval_served(events, latest),
+            days_at_interval=_days_at_interval(events, latest),
         )
 
     return lab.store.database.read(read)
@@ -219,6 +223,19 @@ def _interval_served(events: Sequence[Any], latest: str | None) -> Period | None
         elif (event.run_id and event.run_id == latest) or "interval" in event.data.get("changes", ()):
             served = None
     return served
+
+
+def _days_at_interval(events: Sequence[Any], latest: str | None) -> float:
+    """An accepted interval runs from the calibration before it."""
+    calibrated = start = None
+    for event in events:
+        if event.kind == "run" and event.run_id == latest:
+            return (event.day - start).days if start else math.inf
+        if event.data.get("counted"):
+            calibrated = event.day
+        elif event.kind == "interval" and event.data["before"] != event.data["after"]:
+            start = calibrated or event.day
+    return math.inf
 
 
 def _by_point(
