@@ -1,4 +1,4 @@
-"""The plug-in of docs/adding-an-instrument.md, put together from that page's blocks and used as the page says."""
+"""The plug-in of docs/how-to/add-an-instrument.md, put together from that page's blocks and used as it says."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-PAGE = (Path(__file__).parents[2] / "docs" / "adding-an-instrument.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "add-an-instrument.md").read_text("utf-8")
 BENCH = """
 instruments:
   calibrator:
