@@ -247,8 +247,7 @@ class Lab:
     def _after(self, result: RunResult) -> RunResult:
         from calauto.lab.assets.settling import after_run
 
-        if result.status == "finished" or result.adjustment is not None:
-            after_run(self, result)
+        after_run(self, result)
         return result
 
     def _certificate_from_run(self, run_id: str, **given: Any) -> Certificate:

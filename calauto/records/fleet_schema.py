@@ -46,7 +46,7 @@ asset_events = Table(
     Index(None, "run_id"),
 )
 
-# The finished runs, by their position, that have had their effect on assets and jobs.
+# What has had its effect on assets and jobs, by ledger position: a finished run's start, an unfinished one's report.
 settled_runs = Table("settled_runs", metadata, Column("position", Integer, primary_key=True, autoincrement=False))
 
 jobs = Table(

@@ -21,12 +21,13 @@ from calauto.files import read_yaml
 from calauto.lab.assets.register import change_asset, get_asset, record_calibration, record_repair
 from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
+from calauto.lab.recall.search import recall
 from calauto.lab.runs.as_certificate import certificate_from_run
 from calauto.lab.runs.wrongly_counted import wrongly_counted
 from calauto.records.fleet_schema import settled_runs
 from calauto.records.schema import runs
 from calauto.results import AdjustmentResult, Check
-from lab.conftest import lab, workshop  # noqa: F401
+from lab.conftest import PROCEDURE, lab, workshop  # noqa: F401
 
 STORED = Path(__file__).parents[1] / "records" / "stored_labs" / "faults" / "0.1.1-assets.zip"
 FIRST_DUE = date(2027, 3, 2)
@@ -361,3 +362,40 @@ def test_a_procedure_that_is_named_by_its_title_must_still_cover_the_last_calibr
     assert run.asset.due == FIRST_DUE
     run(point(), limited=True)
     assert run.asset.due == FIRST_DUE
+
+
+def stop_after_volts(opened, gain):
+    """A run of M-1 that measures 10 V, and is stopped when the leads are to be moved."""
+    leaving, wirings = Agreeing(), count()
+    leaving.confirm = lambda prompt: prompt.kind != "wiring" or not next(wirings)
+    both = "method: dmm\nzero: false\npoints: [{function: dcv, nominal: 10 V}, {function: dci, nominal: 10 mA}]\n"
+    files = opened.write("both.yaml", both), opened.write_bench(gain=gain)
+    result = opened.run(*files, leaving, RunOptions(simulate=True, asset="M-1"))
+    assert (result.status, len(result.points)) == ("stopped", 1)
+    return result
+
+
+@pytest.mark.parametrize("settled_later", [False, True])
+def test_a_failure_takes_a_standard_out_of_service_though_its_run_stops(lab, monkeypatch, settled_later):  # noqa: F811
+    before = lab.meter(standard=True, calibrated=LAST_MONTH)
+    with monkeypatch.context() as patch:
+        if settled_later:
+            patch.setattr(Lab, "_after", lambda _, result: result)
+        stop_after_volts(lab, 0)
+        assert get_asset(lab, "M-1") == before
+        stopped = stop_after_volts(lab, 4000)
+    assert get_asset(lab, "M-1") == replace(before, status="out-of-service", faults=("dcv 10 V on 10 V",))
+    assert recall(lab, "M-1").finding.endswith(f"run {stopped.id}")
+    change_asset(lab, "M-1", {"status": "in-service"}, reason="It was another meter")
+    assert get_asset(lab, "M-1") == before
+    assert lab.resume(stopped.id, Agreeing()).status == "finished"
+    assert get_asset(lab, "M-1").status == "out-of-service"
+
+
+def test_the_failure_of_a_stopped_run_is_covered_like_any_other(lab):  # noqa: F811
+    before = lab.meter(calibrated=LAST_MONTH)
+    stop_after_volts(lab, 4000)
+    lab.calibrate(gain=4000, procedure=lab.write("loose.yaml", PROCEDURE + "tolerance: 1 %\n"))
+    assert get_asset(lab, "M-1").status == "out-of-service"
+    lab.calibrate()
+    assert get_asset(lab, "M-1") == before

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, select
 
 from calauto.errors import InputError, StoreError
 from calauto.lab.runs.spots import Spot
-from calauto.lab.runs.stored import event_data, failed_points, order_of, point_name, with_void_points
+from calauto.lab.runs.stored import event_data, failed_points, order_of, point_name, result_so_far, with_void_points
 from calauto.records.database import ConnectionLost
 from calauto.records.fleet_schema import asset_events
 from calauto.results import PointResult, RunResult
@@ -55,7 +55,9 @@ def failures_in(store: "Store", connection: Connection, history: Iterable[Any]) 
     failures: Failures = {}
     for run in (event.run_id for event in history if event.run_id and event.data.get("failed")):
         try:
-            for name, spots in failures_of(store, connection, with_void_points(store, store.result(run))).items():
+            for name, spots in failures_of(
+                store, connection, with_void_points(store, result_so_far(store, run))
+            ).items():
                 failures.setdefault(name, []).extend(spots)
         except ConnectionLost:
             raise

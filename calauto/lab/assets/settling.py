@@ -8,17 +8,17 @@ from datetime import UTC, date, datetime
 from functools import partial
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection, exists, select
+from sqlalchemy import Connection, exists, func, select
 
 from calauto.errors import InputError, StoreError
 from calauto.lab.assets import rows as asset_rows
 from calauto.lab.assets.outcome import outcome
 from calauto.lab.assets.rows import Asset
 from calauto.lab.jobs import queue as job_queue
-from calauto.lab.runs.stored import with_void_points
+from calauto.lab.runs.stored import result_so_far, with_void_points
 from calauto.records.database import ConnectionLost, with_retries
 from calauto.records.fleet_schema import asset_events, settled_runs
-from calauto.records.schema import runs
+from calauto.records.schema import ledger, runs
 from calauto.results import RunResult
 
 if TYPE_CHECKING:
@@ -36,6 +36,9 @@ def after_run(lab: "Lab", result: RunResult) -> None:
             catch_up(lab)
         elif result.adjustment is not None:
             with_retries(lambda: _adjusted_but_unproved(lab, result))
+        else:
+            with suppress(_Unreadable):
+                with_retries(lambda: _failed_before_stopping(lab, result))
 
 
 def catch_up(lab: "Lab") -> None:
@@ -45,6 +48,10 @@ def catch_up(lab: "Lab") -> None:
     for result in lab.store.database.read(_unnoted_adjustments):
         if not lab.store.is_running(result.id):
             with_retries(partial(_adjusted_but_unproved, lab, result))
+    for run_id, report in lab.store.database.read(_unexamined_stops):
+        if not lab.store.is_running(run_id):
+            with suppress(_Unreadable):
+                with_retries(partial(_examine_stop, lab, run_id, report))
     unsettled = select(runs.c.position).where(
         runs.c.status == "finished", ~exists().where(settled_runs.c.position == runs.c.position)
     )
@@ -71,10 +78,8 @@ def _settle(lab: "Lab", run_id: str, position: int) -> None:
     with _reading():
         result = with_void_points(lab.store, lab.store.result(run_id))
     with lab.store.transaction() as connection:
-        lab.store.database.serialise(connection, f"settle {result.id}")
-        if connection.scalar(select(settled_runs.c.position).where(settled_runs.c.position == position)) is not None:
+        if not _mark_settled(lab, connection, run_id, position):
             return
-        connection.execute(settled_runs.insert(), {"position": position})
         effect = ""
         if asset := _asset_of(connection, result):
             day = lab.settings.scheduling.day_of(result.finished or result.started)
@@ -84,6 +89,51 @@ def _settle(lab: "Lab", run_id: str, position: int) -> None:
             asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
             effect = f"{asset.id}: {text}"
         job_queue.finish(connection, lab.settings.scheduling, result, effect)
+
+
+def _mark_settled(lab: "Lab", connection: Connection, run_id: str, position: int) -> bool:
+    """False if another process has done so."""
+    lab.store.database.serialise(connection, f"settle {run_id}")
+    if connection.scalar(select(settled_runs.c.position).where(settled_runs.c.position == position)) is not None:
+        return False
+    connection.execute(settled_runs.insert(), {"position": position})
+    return True
+
+
+def _unexamined_stops(connection: Connection) -> list[tuple[str, int]]:
+    """Unfinished runs, each with the ledger position of its last report, under which that sitting is settled."""
+    report = select(func.max(ledger.c.position)).where(ledger.c.run_id == runs.c.id, ledger.c.kind == "report")
+    stops = select(runs.c.id, report.scalar_subquery().label("report"))
+    stops = stops.where(runs.c.status.in_(("running", "stopped")), ~runs.c.summary.contains('"software":"calauto 0.1.'))
+    found = stops.subquery()
+    query = select(found).where(~exists().where(settled_runs.c.position == found.c.report))
+    return [(row.id, row.report) for row in connection.execute(query) if row.report is not None]
+
+
+def _examine_stop(lab: "Lab", run_id: str, report: int) -> None:
+    with _reading():
+        result = result_so_far(lab.store, run_id)
+    _failed_before_stopping(lab, result)
+    with lab.store.transaction() as connection:
+        _mark_settled(lab, connection, run_id, report)
+
+
+def _failed_before_stopping(lab: "Lab", result: RunResult) -> None:
+    """A run need not finish to take its asset out of service. Each failure does so once, however often it stops."""
+    if result.adjustment is not None or result.finished or not (result.judged() or result.checks):
+        return
+    with lab.store.transaction() as connection:
+        asset, day = _asset_of(connection, result), lab.settings.scheduling.day_of(result.started)
+        if asset is None:
+            return
+        with _reading():
+            changed, text, facts = outcome(lab, connection, asset, result, day)
+        earlier = connection.scalars(select(asset_events.c.data).where(asset_events.c.run_id == result.id)).all()
+        noted = {name for data in earlier for name in data.get("unfinished", ())}
+        if facts["failed"] and set(changed.faults) - set(asset.faults) - noted:
+            asset_rows.save(connection, changed)
+            facts["unfinished"], text = changed.faults, f"The run has not finished. {text}"
+            asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
 
 
 def _asset_of(connection: Connection, result: RunResult, *, lock: bool = True) -> Asset | None:
@@ -101,7 +151,7 @@ def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
     query = select(runs.c.summary).where(
         runs.c.status.in_(("running", "stopped")),
         ~runs.c.summary.contains('"adjustment":null'),
-        ~exists().where(asset_events.c.run_id == runs.c.id),
+        ~exists().where(asset_events.c.run_id == runs.c.id, asset_events.c.kind == "status"),
     )
     found = []
     for summary in connection.scalars(query).all():
@@ -113,6 +163,7 @@ def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
 
 
 def _adjusted_but_unproved(lab: "Lab", result: RunResult) -> None:
+    own = asset_events.c
     with lab.store.transaction() as connection:
         asset, day = _asset_of(connection, result), lab_date(lab)
         if asset is None or asset.simulated != result.simulated:
@@ -120,7 +171,7 @@ def _adjusted_but_unproved(lab: "Lab", result: RunResult) -> None:
         if asset.status == "in-service":
             due = max(min(day, asset.due or day), asset.calibrated or date.min)
             asset_rows.save(connection, replace(asset, status="needs-calibration", due=due))
-        elif connection.execute(select(asset_events.c.id).where(asset_events.c.run_id == result.id)).first():
+        elif connection.scalar(select(exists().where(own.run_id == result.id, own.kind == "status"))):
             return
         text = "The run stopped after adjustment had begun. It needs calibrating before it is used."
         asset_rows.note(connection, asset.id, "status", day, text, person=result.operator, run_id=result.id)

@@ -14,7 +14,7 @@ from calauto.conformity import Tolerance
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.register import runs_of
 from calauto.lab.assets.rows import Asset, model_key
-from calauto.lab.runs.stored import point_name, with_void_points, withdrawn_runs
+from calauto.lab.runs.stored import asset_history_rows, point_name, with_void_points, withdrawn_runs
 from calauto.records.fleet_schema import asset_events, assets
 from calauto.records.schema import points, runs
 from calauto.reports.certificate.verdict import rests_on_correction
@@ -121,8 +121,7 @@ def point_history(lab: "Lab", asset: Asset) -> History:
         finished = [run for run in finished if run.finished is not None]
         own_kind, withdrawn = [run for run in finished if run.simulated == asset.simulated], withdrawn_runs(connection)
         used = {run.id: run.finished for run in own_kind if run.id not in withdrawn}
-        own = select(asset_events).where(asset_events.c.asset == asset.id)
-        events = connection.execute(own.order_by(asset_events.c.id)).all()
+        events = asset_history_rows(connection, asset.id)
         rows: dict[str, list[Any]] = {run: [] for run in used}
         for row in connection.execute(select(points).where(points.c.run_id.in_(used)).order_by(points.c.position)):
             rows[row.run_id].append(row)
@@ -203,6 +202,7 @@ def outcomes_of_model(lab: "Lab", asset: Asset) -> list[tuple[float, bool]]:
     rows = lab.store.database.read(lambda connection: connection.execute(query).all())
     withdrawn = lab.store.database.read(withdrawn_runs)
     rows = [row for row in rows if row.kind == "repair" or (_is_calibration(row) and row.run_id not in withdrawn)]
+    rows = [row for row in rows if "unfinished" not in row.data]
     return [
         (float(days), not after.data["found_out"])
         for _, own in groupby(rows, key=lambda row: row.asset)

@@ -91,6 +91,8 @@ def _fallen_due(
         is_due = _is_due(row, today)
         stale = idle.get(row.id)
         stale = stale if stale and (stale.occasion != occasion or not is_due) else None
+        if stale and stale.run_id and row.status == "out-of-service" and _has_failed(connection, stale.run_id):
+            continue  # the run that took the asset out of service goes on to its end
         is_new = is_due and not _has_had(connection, row.id, occasion)
         if stale or is_new:
             yield row.id, occasion if is_new else None, stale
@@ -116,6 +118,11 @@ def _is_due(asset: Any, today: Any) -> bool:
     if asset.calibrated and ahead >= (asset.due - asset.calibrated).days:
         ahead = 0
     return bool((asset.due - today).days <= ahead)
+
+
+def _has_failed(connection: Connection, run_id: str) -> bool:
+    events = select(asset_events.c.data).where(asset_events.c.run_id == run_id)
+    return any(data.get("failed") for data in connection.scalars(events).all())
 
 
 def _has_had(connection: Connection, job: int, occasion: str) -> bool:

@@ -20,7 +20,7 @@ from calauto.lab.assets.settling import catch_up, lab_date
 from calauto.lab.recall.findings import Finding, StatedFinding
 from calauto.lab.recall.recalculation import Cause, RecalledRun, rework
 from calauto.lab.recall.window import Checkpoint, Window, certificate_window, checkpoints, day_checkpoint, window
-from calauto.lab.runs.stored import with_void_points
+from calauto.lab.runs.stored import result_so_far, with_void_points
 from calauto.records.index import storable
 from calauto.records.schema import run_standards, runs
 from calauto.results import Equipment, RunResult
@@ -153,10 +153,10 @@ def _finding(
         if last_bad is None or last_bad.run is None:
             return None, "", window(history, last_bad)
         run = last_bad.run
-    result = with_void_points(lab.store, lab.store.result(run))
+    result = with_void_points(lab.store, result_so_far(lab.store, run))
     if not _is_same(asset, result.item) or not result.phase("as-found"):
         raise InputError(f"run {run} has no as-found results of {asset.id}")
-    time = result.finished or result.started
+    time = result.finished or next((each.latest for each in history if each.run == run), result.started)
     source = f"the as-found results of {'simulated ' if result.simulated else ''}run {run}"
     return (
         Finding.of_points(result.phase("as-found")),

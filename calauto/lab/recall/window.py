@@ -5,12 +5,10 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from calauto.lab.assets.rows import Asset
-from calauto.lab.runs.stored import withdrawn_runs
-from calauto.records.fleet_schema import asset_events
-from calauto.records.schema import runs
+from calauto.lab.runs.stored import asset_history_rows, withdrawn_runs
 
 if TYPE_CHECKING:
     from calauto.lab.lab import Lab
@@ -52,18 +50,18 @@ def checkpoints(lab: "Lab", standard: Asset) -> list[Checkpoint]:
     """Oldest first. A run that did not count as a calibration shows nothing to be good, but may show it to be bad."""
 
     def read(connection: Connection) -> list[Checkpoint]:
-        query = select(asset_events, runs.c.finished).outerjoin(runs).where(asset_events.c.asset == standard.id)
         found: list[Checkpoint] = []
         listed: set[date] = set()
         known: set[date] = set()
         withdrawn = withdrawn_runs(connection)
-        for row in connection.execute(query.order_by(asset_events.c.id)).all():
+        for row in asset_history_rows(connection, standard.id):
             if row.run_id in withdrawn:
                 continue
             good, bad = bool(row.data.get("counted")), bool(row.data.get("found_out"))
             if good or bad:
                 known.add(row.day)
-                of_run = row.run_id and Checkpoint(row.finished, row.finished, good, bad, row.run_id)
+                ended = row.finished or row.time
+                of_run = row.run_id and Checkpoint(ended, ended, good, bad, row.run_id)
                 found.append(of_run or day_checkpoint(lab, row.day, left_good=good, found_out=bad))
             elif "calibrated" in row.data:
                 listed.add(date.fromisoformat(row.data["calibrated"]))

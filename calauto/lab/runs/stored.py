@@ -13,7 +13,7 @@ from calauto.errors import InputError
 from calauto.files import read_yaml
 from calauto.quantities import format_quantity
 from calauto.records.fleet_schema import asset_events
-from calauto.records.schema import events, issues
+from calauto.records.schema import events, issues, runs
 from calauto.results import Phase, PointResult, RunResult
 
 if TYPE_CHECKING:
@@ -82,6 +82,26 @@ def was_only_a_check(connection: Connection, run_id: str) -> bool:
     """It passed, and covered less than its asset's calibration does."""
     query = select(asset_events.c.data).where(asset_events.c.run_id == run_id, asset_events.c.kind == "run")
     return any(data.get("whole") is False for data in connection.scalars(query).all())
+
+
+def result_so_far(store: "Store", run_id: str) -> RunResult:
+    """A run's results. Those of one that is running, or was killed, are calculated from its stored readings."""
+    result = store.result(run_id)
+    if result.status != "running":
+        return result
+    from calauto.engine.record.evaluator import evaluate
+
+    return evaluate(run_id, store.events(run_id))
+
+
+def asset_history_rows(connection: Connection, number: str) -> list[Any]:
+    """An asset's events in the order entered, each with its run's `started` and `finished`.
+
+    What was entered of a run while it was unfinished gives way to its outcome.
+    """
+    query = select(asset_events, runs.c.started, runs.c.finished).outerjoin(runs).where(asset_events.c.asset == number)
+    rows = connection.execute(query.order_by(asset_events.c.id)).all()
+    return [row for row in rows if not (row.finished and "unfinished" in row.data)]
 
 
 def with_void_points(store: "Store", result: RunResult) -> RunResult:
