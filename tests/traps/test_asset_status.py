@@ -399,3 +399,26 @@ def test_the_failure_of_a_stopped_run_is_covered_like_any_other(lab):  # noqa: F
     assert get_asset(lab, "M-1").status == "out-of-service"
     lab.calibrate()
     assert get_asset(lab, "M-1") == before
+
+
+@pytest.mark.parametrize("keys", ["decision: none", "tolerance: 1 %"])
+@pytest.mark.parametrize(("standard", "gain", "unfit"), [(True, 4000, True), (True, 30, False), (False, 4000, False)])
+def test_a_standard_is_held_to_its_datasheet_whatever_the_run_judged_it_by(lab, keys, standard, gain, unfit):  # noqa: F811
+    lab.meter(standard=standard)
+    result = lab.calibrate(gain=gain, procedure=lab.write("loose.yaml", f"{PROCEDURE}{keys}\n"))
+    asset = get_asset(lab, "M-1")
+    assert (result.decision in (None, "pass"), asset.status == "out-of-service", asset.due is None) == (
+        True,
+        unfit,
+        unfit,
+    )
+    assert ("beyond its datasheet's limit at dcv 10 V" in effect_of(lab, result.id)) == unfit
+    lab.calibrate()
+    assert get_asset(lab, "M-1").status == "in-service"
+
+
+def test_a_standards_own_procedure_may_set_a_wider_tolerance(lab):  # noqa: F811
+    lab.meter(standard=True, procedure="loose.yaml")
+    assert "Passed" in effect_of(
+        lab, lab.calibrate(gain=100, procedure=lab.write("loose.yaml", f"{PROCEDURE}tolerance: 200 ppm\n")).id
+    )

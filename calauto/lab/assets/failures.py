@@ -10,10 +10,18 @@ from sqlalchemy import Connection, select
 
 from calauto.errors import InputError, StoreError
 from calauto.lab.runs.spots import Spot
-from calauto.lab.runs.stored import event_data, failed_points, order_of, point_name, result_so_far, with_void_points
+from calauto.lab.runs.stored import (
+    event_data,
+    failed_points,
+    order_of,
+    point_name,
+    result_so_far,
+    setup_data,
+    with_void_points,
+)
 from calauto.records.database import ConnectionLost
 from calauto.records.fleet_schema import asset_events
-from calauto.results import PointResult, RunResult
+from calauto.results import PointResult, RunResult, adapter
 
 if TYPE_CHECKING:
     from calauto.records.store import Store
@@ -38,6 +46,33 @@ def failures_of(store: "Store", connection: Connection, result: RunResult) -> Fa
     return failures
 
 
+def held_to_makers_limits(connection: Connection, result: RunResult) -> RunResult:
+    """The run with each point failed whose error is beyond the datasheet's limit by more than its U.
+
+    Other runs' budgets rest on a standard's datasheet, whatever tolerance or rule the standard was judged by.
+    """
+    from calauto.engine.evaluation.scope import has_makers_limits, makers_limit
+    from calauto.instruments.bench import Bench
+    from calauto.methods.plan import Plan
+
+    if not (setup := setup_data(connection, result.id)):
+        return result
+    plan = adapter(Plan).validate_python(setup["plan"])
+    sheet = Bench.from_json(setup["bench"], signed=plan.edition >= 2)[result.item.role].datasheet
+    planned = {each.key: each for each in (*plan.points, *plan.zeros)}
+
+    def judged(point: PointResult) -> PointResult:
+        own = planned[point.key]
+        # The method's own figure has what the maker adds to the row, as for a two-wire reading.
+        limit = own.upper if has_makers_limits(own, sheet) else makers_limit(own, sheet)
+        if limit is None or abs(point.error) <= limit + point.U or point.conformity == "fail":
+            return point
+        point = replace(point, tolerance=limit, tolerance_lower=-limit, tolerance_upper=limit)
+        return replace(point, conformity="fail", decision="fail", undecided=False)
+
+    return replace(result, points=list(map(judged, result.points)), zeros=list(map(judged, result.zeros)))
+
+
 def since_in_service(connection: Connection, number: str, *, before: int | None = None) -> list[Any]:
     """An asset's history since it was last put in service, in the order entered, up to the event `before`."""
     query = select(asset_events).where(asset_events.c.asset == number).order_by(asset_events.c.id.desc())
@@ -53,11 +88,11 @@ def since_in_service(connection: Connection, number: str, *, before: int | None 
 def failures_in(store: "Store", connection: Connection, history: Iterable[Any]) -> Failures:
     """Those of the runs that failed. One that cannot be read gives none."""
     failures: Failures = {}
-    for run in (event.run_id for event in history if event.run_id and event.data.get("failed")):
+    for event in (each for each in history if each.run_id and each.data.get("failed")):
         try:
-            for name, spots in failures_of(
-                store, connection, with_void_points(store, result_so_far(store, run))
-            ).items():
+            result = with_void_points(store, result_so_far(store, event.run_id))
+            result = held_to_makers_limits(connection, result) if event.data.get("makers_limits") else result
+            for name, spots in failures_of(store, connection, result).items():
                 failures.setdefault(name, []).extend(spots)
         except ConnectionLost:
             raise

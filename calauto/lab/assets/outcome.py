@@ -7,10 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, select
 
-from calauto.lab.assets.failures import Failures, failures_in, failures_of, since_in_service, uncovered
+from calauto.lab.assets.failures import (
+    Failures,
+    failures_in,
+    failures_of,
+    held_to_makers_limits,
+    since_in_service,
+    uncovered,
+)
 from calauto.lab.assets.rows import Asset
-from calauto.lab.assets.usual_scope import needs_whole, why_only_a_check
-from calauto.lab.runs.stored import failed_points, point_name, some
+from calauto.lab.assets.usual_scope import follows_own_procedure, needs_whole, serves_as_standard, why_only_a_check
+from calauto.lab.runs.stored import failed_points, order_of, point_name, some
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import runs
 from calauto.reports.certificate.verdict import rests_on_correction
@@ -28,6 +35,7 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
     | fact | true where |
     |---|---|
     | failed, found_out | the run left it, or found it, not conforming |
+    | makers_limits | it is a standard, and failed by its datasheet's limits where the run's own passed it |
     | adjusted | the run adjusted it |
     | whole | it passed, and covered all that the asset's calibration does |
     | counted | it moved the due date. `calibration` names the run that gave the date, if that is an earlier one |
@@ -37,6 +45,11 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
     facts = dict.fromkeys(("counted", "failed", "found_out", "adjusted"), False)
     if asset.simulated != result.simulated:
         return asset, f"A {'simulated' if result.simulated else 'real'} run, which changes nothing for it.", facts
+    as_judged = result
+    if _must_meet_makers_limits(lab, connection, asset, result):
+        result = held_to_makers_limits(connection, result)
+    if by_makers_limits := result != as_judged:
+        facts["makers_limits"] = True
     own = failures_of(lab.store, connection, result)
     faults = list(own)
     failed = bool(faults) or _failed_otherwise(result)
@@ -59,6 +72,8 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
     if failed:
         changed = replace(asset, status="out-of-service", faults=tuple(dict.fromkeys([*remaining, *faults])))
         verdict = "It does not conform" if result.decision == "adjust" else "It failed"
+        if by_makers_limits:
+            verdict = "It is a standard, and is beyond its datasheet's limit"
         # Out of service with no fault named, it is so for a reason that no one point answers.
         facts["needs_whole"] = not faults or (asset.status != "in-service" and not asset.faults)
         return changed, f"{verdict}{' at ' if faults else ''}{some(faults)}. Taken out of service.", facts
@@ -66,6 +81,16 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
         return asset, f"Not counted as its calibration: it began before {trouble}. The due date stays.", facts
     changed, text, more = _after_pass(lab, connection, asset, remaining, result, day, history)
     return changed, text, facts | more | {"restored": changed.status == "in-service"}
+
+
+def _must_meet_makers_limits(lab: "Lab", connection: Connection, asset: Asset, result: RunResult) -> bool:
+    """A standard must, unless the lab has set other limits for it in its own procedure."""
+    if not serves_as_standard(connection, asset):
+        return False
+    own_limits = all(point.conformity for point in result.last_phase)
+    return not (
+        own_limits and follows_own_procedure(connection, lab.folder, asset, result, order_of(connection, result))
+    )
 
 
 def _missed_since(lab: "Lab", connection: Connection, asset: Asset, failures: Failures) -> tuple[str, ...]:

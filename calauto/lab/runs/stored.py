@@ -52,7 +52,7 @@ class Order:
 
 def order_of(connection: Connection, result: RunResult) -> Order:
     started = next(iter(event_data(connection, result.id, "started")), {})
-    setup, only = started.get("setup", {}), started.get("options", {}).get("only", [])
+    setup, only = setup_data(connection, result.id), started.get("options", {}).get("only", [])
     procedure, plan = setup.get("procedure", {}), setup.get("plan", {})
     chosen = any(value for key, value in procedure.get("data", {}).items() if key.lower() in ("points", "functions"))
     # Only a method that has a standard plan says whether a plan falls short of it.
@@ -60,6 +60,12 @@ def order_of(connection: Connection, result: RunResult) -> Order:
     has_datasheet = not setup or result.item.role in setup["bench"]["datasheets"]
     path, content = procedure.get("path") or "", procedure.get("data")
     return Order(only, result.procedure, path, content, standard_plan, plan.get("points", []), has_datasheet)
+
+
+def setup_data(connection: Connection, run_id: str) -> dict[str, Any]:
+    """The stored procedure, bench and plan, as JSON. A run that was planned afresh on resuming has a later one."""
+    sittings = (data for kind in ("started", "resumed") for data in event_data(connection, run_id, kind))
+    return next(reversed([data["setup"] for data in sittings if data.get("setup")]), {})
 
 
 def event_data(connection: Connection, run_id: str, kind: str) -> list[dict[str, Any]]:
