@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from calauto.engine.record.history import RawReading, read_record
 from calauto.errors import InputError
+from calauto.lab.assets.settling import undo_misidentified
 from calauto.lab.runs import certified as certified_runs
 from calauto.lab.runs import replacements
 from calauto.lab.runs.stored import with_void_points
@@ -147,7 +148,7 @@ def issue(
         signed = replace(unsigned, release=release)
         return {format: write(signed, format, readings) for format in FORMATS}
 
-    return lab.store.issue(
+    issued = lab.store.issue(
         run_id,
         authorised_by=authorised_by,
         render=render,
@@ -157,6 +158,9 @@ def issue(
         prefix=_SIMULATED_PREFIX if result.simulated else lab.settings.certificates.prefix,
         details=details | {"change": kind or "", "differences": changed},
     )
+    if misidentified and before is not None and before.run_id != run_id:
+        undo_misidentified(lab, before.run_id, result, authorised_by.strip())
+    return issued
 
 
 def omissions(lab: "Lab", run_id: str) -> list[str]:

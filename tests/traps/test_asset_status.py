@@ -18,6 +18,7 @@ from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.files import read_yaml
+from calauto.lab import certificates
 from calauto.lab.assets.register import change_asset, get_asset, record_calibration, record_repair
 from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
@@ -422,3 +423,27 @@ def test_a_standards_own_procedure_may_set_a_wider_tolerance(lab):  # noqa: F811
     assert "Passed" in effect_of(
         lab, lab.calibrate(gain=100, procedure=lab.write("loose.yaml", f"{PROCEDURE}tolerance: 200 ppm\n")).id
     )
+
+
+def withdraw(opened, wrong, asset):
+    """Replaces the certificate of the run `wrong` by that of a new run of `asset`."""
+    earlier = made_up_runs.issue(opened.store, wrong.id).number
+    right = opened.calibrate(asset).id
+    certificates.issue(opened, right, "A", change="replace", reason="Mixed up", earlier=earlier, misidentified=True)
+
+
+@pytest.mark.parametrize("failed", [False, True])
+def test_a_run_that_is_withdrawn_as_misidentified_no_longer_counts_for_its_asset(lab, failed):  # noqa: F811
+    lab.meter(calibrated=LAST_MONTH, procedure="short.yaml")
+    lab.meter("M-2")
+    if failed:
+        lab.calibrate(gain=4000)
+    before = get_asset(lab, "M-1")
+    withdraw(lab, lab.calibrate(), "M-2")
+    assert (get_asset(lab, "M-1"), get_asset(lab, "M-2").due is not None) == (before, True)
+    lab.calibrate(gain=4000, procedure=lab.write("loose.yaml", PROCEDURE + "tolerance: 1 %\n"))
+    assert get_asset(lab, "M-1") == before
+    wrong, _ = lab.calibrate(), lab.calibrate()
+    renewed = get_asset(lab, "M-1")
+    withdraw(lab, wrong, "M-2")
+    assert (get_asset(lab, "M-1"), renewed.status, renewed.due > before.due) == (renewed, "in-service", True)

@@ -9,9 +9,11 @@ import typer
 
 from calauto.cli.arguments import RunArgument, check_output
 from calauto.cli.common import JsonOption, LabOption, print_json
-from calauto.cli.listing import date_option, person, warn
+from calauto.cli.listing import date_option, one_line, person, warn
+from calauto.cli.streams import tell
 from calauto.errors import InputError
 from calauto.lab import certificates
+from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
 from calauto.lab.runs import certified as certified_runs
 from calauto.lab.runs.affected import affected_runs
@@ -178,6 +180,8 @@ def issue(
             misidentified=misidentified,
         )
         _warn_of_omissions(opened, run)
+        if misidentified and earlier and (effect := effect_of(opened, opened.store.find_issue(earlier).run_id)):
+            tell(one_line(effect))
         if not certified_runs.can_recalculate(result := opened.result(run)):
             warn(f"the method {result.method} is not installed, so the results were not recalculated, as it says.")
     if as_json:

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from calauto.errors import InputError, StoreError
 from calauto.lab.runs.spots import Spot
 from calauto.lab.runs.stored import (
+    asset_history_rows,
     event_data,
     failed_points,
     order_of,
@@ -20,7 +21,6 @@ from calauto.lab.runs.stored import (
     with_void_points,
 )
 from calauto.records.database import ConnectionLost
-from calauto.records.fleet_schema import asset_events
 from calauto.results import PointResult, RunResult, adapter
 
 if TYPE_CHECKING:
@@ -75,9 +75,10 @@ def held_to_makers_limits(connection: Connection, result: RunResult) -> RunResul
 
 def since_in_service(connection: Connection, number: str, *, before: int | None = None) -> list[Any]:
     """An asset's history since it was last put in service, in the order entered, up to the event `before`."""
-    query = select(asset_events).where(asset_events.c.asset == number).order_by(asset_events.c.id.desc())
     found = []
-    for event in connection.execute(query if before is None else query.where(asset_events.c.id < before)).all():
+    for event in reversed(asset_history_rows(connection, number)):
+        if before is not None and event.id >= before:
+            continue
         became = event.data.get("changes", {}).get("status", (None, None))[1]
         if became == "in-service" or event.data.get("restored", event.data.get("counted")):
             break

@@ -17,7 +17,7 @@ from calauto.lab.assets.failures import (
 )
 from calauto.lab.assets.rows import Asset
 from calauto.lab.assets.usual_scope import follows_own_procedure, needs_whole, serves_as_standard, why_only_a_check
-from calauto.lab.runs.stored import failed_points, order_of, point_name, some
+from calauto.lab.runs.stored import asset_history_rows, failed_points, order_of, point_name, some
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import runs
 from calauto.reports.certificate.verdict import rests_on_correction
@@ -83,6 +83,25 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
     return changed, text, facts | more | {"restored": changed.status == "in-service"}
 
 
+def without_run(lab: "Lab", connection: Connection, asset: Asset, event: Any, today: date) -> Asset:
+    """The asset as it stands without the run of `event`, which proved to be of another UUT. Its failures stay."""
+    # Earlier releases did not keep the asset's state before a run.
+    was = event.data.get("before") or {"status": "needs-calibration", "faults": [], "due": today.isoformat()}
+    later = [each for each in asset_history_rows(connection, asset.id) if each.id > event.id]
+    dates = (each.data for each in later if each.data.get("calibration") != event.run_id)
+    if any(data.get("counted") or "calibrated" in data for data in dates):
+        known = failures_in(lab.store, connection, since_in_service(connection, asset.id, before=event.id))
+        reopened = _missed_since(lab, connection, asset, {name: known.get(name, []) for name in was["faults"]})
+        status = "out-of-service" if reopened else "in-service"
+    else:
+        reopened, status = was["faults"], was["status"]
+        if event.data.get("counted") or any(each.data.get("counted") for each in later):
+            calibrated, due = (was.get(name) and date.fromisoformat(was[name]) for name in ("calibrated", "due"))
+            asset = replace(asset, calibrated=calibrated, due=due, limited=was.get("limited", asset.limited))
+    faults = tuple(dict.fromkeys([*reopened, *asset.faults]))
+    return replace(asset, status=status if asset.status == "in-service" else asset.status, faults=faults)
+
+
 def _must_meet_makers_limits(lab: "Lab", connection: Connection, asset: Asset, result: RunResult) -> bool:
     """A standard must, unless the lab has set other limits for it in its own procedure."""
     if not serves_as_standard(connection, asset):
@@ -95,9 +114,8 @@ def _must_meet_makers_limits(lab: "Lab", connection: Connection, asset: Asset, r
 
 def _missed_since(lab: "Lab", connection: Connection, asset: Asset, failures: Failures) -> tuple[str, ...]:
     """Of failures that are entered late, those that the asset's last calibration, if made here, did not cover."""
-    own = asset_events.c
-    query = select(own.run_id, own.data).where(own.asset == asset.id, own.kind == "run", own.day == asset.calibrated)
-    counted = [row.run_id for row in connection.execute(query.order_by(own.id)).all() if row.data.get("counted")]
+    events = (each for each in asset_history_rows(connection, asset.id) if each.day == asset.calibrated)
+    counted = [event.run_id for event in events if event.run_id and event.data.get("counted")]
     return uncovered(lab.store, connection, failures, lab.store.result(counted[-1])) if counted and failures else ()
 
 

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, exists, func, select
 
 from calauto.errors import InputError, StoreError
 from calauto.lab.assets import rows as asset_rows
-from calauto.lab.assets.outcome import outcome
+from calauto.lab.assets.outcome import outcome, without_run
 from calauto.lab.assets.rows import Asset
 from calauto.lab.jobs import queue as job_queue
 from calauto.lab.runs.stored import result_so_far, with_void_points
@@ -23,6 +23,9 @@ from calauto.results import RunResult
 
 if TYPE_CHECKING:
     from calauto.lab.lab import Lab
+
+
+_MOVED_BY_A_RUN = ("status", "faults", "calibrated", "due", "limited")
 
 
 def lab_date(lab: "Lab") -> date:
@@ -67,6 +70,25 @@ def catch_up(lab: "Lab") -> None:
             with_retries(partial(_settle, lab, run_id, position))
 
 
+def undo_misidentified(lab: "Lab", run_id: str, successor: RunResult, person: str) -> None:
+    """Take back what a run did for its asset, now that `successor` has replaced it as a run of another UUT."""
+    catch_up(lab)
+    with lab.store.transaction() as connection:
+        query = select(asset_events).where(asset_events.c.run_id == run_id).order_by(asset_events.c.id)
+        events = connection.execute(query).all()
+        event = next((each for each in reversed(events) if each.kind == "run"), None)
+        if event is None or any(each.data.get("undone") for each in events):
+            return
+        asset, true = asset_rows.need(connection, event.asset, lock=True), _asset_of(connection, successor, lock=False)
+        if (true and true.id == asset.id) or not (event.data.get("counted") or "before" in event.data):
+            return
+        changed = without_run(lab, connection, asset, event, today := lab_date(lab))
+        asset_rows.save(connection, changed)
+        changes = asset_rows.in_words(asset_rows.differences(asset, changed))
+        text = f"Run {run_id} is withdrawn as misidentified, and no longer counts for it. {changes}".strip()
+        asset_rows.note(connection, asset.id, "changed", today, text, person=person, run_id=run_id, undone=True)
+
+
 def effect_of(lab: "Lab", run_id: str) -> str:
     """What a run did to its asset, in words; empty where it had none."""
     query = select(asset_events.c.asset, asset_events.c.text).where(asset_events.c.run_id == run_id)
@@ -86,6 +108,7 @@ def _settle(lab: "Lab", run_id: str, position: int) -> None:
             with _reading():
                 changed, text, facts = outcome(lab, connection, asset, result, day)
             asset_rows.save(connection, changed)
+            facts["before"] = {name: asset.to_json()[name] for name in _MOVED_BY_A_RUN}
             asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
             effect = f"{asset.id}: {text}"
         job_queue.finish(connection, lab.settings.scheduling, result, effect)

@@ -11,9 +11,9 @@ from sqlalchemy import Connection, exists, select
 from calauto.errors import InputError
 from calauto.lab.assets.rows import Asset
 from calauto.lab.runs.spots import Spot
-from calauto.lab.runs.stored import Order, order_of, point_name, some
+from calauto.lab.runs.stored import Order, asset_history_rows, order_of, point_name, some
 from calauto.plugins import find_file
-from calauto.records.fleet_schema import asset_events, job_runs, jobs
+from calauto.records.fleet_schema import job_runs, jobs
 from calauto.records.schema import points, run_standards
 from calauto.results import RunResult
 
@@ -96,10 +96,7 @@ def _own_file(folder: Path, asset: Asset) -> Path | None:
 
 def _last_calibration(connection: Connection, asset: Asset, is_standard: bool) -> str | None:
     """The run that shows what its calibration covers."""
-    query = select(asset_events).where(
-        asset_events.c.asset == asset.id, asset_events.c.kind.in_(("run", "calibration"))
-    )
-    counted = [event for event in connection.execute(query.order_by(asset_events.c.id)) if event.data.get("counted")]
+    counted = [event for event in asset_history_rows(connection, asset.id) if event.data.get("counted")]
     last = next((event for event in reversed(counted) if event.run_id), None)
     if last is None:
         return None

@@ -103,11 +103,16 @@ def result_so_far(store: "Store", run_id: str) -> RunResult:
 def asset_history_rows(connection: Connection, number: str) -> list[Any]:
     """An asset's events in the order entered, each with its run's `started` and `finished`.
 
-    What was entered of a run while it was unfinished gives way to its outcome.
+    What was entered of a run while it was unfinished gives way to its outcome, and a pass that was undone is left out.
     """
     query = select(asset_events, runs.c.started, runs.c.finished).outerjoin(runs).where(asset_events.c.asset == number)
     rows = connection.execute(query.order_by(asset_events.c.id)).all()
-    return [row for row in rows if not (row.finished and "unfinished" in row.data)]
+    undone = {row.run_id for row in rows if row.data.get("undone")}
+    return [
+        row
+        for row in rows
+        if (row.run_id not in undone or row.data.get("failed")) and not (row.finished and "unfinished" in row.data)
+    ]
 
 
 def with_void_points(store: "Store", result: RunResult) -> RunResult:
