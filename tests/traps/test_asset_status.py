@@ -24,6 +24,7 @@ from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
 from calauto.lab.recall.search import recall
 from calauto.lab.runs.as_certificate import certificate_from_run
+from calauto.lab.runs.replacements import same_item
 from calauto.lab.runs.wrongly_counted import wrongly_counted
 from calauto.records.fleet_schema import settled_runs
 from calauto.records.schema import runs
@@ -447,3 +448,21 @@ def test_a_run_that_is_withdrawn_as_misidentified_no_longer_counts_for_its_asset
     renewed = get_asset(lab, "M-1")
     withdraw(lab, wrong, "M-2")
     assert (get_asset(lab, "M-1"), renewed.status, renewed.due > before.due) == (renewed, "in-service", True)
+
+
+@pytest.mark.parametrize(
+    ("serial", "customer", "same"),
+    [(each, "Carol", False) for each in ("n/a", "N.A.", "none", "-", "0", "000", "?", "No serial number", "б/н")]
+    + [("geen", "Dave", False), ("WORK", "Carol", True), ("NA-17", "Dave", True)],
+)
+def test_a_serial_number_that_says_there_is_none_is_no_identity(serial, customer, same):
+    item = made_up_runs.Equipment(role="meter", model="34401A", serial=serial)
+    first, second = (made_up_runs.result("", asset="", item=item, customer=each) for each in ("Carol", customer))
+    assert same_item(first, second) == same
+
+
+@pytest.mark.parametrize(("serial", "found"), [("n/a", False), ("7", True)])
+def test_nor_does_it_find_an_asset(lab, serial, found):  # noqa: F811
+    lab.meter(serial=serial, simulated=False)
+    made_up_runs.record(lab.store, asset="", item=made_up_runs.Equipment(role="meter", model="34401A", serial=serial))
+    assert (get_asset(lab, "M-1").due is not None) == found

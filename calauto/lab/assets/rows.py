@@ -21,6 +21,11 @@ STATUSES: tuple[AssetStatus, ...] = get_args(AssetStatus)
 TEXTS = ("description", "manufacturer", "model", "serial", "owner", "location", "procedure", "notes")
 _PLAIN = ("id", *TEXTS, "standard", "simulated", "limited", "status", "calibrated", "due")
 _LONGEST_KEY = 100
+_PLACEHOLDER = re.compile(
+    r"0*|x+|(?:serial|sn)?(?:na|nan|nd|nk|ns|nsn|sn|nn|none|nil|null|blank|empty|missing|unk|unknown|tb[acd]|illegible"
+    r"|un(?:marked|numbered|readable|available)|not(?:applicable|available|given|known|marked|stated|found)"
+    r"|(?:no|without)(?:sn|serial|id|tag|asset)?(?:number|no)?|ohne|keine?|unbekannt|ka|sans|бн|немає|нема|нет)"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +108,11 @@ def serial_key(serial: str) -> str:
     return id_key(serial).lstrip("0")
 
 
+def is_placeholder(number: str) -> bool:
+    """Whether a serial or asset number only says that there is none, as "n/a", "-" and "0" do."""
+    return _PLACEHOLDER.fullmatch(model_key(number)) is not None
+
+
 def serials_differ(first: str, second: str) -> bool:
     """False where either is not known."""
     return bool(first and second) and serial_key(first) != serial_key(second)
@@ -180,7 +190,7 @@ def resembling(connection: Connection, number: str, model: str) -> list[Asset]:
 
 
 def only_match(connection: Connection, model: str, serial: str, simulated: bool) -> Asset | None:
-    found = matching(connection, model, serial, simulated=simulated)
+    found = [] if is_placeholder(serial) else matching(connection, model, serial, simulated=simulated)
     return found[0] if len(found) == 1 else None
 
 

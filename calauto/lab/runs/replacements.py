@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calauto.errors import InputError
-from calauto.lab.assets.rows import id_key, same_model, serial_key
+from calauto.lab.assets.rows import id_key, is_placeholder, same_model, serial_key
 from calauto.records.store import Issue, Store
 from calauto.reports.text import equipment_name
 from calauto.results import RunResult
@@ -71,9 +71,12 @@ def same_item(first: RunResult, second: RunResult) -> bool:
     runs = (first, second)
     assets = [id_key(run.asset or run.item.asset) for run in runs]
     serials = [serial_key(run.item.serial) for run in runs]
-    agreeing = [one == other for one, other in (assets, serials) if one and other]
+    given = [pair for pair in (assets, serials) if not any(map(is_placeholder, pair))]
+    if first.customer and second.customer and id_key(first.customer) != id_key(second.customer):
+        # A word with no digit in it may be some other way of writing "none", so it cannot join two customers.
+        given = [pair for pair in given if pair[0] != pair[1] or any(map(str.isdigit, pair[0]))]
     models = first.item.model, second.item.model
-    return bool(agreeing) and all(agreeing) and (not all(models) or same_model(*models))
+    return bool(given) and all(one == other for one, other in given) and (not all(models) or same_model(*models))
 
 
 def item_in_words(result: RunResult) -> str:
