@@ -68,6 +68,17 @@ def test_nobody_acknowledges_it_unread(cli, left_live):
     assert standing_alarms(left_live) == [alarm] and len(left_live.runs()) == 1
 
 
+def test_a_check_of_the_bench_fails_until_it_is_acknowledged(cli, left_live):
+    (alarm,) = standing_alarms(left_live)
+    checked = cli("check", "bench.yaml", "--json")
+    failed = [each for each in json.loads(checked.stdout)["instruments"] if each["status"] == "failed"]
+    assert (checked.returncode, [each["role"] for each in failed]) == (2, ["calibrator"])
+    assert "MAY STILL BE LIVE" in failed[0]["problem"] and f"--acknowledge {alarm.id}" in failed[0]["problem"]
+    assert cli("check", "example-dmm", "--simulate").returncode == 0
+    cli("alarms", "--acknowledge", alarm.id)
+    assert cli("check", "bench.yaml").returncode == 0
+
+
 def test_a_simulated_run_is_neither_held_up_nor_settles_it(cli, left_live):
     assert cli(*BY_HAND, "--simulate").returncode == 0
     assert len(standing_alarms(left_live)) == 1 and len(left_live.runs()) == 2

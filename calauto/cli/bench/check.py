@@ -1,13 +1,15 @@
 """`calauto check`: connect and identify. Nothing is energised, and no source is told to change."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from calauto.cli.common import JsonOption, LabOption, console, print_json
+from calauto.engine.safety.alarms import Alarm, Alarms, SourceIdentity
 from calauto.errors import InputError
+from calauto.instruments.bench import Bench
 
 if TYPE_CHECKING:
     from calauto.engine.preflight.connections import Finding
@@ -36,7 +38,8 @@ def check(
     """Connect to each instrument of a bench and identify it. Energises nothing.
 
     With no bench, lists this computer's serial, USB and GPIB instruments, and asks each for its identity. The network
-    is never searched. Exit status 2 means that an instrument of the bench failed.
+    is never searched. Exit status 2 means that an instrument of the bench failed, or that an alarm says that its
+    source may be live.
     """
     from calauto.engine.preflight.connections import check_bench, check_computer
     from calauto.lab.lab import Lab
@@ -49,10 +52,13 @@ def check(
         if simulate:
             raise InputError("--simulate needs a bench, such as example-dmm")
         name, (findings, notes) = None, check_computer(visa_library, log)
+        notes += [f"Alarm {alarm.id}: {alarm}" for alarm in Alarms(lab / "logs").standing()]
     else:
         with Lab(lab) as opened:
             loaded = opened.bench(bench)
         name, findings, notes = loaded.name, check_bench(loaded, simulated=simulate, log=log), []
+        for alarm in [] if simulate else Alarms(lab / "logs").standing():
+            _fail_for(alarm, loaded, findings)
         certificates = (member.certificate for member in loaded.members.values())
         notes += [each.origin.account for each in certificates if each and each.origin]
         simulate = simulate or loaded.file.simulated
@@ -64,6 +70,16 @@ def check(
         _show(f"{name}{' (simulated)' if simulate else ''}" if name else None, findings, notes)
     if not ok:
         raise typer.Exit(2)
+
+
+def _fail_for(alarm: Alarm, bench: Bench, findings: "list[Finding]") -> None:
+    """A source that answers is not in order while an alarm says that it may be live."""
+    for finding in findings:
+        source = SourceIdentity.of(bench, finding.role or "")
+        if alarm.concerns(replace(source, serial=finding.serial or source.serial)):
+            advice = f"Once you have seen it in standby: calauto alarms --acknowledge {alarm.id}"
+            finding.notes += filter(None, [finding.problem])
+            finding.status, finding.problem = "failed", f"{alarm} {advice}"
 
 
 def _show(bench: str | None, findings: "list[Finding]", notes: list[str]) -> None:
