@@ -10,7 +10,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, FileModel, read_yaml
 from calauto.quantities import Accuracy, parse_quantity, to_unit, unit_info
 from calauto.quantities.functions import function_mistyped, function_titled
-from calauto.quantities.scales import is_temperature, scale_zero
+from calauto.quantities.scales import is_near, is_temperature, scale_zero
 from calauto.spelling import did_you_mean
 
 Mode = Literal["source", "measure"]
@@ -77,15 +77,26 @@ def _check_order(edges: tuple[str | float, str | float] | None, unit: str) -> No
 
 
 def capability_at(
-    scope: Iterable[Capability], function: str, value: float, unit: str, frequency: float | None, *, signed: bool = True
+    scope: Iterable[Capability],
+    function: str,
+    value: float,
+    unit: str,
+    frequency: float | None,
+    *,
+    measured: float | None = None,
+    signed: bool = True,
 ) -> float | None:
     """The CMC at k = 2, or None outside the scope. Where rows meet, the larger.
 
+    The `measured` value decides, unless it is near the nominal `value`: 10.00002 V is still in a row that ends at 10 V.
     `signed` is false for a run that took temperatures for magnitudes.
     """
+    if measured is not None and not is_near(measured, value, unit):
+        value = measured
+    places = {value, value if measured is None else measured}
     limits = (
         Accuracy.parse(row.expanded, unit).limit(value - (scale_zero(row.span[1], unit) if signed else 0.0))
         for row in scope
-        if row.covers(function, value, unit, frequency, signed=signed)
+        if any(row.covers(function, each, unit, frequency, signed=signed) for each in places)
     )
     return max(limits, default=None)
