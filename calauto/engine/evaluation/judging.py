@@ -1,10 +1,9 @@
 """From one point's readings to its error, its uncertainty and what to do about it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from statistics import stdev
 from typing import Any
 
 from calauto.analysis.budget_file import ComponentSpec
@@ -18,7 +17,7 @@ from calauto.methods.procedure import Procedure
 from calauto.results import BudgetRow, Decision, LimitsFrom, PointResult, StandardUse, adapter
 from calauto.settings.capability import Capability, capability_at
 from calauto.uncertainty import Budget, Input
-from calauto.uncertainty.components import is_scatter
+from calauto.uncertainty.components import is_scatter, mean_and_deviations
 
 _FURTHER_TERMS = "further_terms"
 _ERROR_WITH_TERMS = "error_with_further_terms"
@@ -83,9 +82,12 @@ class Judge:
         computed = output.U + abs(measurand.uncorrected)
         if not (math.isfinite(output.value) and 0 < computed < math.inf):
             raise InputError(f"{point.title}: its budget gives no finite, non-zero uncertainty")
-        cmc = capability_at(
-            self._cmc, point.function, point.nominal, point.unit, point.frequency, signed=self._edition >= 2
-        )
+        cmc, is_current = None, self._edition >= 2
+        if self._cmc:
+            where = (point.function, point.nominal, point.unit, point.frequency)
+            cmc = capability_at(
+                self._cmc, *where, measured=measurand.reference if is_current else None, signed=is_current
+            )
         expanded = max(computed, cmc or 0.0)
         warnings = [*measurand.warnings, *(() if self._method.linear and not output.monte_carlo else result.warnings)]
         sensitivities = {row.input: row.sensitivity for row in output.budget}
@@ -241,28 +243,38 @@ class Judge:
 
 
 def is_wild(result: PointResult) -> bool:
-    """Whether the readings scatter so widely that they cannot all be within the tolerance, wherever their mean lies.
+    """Whether the UUT's readings or a standard's scatter by more than the whole tolerance, wherever their mean lies.
 
     A guard band of U already allows for the scatter of the mean. There it takes a standard deviation that is as wide.
     """
-    lower, upper, readings = result.tolerance_lower, result.tolerance_upper, result.readings
+    lower, upper = result.tolerance_lower, result.tolerance_upper
     limit = lower if upper is None else upper
-    if limit is None or len(readings) < 2:
+    if limit is None:
         return False
     room = result.tolerance or max(abs(limit), abs(limit - result.error))
-    scale = 1.0 if result.readings_unit == result.unit else _per_reading(result)
-    if scale * (max(readings) - min(readings)) <= 2 * room * (1 + 1e-6):
-        return False
     accepted = result.acceptance_lower if upper is None else result.acceptance_upper
     guarded = accepted is not None and abs(limit - accepted) >= 0.99 * result.U
-    return not guarded or scale * stdev(readings) > room
+    return any(
+        spread > 2 * room * (1 + 1e-6) and (not guarded or deviation > room) for spread, deviation in _scatters(result)
+    )
 
 
-def _per_reading(result: PointResult) -> float:
-    """The error for each unit of a reading, such as an ADC's code, from their scatter's part in the budget."""
-    mean_scatter = stdev(result.readings) / math.sqrt(len(result.readings))
-    rows = (row for row in result.budget if mean_scatter and math.isclose(row.u, mean_scatter, rel_tol=1e-6))
-    return next((abs(row.contribution) / mean_scatter for row in rows), 0.0)
+def _scatters(result: PointResult) -> Iterator[tuple[float, float]]:
+    """The spread and the standard deviation of each series of readings, as they bear on the error."""
+    readings, own = result.readings, None
+    if len(readings) > 1 and (spread := max(readings) - min(readings)):
+        deviation = math.hypot(*mean_and_deviations(readings)[1]) / math.sqrt(len(readings) - 1)
+        of_mean = deviation / math.sqrt(len(readings))
+        own = next((row for row in result.budget if math.isclose(row.u, of_mean, rel_tol=1e-6)), None)
+        # Readings in another unit, such as an ADC's codes, are scaled as the budget scales them.
+        scale = 1.0 if result.readings_unit == result.unit else abs(own.contribution) / of_mean if own else 0.0
+        yield scale * spread, scale * deviation
+    for row in result.budget:
+        if is_scatter(row.name) and row.dof and row is not own:
+            # A result keeps only their scatter. One stray reading among n spreads them by sqrt(n) deviations.
+            root = math.sqrt(row.dof + 1)
+            deviation = abs(row.contribution) * root
+            yield deviation * min(root, 3.0), deviation
 
 
 def _has_little_room(result: PointResult, procedure: Procedure) -> bool:
