@@ -1,17 +1,19 @@
 """A run's scope: the functions, ranges and channels that it covers, out of all that the unit's model has."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from calauto.instruments.models.datasheet import Datasheet, Spec
 from calauto.methods.plan import Plan, Point
 from calauto.quantities import convert, format_quantity, unit_info
+from calauto.quantities.scales import is_near
 from calauto.results import Covered, PointResult
 
 # EURAMET cg-15 takes the upper point of a range anywhere from 50 % of it, and for resistance from 30 %.
 _LEAST_REACH = 0.5
 _LEAST_REACH_OHMS = 0.3
 _BIPOLAR = ("dcv", "dci")
+_ELECTRICAL = ("V", "A", "ohm")  # cg-15 checks some of their ranges at one point
 
 _Visits = dict[tuple[str, float], list[float]]
 """The values at which the unit is tested, by function and range."""
@@ -24,7 +26,7 @@ def scope_of(points: Iterable[PointResult]) -> list[Covered]:
             groups.setdefault((point.function, point.channel, point.range, point.unit), []).append(point)
     scope = []
     for (function, channel, span, unit), group in groups.items():
-        values, hertz = [each.nominal for each in group], [each.frequency for each in group if each.frequency]
+        values, hertz = [tested_value(each) for each in group], [each.frequency for each in group if each.frequency]
         band = (min(hertz), max(hertz)) if hertz else None
         scope.append(
             Covered(
@@ -40,19 +42,28 @@ def scope_of(points: Iterable[PointResult]) -> list[Covered]:
     return scope
 
 
-def not_tested(plan: Plan, role: str, sheet: Datasheet | None) -> list[str]:
-    """Whole functions by name, then ranges, parts of ranges and channels in words. `role` is the unit's."""
+def tested_value(point: PointResult) -> float:
+    """A point's nominal value, or the measured one where that is elsewhere, as a bath's temperature may be."""
+    return point.nominal if is_near(point.reference, point.nominal, point.unit) else point.reference
+
+
+def not_tested(plan: Plan, role: str, sheet: Datasheet | None, results: Iterable[PointResult] = ()) -> list[str]:
+    """What the UUT in `role` has and a plan misses: whole functions by name, then ranges, spans and channels in words.
+
+    A point that is among `results` counts where it was measured.
+    """
     if sheet is None:
         return list(plan.not_tested)
-    visits = _visits(plan, role, sheet)
+    visits = _visits(plan, role, sheet, {each.key: tested_value(each) for each in results})
     # A range that is checked four-wire need not be checked two-wire as well (EURAMET cg-15).
     for (function, span), values in list(visits.items()):
         if function == "ohm4" and _reads(plan, role):
             visits.setdefault(("ohm2", span), []).extend(values)
     visited = {function for function, _ in visits} | {point.function for point in plan.points}
     missed = [name for name in (*sheet.specs, *sheet.other_functions) if name not in visited]
+    is_artefact = not _reads(plan, role) and not any(step.drive and step.drive.role == role for step in plan.steps)
     for function in sheet.specs:
-        missed += _gaps(sheet, function, visits) if any(name == function for name, _ in visits) else ()
+        missed += _gaps(sheet, function, visits, is_artefact) if any(name == function for name, _ in visits) else ()
     channels = len({point.channel for point in plan.points})
     if channels < (sheet.channels or 0):
         missed.append(f"{(sheet.channels or 0) - channels} of its {sheet.channels} channels")
@@ -96,25 +107,33 @@ def _reads(plan: Plan, role: str) -> bool:
     return any(read.role == role for step in plan.steps for read in step.reads)
 
 
-def _visits(plan: Plan, role: str, sheet: Datasheet) -> _Visits:
+def rows_tested(plan: Plan, point: Point, role: str, sheet: Datasheet) -> list[tuple[Spec, float]]:
+    """The rows that a point tests on the UUT in `role`, each with the value there."""
+    if found := makers_row(point, sheet):
+        return [found]
+    # The point is of another quantity, such as a force that the UUT reads as a voltage.
+    step, rows = plan.step[point.steps[-1]], []
+    for read in step.reads:
+        setting, expected = read.setting, read.request.expected
+        if read.role == role and expected is not None:
+            rows.append(_row(sheet, setting.function, expected.value, setting.unit, setting.frequency, setting.range))
+    if step.drive is not None and step.drive.role == role:
+        output = step.drive.output
+        rows.append(_row(sheet, output.function, output.value, output.unit, output.frequency, None))
+    return list(filter(None, rows))
+
+
+def _visits(plan: Plan, role: str, sheet: Datasheet, measured: Mapping[str, float]) -> _Visits:
     visits: _Visits = {}
     for point in plan.points:
-        step, found = plan.step[point.steps[-1]], [makers_row(point, sheet)]
-        if found == [None]:  # the point is of another quantity, such as a force that the unit reads as a voltage
-            for read in step.reads:
-                setting, expected = read.setting, read.request.expected
-                if read.role == role and expected is not None:
-                    where = (expected.value, setting.unit, setting.frequency, setting.range)
-                    found.append(_row(sheet, setting.function, *where))
-            if step.drive is not None and step.drive.role == role:
-                output = step.drive.output
-                found.append(_row(sheet, output.function, output.value, output.unit, output.frequency, None))
-        for spec, value in filter(None, found):
-            visits.setdefault((spec.function, spec.range), []).append(value)
+        moved = measured.get(point.key, point.nominal) != point.nominal and makers_row(point, sheet)
+        for spec, value in rows_tested(plan, point, role, sheet):
+            at = convert(measured[point.key], point.unit, spec.unit) if moved else value
+            visits.setdefault((spec.function, spec.range), []).append(at)
     return visits
 
 
-def _gaps(sheet: Datasheet, function: str, visits: _Visits) -> Iterator[str]:
+def _gaps(sheet: Datasheet, function: str, visits: _Visits, is_artefact: bool) -> Iterator[str]:
     specs, ranges = sheet.specs[function], sheet.ranges(function)
     unit = specs[0].unit
     if unvisited := [format_quantity(span, unit) for span in ranges if (function, span) not in visits]:
@@ -127,11 +146,15 @@ def _gaps(sheet: Datasheet, function: str, visits: _Visits) -> Iterator[str]:
         low, top = min(row.minimum for row in rows), min(span, max(row.maximum for row in rows))
         if rows[0].signed:
             low = low if "minimum" in rows[0].row.model_fields_set else rows[0].origin
-            highest = max(values)
-            if min(values) - low > _LEAST_REACH * (top - low) or low < 0 < min(values):
-                yield f"{function} below {format_quantity(min(values), unit)}{on}"
         else:
-            low, highest = 0.0, max(map(abs, values))
+            low, values = 0.0, [abs(value) for value in values]
+        lowest, highest = min(values), max(values)
+        if rows[0].signed or not (unit in _ELECTRICAL or is_artefact or rows[0].row.fixed):
+            # A range that begins where the one below it ends is judged from there.
+            start = low if rows[0].signed else min(row.minimum for row in rows)
+            is_alone = start < lowest == highest
+            if is_alone or lowest - start > _LEAST_REACH * (top - start) or start < 0 < lowest:
+                yield f"{function} below {format_quantity(lowest, unit)}{on}"
         if highest - low < (_LEAST_REACH_OHMS if unit == "ohm" else _LEAST_REACH) * (top - low) * (1 - 1e-9):
             yield f"{function} above {format_quantity(highest, unit)}{on}"
     values = [value for (name, _), some in visits.items() if name == function for value in some]
