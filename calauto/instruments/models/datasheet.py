@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_
 
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
+from calauto.messages import Message
 from calauto.quantities import Accuracy, format_quantity, parse_number, parse_quantity, to_unit
 from calauto.quantities.functions import AC_FUNCTIONS as AC_FUNCTIONS
 from calauto.quantities.functions import FUNCTION_UNITS as FUNCTION_UNITS
@@ -187,9 +188,17 @@ class Spec:
     def _unsigned(self) -> bool:
         return self.function in AC_FUNCTIONS or self.unit == "ohm"
 
+    @property
+    def title(self) -> str:
+        """Its name in messages, such as `dcv 10 V range`."""
+        names = {"function": self.function, "range": format_quantity(self.range, self.unit)}
+        if self.band is None:
+            return Message("datasheet.row", "{function} {range} range", **names)
+        low, high = (format_quantity(edge, "Hz") for edge in self.band)
+        return Message("datasheet.ac-row", "{function} {range} range, {low} to {high}", **names, low=low, high=high)
+
     def __str__(self) -> str:
-        band = f", {' to '.join(format_quantity(edge, 'Hz') for edge in self.band)}" if self.band else ""
-        return f"{self.function} {format_quantity(self.range, self.unit)} range{band}"
+        return str(self.title)
 
 
 class DatasheetKeys(_Claim):
