@@ -176,7 +176,7 @@ def test_inputs_that_load_the_calibrator_are_allowed_for(tmp_path):
 
 def test_a_voltage_applied_by_hand_reaches_a_plain_meter(tmp_path):
     meter = {"driver": "keysight-34401a", "serial": "M1", "simulation": {"errors": "none"}}
-    standard = certified("dcv", ("1 V", "1 mV", "2 uV"), ("9 V", "1 mV", "2 uV"))
+    standard = certified("dcv", ("1 V", "1 mV", "40 uV"), ("9 V", "1 mV", "40 uV"))
     procedure = {"points": ["1 V", "9 V"], "stimulus": {"by": "operator"}}
     result = rig(tmp_path, procedure, {"instruments": {"standard": standard, "meter": meter}}).run()
     assert [each.value for each in result.points[:2]] == pytest.approx([1.001, 9.001], abs=2e-5)

@@ -6,11 +6,12 @@ from decimal import ROUND_DOWN, Context
 
 from calauto.engine.options import RunOptions
 from calauto.engine.preflight import doubts
-from calauto.engine.preflight.bench_doubts import other_model, shipped_name
+from calauto.engine.preflight.bench_doubts import other_model
 from calauto.engine.safety.locks import same_instrument
 from calauto.engine.setup import Setup
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Conditions, Identity, Instrument, Output
+from calauto.instruments.models.datasheet_file import shipped_name
 from calauto.messages import name_some
 from calauto.methods.plan import Step
 

@@ -1,6 +1,7 @@
 """A standard's calibration certificate: its corrections and their uncertainties."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -21,7 +22,7 @@ from calauto.instruments.models.datasheet import (
     unit_of,
 )
 from calauto.instruments.standards.formats.origin import Origin
-from calauto.quantities import convert, to_amount, to_unit, unit_info
+from calauto.quantities import convert, parse_quantity, to_amount, to_unit, unit_info
 
 
 class CertificatePoint(FileModel):
@@ -59,6 +60,7 @@ class CertificatePoint(FileModel):
             expanded=expanded,
             k=self.k,
             dof=self.dof or math.inf,
+            mixed_prefixes=_scale(self.correction, unit) >= 999 * _scale(self.expanded, unit),
         )
 
     @model_validator(mode="after")
@@ -83,6 +85,15 @@ class CertificatePoint(FileModel):
         return keys
 
 
+def _scale(amount: str | float, unit: str) -> float:
+    """The size of the unit that an amount is written in. NaN for a share or a bare number."""
+    with suppress(InputError):
+        written = parse_quantity(amount).unit if isinstance(amount, str) else ""
+        if written and unit_info(written).dimension == unit_info(unit).dimension:
+            return unit_info(written).scale
+    return math.nan
+
+
 @dataclass(frozen=True)
 class Certified:
     """What a certificate gives for one value. `remark` is set where that is a doubtful stand-in for a point."""
@@ -97,6 +108,8 @@ class Certified:
     k: float
     dof: float
     remark: str = ""
+    mixed_prefixes: bool = False
+    """True where the correction is written with a larger prefix than its uncertainty, as mm beside um."""
 
     @property
     def u(self) -> float:
@@ -186,7 +199,7 @@ class Certificate(FileModel):
         points = self.certified_points(spec.function)
         if exact is not None or not points:
             return exact
-        in_range = [point for point in points if same(self._range_of(point, datasheet, spec.function), spec.range)]
+        in_range = self.points_on(datasheet, spec)
         in_band = [point for point in in_range if spec.covers_frequency(point.frequency)]
         remark = ""
         if in_range:
@@ -216,6 +229,11 @@ class Certificate(FileModel):
         return Certified(
             spec.function, spec.unit, nominal, frequency, spec.range, 0.0, expanded, worst.k, worst.dof, remark
         )
+
+    def points_on(self, datasheet: Datasheet, spec: Spec) -> list[Certified]:
+        """The points on a row's range."""
+        points = self.certified_points(spec.function)
+        return [point for point in points if same(self._range_of(point, datasheet, spec.function), spec.range)]
 
     @staticmethod
     def _range_of(point: Certified, datasheet: Datasheet, function: str) -> float | None:
