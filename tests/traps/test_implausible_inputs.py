@@ -47,13 +47,36 @@ def refusal(done):
     return " ".join(done.stderr.split())
 
 
+def row(span, accuracy):
+    return {"datasheet": {"functions": {"dcv": [{"range": span, "accuracy": accuracy}]}}}
+
+
+def ac(frequency):
+    certified = {"function": "acv", "frequency": frequency, "correction": "-1.5 mV", "expanded": "0.3 mV"}
+    return {"certified": certified, "points": [point("acv", "10 V", "10 V", frequency="1 kHz")]}
+
+
+LOST = {"correction": "-120 uV"}
 SLIPS = [
     ({"tolerance": 35}, "tolerance", "has no unit"),
     ({"tolerance": 0.004}, "tolerance", "has no unit"),
     ({"points": [TEN_VOLTS | {"tolerance": "0.1"}]}, "tolerance", "has no unit"),
     ({"tolerance": "35 %"}, "tolerance", "more than a quarter"),
-    ({"tolerance": "0.4 V"}, "tolerance", "hundreds of times"),
+    ({"tolerance": "0.4 V"}, "tolerance", "over 300 times the maker's"),
     ({"tolerance": {"upper": "10.001 V"}}, "tolerance", "reads: [LOWEST, HIGHEST]"),
+    ({"tolerance": "35 ppm + 500 mV"}, "tolerance", "prefix of each term"),
+    ({"tolerance": "35 ppm + 50 mV"}, "tolerance", "over 10 times the maker's"),
+    ({"tolerance": "20 % + 50 uV"}, "tolerance", "over 3,000 times the maker's"),
+    ({"meter": row("10 V", "35 % + 0.0005 % of range")}, "accuracy", "over 3,000 times the maker's"),
+    ({"meter": row("10 V", "35 ppm + 50 mV")}, "accuracy", "in the meter's datasheet"),
+    ({"calibrator": row("33 V", "0.0012 ppm + 20 uV")}, "accuracy", "far tighter than its maker's"),
+    ({"meter": {"model": "Keysight 34465A"}}, "datasheet", "34465A, and its datasheet is the 34401A's"),
+    ({"certified": LOST | {"range": "3.3 V"}}, "certificate-range", "cannot hold the value"),
+    ({"certified": LOST | {"range": "330 V"}}, "certificate-point", "10 V on 330 V, for dcv 10 V on 33 V"),
+    ({"certified": LOST | {"nominal": "10.00001 V"}}, "certificate-point", "dcv 10.00001 V, for dcv 10 V"),
+    ({"certified": LOST | {"function": "voltage"}}, "certificate-point", "voltage 10 V, for dcv 10 V"),
+    (ac("1.001 kHz"), "certificate-point", "at 1.001 kHz, for acv 10 V at 1 kHz"),
+    (ac("1 Hz"), "certificate-point", "at 1 Hz, for acv 10 V at 1 kHz"),
     ({"coverage": {"k": 0.95}}, "coverage", "factor is 0.95"),
     ({"coverage": {"probability": "0.95 %"}}, "coverage", "probability is 0.95 %"),
     ({"terms": [{"name": "leads", "expanded": "5 uV", "k": 95}]}, "coverage", "factor of 95"),
@@ -86,6 +109,17 @@ def test_a_slip_is_refused_and_prints_as_a_deviation_if_it_is_meant(run, slip, k
         {"tolerance": 0.0005},
         {"tolerance": "5 %"},
         {"tolerance": "1 mV"},
+        {"tolerance": "1 % + 20 mV"},
+        {"meter": row("10 V", "0.01 % + 0.001 % of range")},
+        {"meter": {"model": "HP 34401A"}},
+        {"meter": {"model": "34410A"}},
+        {"calibrator": row("33 V", "8 ppm + 20 uV")},
+        {"calibrator": {"driver": "fluke-5520a", "model": "5522A"}},
+        {"certified": LOST},
+        {"certified": LOST | {"nominal": "11 V"}},
+        {"certified": {"nominal": "10.00001 V", "correction": "-8 uV"}},
+        ac("1 kHz"),
+        ac("10 kHz"),
         {"coverage": {"probability": "99 %"}},
         {"certified": {"correction": "-8 uV", "range": "33 V"}},
         {"certified": {"k": 4.53, "dof": 2}},
@@ -96,6 +130,19 @@ def test_a_slip_is_refused_and_prints_as_a_deviation_if_it_is_meant(run, slip, k
 )
 def test_what_is_plausible_passes_with_no_deviation(run, sound):
     assert passed(run(**sound))["deviations"] == []
+
+
+def test_changed_limits_are_not_cited_as_the_makers(run):
+    makers = passed(run())["item"]["specification"]
+    changed = passed(run(meter=row("10 V", "0.01 % + 0.001 % of range")))["item"]["specification"]
+    assert changed == f"For the dcv 10 V range, the lab's own figure (b.yaml); otherwise {makers}"
+    assert passed(run(meter={"datasheet": {"notes": "Rack 3"}}))["item"]["specification"] == makers
+
+
+def test_a_sister_model_may_use_the_drivers_datasheet(run):
+    meter = {"driver": "keysight-34970a", "model": "34972A"}
+    plan = run(meter=meter, method="adc-channel", channels=["101"], points=["1 V", "9 V"], command="plan")
+    assert json.loads(plan.stdout)["problems"] == []
 
 
 def test_one_acceptance_covers_neither_another_kind_nor_another_instrument(run):
