@@ -11,7 +11,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, FileModel, Remedies, Table
 from calauto.quantities import to_unit
 from calauto.uncertainty import Component
-from calauto.uncertainty.components import Origin
+from calauto.uncertainty.components import DataOrigin
 
 _KEYS = Remedies(
     ignore="give `ignore_columns: [{heading}]` beside `file`",
@@ -156,7 +156,7 @@ class FitSpec(_TableSpec):
             if not fit.span[0] <= self.at <= fit.span[1]:
                 warnings += (f"{self.at:g} is outside the fitted range, {fit.span[0]:g} to {fit.span[1]:g}",)
         loadings = tuple((gains if u is None else gains * u).tolist())
-        origin = Origin(repr((self.file, self.sheet, self.x, self.y, *sorted(self.where.items()))), loadings)
+        origin = DataOrigin(repr((self.file, self.sheet, self.x, self.y, *sorted(self.where.items()))), loadings)
         note = f"least squares of degree {self.degree} through {len(x)} points"
         if fit.s is not None:
             note += f", residual standard deviation {fit.s:.4g}"

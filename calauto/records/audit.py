@@ -18,7 +18,7 @@ from calauto.records.issues import fingerprint
 from calauto.records.journal import Event
 from calauto.records.stored_journal import RESULT, head_of
 
-FindingKind = Literal["database", "ledger", "head", "record", "index", "issue", "result"]
+DiscrepancyKind = Literal["database", "ledger", "head", "record", "index", "issue", "result"]
 
 _GUARDS = {
     *(f"{table}_no_update" for table in ("ledger", "events", "issues", "issued_files")),
@@ -29,8 +29,8 @@ _MOST_BREAKS = 10  # named for one chain
 
 
 @dataclass(frozen=True)
-class Finding:
-    kind: FindingKind
+class Discrepancy:
+    kind: DiscrepancyKind
     run: str | None
     message: str
 
@@ -48,7 +48,7 @@ class Verification:
     events: int = 0
     issues: int = 0
     reworked: int = 0
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Discrepancy] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -56,7 +56,7 @@ class Verification:
         return not self.findings
 
 
-Rework = Callable[[str, list[Event], Mapping[str, Any]], Iterable[str]]
+Recalculate = Callable[[str, list[Event], Mapping[str, Any]], Iterable[str]]
 """Given a run's id, its events up to its last result and that result, says what comes out differently."""
 
 
@@ -66,10 +66,10 @@ def audit(
     run_id: str | None = None,
     *,
     noted_head: str | None = None,
-    rework: Rework | None = None,
+    recalculate: Recalculate | None = None,
 ) -> Verification:
     """Check the ledger, and one run or all. `connection` must see one moment of the lab."""
-    check = _Audit(connection, rework)
+    check = _Audit(connection, recalculate)
     for cause in database.faults(connection) if run_id is None else ():
         check.find("database", None, cause)
     if missing := _GUARDS - database.triggers(connection):
@@ -81,17 +81,17 @@ def audit(
 
 
 class _Audit:
-    def __init__(self, connection: Connection, rework: Rework | None) -> None:
+    def __init__(self, connection: Connection, recalculate: Recalculate | None) -> None:
         self.outcome = Verification()
         self._connection = connection
-        self._rework = rework
+        self._recalculate = recalculate
         self._entries: dict[str, list[Row[Any]]] = defaultdict(list)
 
-    def find(self, kind: FindingKind, run_id: str | None, message: str) -> None:
-        self.outcome.findings.append(Finding(kind, run_id, message))
+    def find(self, kind: DiscrepancyKind, run_id: str | None, message: str) -> None:
+        self.outcome.findings.append(Discrepancy(kind, run_id, message))
 
     @contextmanager
-    def _reading(self, kind: FindingKind, run_id: str, what: str) -> Iterator[None]:
+    def _reading(self, kind: DiscrepancyKind, run_id: str, what: str) -> Iterator[None]:
         """A changed row may hold anything at all."""
         try:
             yield
@@ -178,10 +178,10 @@ class _Audit:
             self.outcome.notes.append(
                 f"Run {run_id} is going on or was cut short. The head does not yet cover its last {unsealed} events."
             )
-        if self._rework is not None:
+        if self._recalculate is not None:
             earlier = rows[: last.position - 1]
             events = [Event(datetime.fromisoformat(row.time), row.kind, json.loads(row.data)) for row in earlier]
-            for difference in self._rework(run_id, events, result):
+            for difference in self._recalculate(run_id, events, result):
                 self.find("result", run_id, difference)
             self.outcome.reworked += 1
 

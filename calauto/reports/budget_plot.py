@@ -11,7 +11,7 @@ from calauto.reports.budget import finer_unit, percent
 from calauto.reports.svg import (
     GREY,
     INK,
-    Scale,
+    AxisScale,
     svg_line,
     svg_picture,
     svg_shape,
@@ -60,7 +60,7 @@ def _shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def _x_axis(x: Scale, label: str) -> Iterator[str]:
+def _x_axis(x: AxisScale, label: str) -> Iterator[str]:
     yield svg_line(f"M{x.start} {_TOP}V{_BOTTOM}H{x.end}", GREY, 1)
     for tick in ticks(x.low, x.high, 8):
         yield svg_line(f"M{x.at(tick)} {_BOTTOM}v4", GREY, 1)
@@ -78,7 +78,7 @@ def _shares(name: str, output: OutputResult) -> Iterator[str]:
         bars.append(("correlations", 100 * output.correlation_share))
     left = 16 + _LETTER_WIDTH * max([4, *(len(label) for label, _ in bars)])
     least, most = min([0.0, *(share for _, share in bars)]), max([1.0, *(share for _, share in bars)])
-    x = Scale(least, most + 0.35 * (most - least), left, _SHARES_RIGHT)  # with room for the longest bar's figure
+    x = AxisScale(least, most + 0.35 * (most - least), left, _SHARES_RIGHT)  # with room for the longest bar's figure
     step = (_BOTTOM - _TOP) / max(len(bars), 4)
     heading = f"Shares of the variance of {_shortened(name, 20)}"
     yield svg_text((left + _SHARES_RIGHT) / 2, _TOP - 12, heading, colour=INK, more=_HEADING)
@@ -105,11 +105,11 @@ def _distribution(name: str, output: OutputResult) -> Iterator[str]:
         yield svg_text(middle, (_TOP + _BOTTOM) / 2, "no uncertainty")
         return
     factor, finer = finer_unit(max(output.U, trials.U if trials else 0), output.unit)
-    x = Scale(low, high, _CURVE_LEFT, _CURVE_RIGHT)
+    x = AxisScale(low, high, _CURVE_LEFT, _CURVE_RIGHT)
     deviations = [reach * step / 300 for step in range(-300, 301)] if output.u > 1e-300 else []
     curve = [(each, _student_density(each / output.u, output.dof) / output.u) for each in deviations]
     peak = max([*(density for _, density in curve), *(trials.density if trials else ())], default=1.0)
-    y = Scale(0, 1.05 * peak, _BOTTOM, _TOP)
+    y = AxisScale(0, 1.05 * peak, _BOTTOM, _TOP)
     keys = []
     if trials:
         steps = zip(pairwise(edges), trials.density, strict=True)
@@ -126,7 +126,7 @@ def _distribution(name: str, output: OutputResult) -> Iterator[str]:
         shape = "normal" if output.dof > 1e4 else f"Student, {output.dof:.3g} dof"
         keys += [(shape, _ORANGE, 1.5, ""), (f"± U, k = {output.k:.3g}", _ORANGE, 1.5, _DASHED)]
     label = f"deviation from the estimate, {unit_symbol(finer)}".rstrip(", ")
-    yield from _x_axis(Scale(low * factor, high * factor, _CURVE_LEFT, _CURVE_RIGHT), label)
+    yield from _x_axis(AxisScale(low * factor, high * factor, _CURVE_LEFT, _CURVE_RIGHT), label)
     yield svg_upright(_CURVE_LEFT - 9, (_TOP + _BOTTOM) / 2, "probability density")
     start: float = _CURVE_RIGHT
     for text, colour, width, more in reversed(keys):

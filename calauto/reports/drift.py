@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
 from calauto.quantities import convert, display_unit, unit_symbol
-from calauto.reports.svg import FAIL, GRID, INK, Scale, svg_picture, svg_text, svg_title, svg_upright, ticks
+from calauto.reports.svg import FAIL, GRID, INK, AxisScale, svg_picture, svg_text, svg_title, svg_upright, ticks
 from calauto.results import Phase
 
 _WIDTH, _HEIGHT = 760, 420
@@ -62,7 +62,7 @@ class _Axes:
 
     def y(self, value: float) -> float:
         """A forecast that leaves the frame is held at its edge."""
-        return Scale(self.low, self.high, _BOTTOM, _TOP).at(value)
+        return AxisScale(self.low, self.high, _BOTTOM, _TOP).at(value)
 
 
 def drift_svg(chart: DriftChart) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from calauto.quantities import convert, display_unit, unit_symbol
 from calauto.reports.certificate.stated import amount, group_points, tolerance_limits
-from calauto.reports.certificate.verdict import failed_on_other_grounds, finding_of
+from calauto.reports.certificate.verdict import failed_on_other_grounds, outcome_of
 from calauto.reports.svg import (
     DOUBT,
     FAIL,
@@ -95,7 +95,7 @@ def _plot(points: Sequence[PointResult], unit: str | None, caption: str) -> Plot
     if zone:
         unless = ", unless its note says otherwise" if any(map(failed_on_other_grounds, points)) else ""
         caption += f" A result passes within the shaded band{unless}."
-    if any(finding_of(mark.point) not in (None, "pass") for mark in marks):
+    if any(outcome_of(mark.point) not in (None, "pass") for mark in marks):
         caption += " Diamonds mark results that did not pass outright."
     if any(abs(mark.error) > reach for mark in marks):
         caption += " An arrow is off the scale."
@@ -140,7 +140,7 @@ def _points(marks: Sequence[_Mark], axes: Axes) -> Iterator[str]:
     bars = dict.fromkeys((PASS, DOUBT, FAIL), "")
     shapes = dict(bars)
     for index, mark in enumerate(marks):
-        finding = finding_of(mark.point)
+        finding = outcome_of(mark.point)
         colour = PASS if finding in (None, "pass") else DOUBT if finding in ("conditional-pass", "undecided") else FAIL
         x, y = axes.x(index + 0.5), axes.y(mark.error)
         ends = mark.error - mark.U, mark.error + mark.U

@@ -29,7 +29,7 @@ class Plot:
     caption: str
 
 
-class Scale(NamedTuple):
+class AxisScale(NamedTuple):
     """A linear axis, on which the values `low` and `high` lie at the coordinates `start` and `end`."""
 
     low: float
@@ -72,7 +72,7 @@ class Axes:
         return round(LEFT + position * self.step, 2)
 
     def y(self, value: float) -> float:
-        return Scale(self.low, self.high, self.bottom, TOP).at(value)
+        return AxisScale(self.low, self.high, self.bottom, TOP).at(value)
 
     def frame(self, label: str, most_ticks: int) -> Iterator[str]:
         for tick in ticks(self.low, self.high, most_ticks):

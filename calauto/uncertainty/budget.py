@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from calauto.errors import InputError
 from calauto.uncertainty.components import Input
 from calauto.uncertainty.covariance import Dependence
 from calauto.uncertainty.coverage import DEFAULT_PROBABILITY, Coverage
@@ -86,13 +87,27 @@ class Budget:
         `values` is keyed by input. `u` and `dof` are keyed by `(input, component name)`, or by an input that has one
         component.
         """
-        from calauto.uncertainty.points import evaluate_points
+        from calauto.uncertainty.points import PointArrays
 
-        return evaluate_points(self, values or {}, u or {}, dof or {})
+        points = PointArrays(self.inputs, self.units, values or {}, u or {}, dof or {})
+        remaining: Sequence[int] = range(points.count)
+        is_usual = self.coverage.method == "student" and not self.second_order
+        if points.varied.isdisjoint(parse(self._model_key()).exponents) and is_usual and not self._dependence():
+            remaining = points.evaluate_together(self._program(), self.coverage)
+        for point in remaining:
+            budget = replace(self, inputs=points.inputs_at(point))
+            try:
+                points.fill(point, budget.inputs, budget.evaluate().outputs)
+            except InputError as error:
+                raise error.at(place=f"point {point}") from None
+            points.notes |= dict.fromkeys(budget._program().notes)
+        return points.results()
+
+    def _model_key(self) -> str | tuple[str, ...]:
+        return self.model if isinstance(self.model, str) else tuple(self.model)
 
     def _program(self) -> Program:
-        model = self.model if isinstance(self.model, str) else tuple(self.model)
-        inputs = self.inputs
+        model, inputs = self._model_key(), self.inputs
         exact = [name for name in parse(model).exponents if name in inputs and not inputs[name].u]
         return compiled(
             model,

@@ -9,11 +9,12 @@ from collections.abc import Mapping, Sequence
 from typing import NoReturn
 
 from calauto.errors import InputError
+from calauto.messages import Message
 from calauto.quantities import Dimension, UnitInfo, unit_info
 from calauto.uncertainty.faults import BudgetError, listed, suggestion
-from calauto.uncertainty.program import FLOATS, Output, Program, Source, Step
+from calauto.uncertainty.program import FLOATS, CompiledOutput, Instruction, Program, Subexpression
 from calauto.uncertainty.syntax import FUNCTIONS, Equation, excerpt
-from calauto.uncertainty.unit_rules import Value, missing_logarithm, missing_turn, model_unit, scale_zero
+from calauto.uncertainty.unit_rules import Operand, missing_logarithm, missing_turn, model_unit, scale_zero
 
 
 def _tidy(ratio: float) -> float:
@@ -26,7 +27,7 @@ def _count(a: float | None, b: float | None, sign: float) -> float | None:
     return None if a is None and b is None else (a or 0.0) + sign * (b or 0.0)
 
 
-def _noise(value: Value) -> float:
+def _noise(value: Operand) -> float:
     """What rounding may leave of temperatures that cancel. A small factor, such as 1.38e-23, shrinks it too."""
     return 1e-9 * min(value.gross, 1.0)
 
@@ -45,10 +46,10 @@ class Compiler:
         self.slots = [0.0] * len(inputs)
         self.constants: set[int] = set()
         self.known = {self.names.index(name): value for name, value in exponents.items()}
-        self.steps: list[Step] = []
-        self.sources: list[Source] = []
+        self.steps: list[Instruction] = []
+        self.sources: list[Subexpression] = []
         self.notes: dict[str, None] = {}
-        self.scope: dict[str, Value] = {}
+        self.scope: dict[str, Operand] = {}
         self.offset_inputs = 0
         self.has_turn = False
         self.equation = 0
@@ -57,7 +58,7 @@ class Compiler:
         for slot, (name, unit) in enumerate(inputs.items()):
             info = self.unit(name, unit, "inputs")
             self.offset_inputs |= bool(info.offset) << slot
-            self.scope[name] = Value(
+            self.scope[name] = Operand(
                 slot,
                 info.dimension,
                 info.scale,
@@ -109,12 +110,12 @@ class Compiler:
     def with_units(self, mask: int) -> str:
         return listed(f"{name} ({self.input_units[name] or 'no unit'})" for name in self.named(mask))
 
-    def expression(self, equation: Equation, results: Mapping[str, int]) -> Value:
-        stack: list[Value] = []
+    def expression(self, equation: Equation, results: Mapping[str, int]) -> Operand:
+        stack: list[Operand] = []
         for kind, operand, start, end in equation.terms:
             self.text = excerpt(equation.text[start : min(end, start + 81)])
             if isinstance(operand, float):
-                value = Value(self.constant(operand))
+                value = Operand(self.constant(operand))
                 self.has_turn |= any(math.isclose(operand, turn, rel_tol=1e-3) for turn in (math.pi, math.tau))
             elif isinstance(operand, str):
                 if operand in results and operand not in self.scope:
@@ -155,12 +156,12 @@ class Compiler:
         self.slots.append(0.0)
         slot = len(self.slots) - 1
         self.steps.append((operation, slot, a, b))
-        self.sources.append(Source(self.equation, self.text, inputs))
+        self.sources.append(Subexpression(self.equation, self.text, inputs))
         if number is not None and math.isfinite(number):
             self.known[slot] = number
         return slot
 
-    def rescaled(self, value: Value, scale: float) -> Value:
+    def rescaled(self, value: Operand, scale: float) -> Operand:
         ratio = _tidy(value.scale / scale)
         if ratio == 1:
             return value._replace(scale=scale)
@@ -168,24 +169,26 @@ class Compiler:
         operation, factor = ("div", inverse) if inverse.is_integer() else ("mul", ratio)
         return value._replace(slot=self.step(operation, value.inputs, value.slot, self.constant(factor)), scale=scale)
 
-    def shifted(self, value: Value, offset: float) -> Value:
+    def shifted(self, value: Operand, offset: float) -> Operand:
         if math.isclose(value.offset, offset, abs_tol=_noise(value)):
             return value._replace(offset=offset)
         shift = self.constant(_tidy((value.offset - offset) / value.scale))
         return value._replace(slot=self.step("add", value.inputs, value.slot, shift), offset=offset)
 
-    def absolute(self, value: Value) -> Value:
+    def absolute(self, value: Operand) -> Operand:
         """Anything but a sum needs a temperature counted from absolute zero."""
         if abs(value.celsius or 0) > _noise(value):
-            names = listed(self.named(value.inputs & self.offset_inputs))
-            note = (
-                f"{self.text} takes {names} as a thermodynamic temperature (0 degC is 273.15 K); for a temperature "
-                "difference or a Celsius value, subtract a reference temperature or give the input in K"
+            note = Message(
+                "budget.thermodynamic-temperature",
+                "{expression} takes {inputs} as a thermodynamic temperature (0 degC is 273.15 K); for a temperature "
+                "difference or a Celsius value, subtract a reference temperature or give the input in K",
+                expression=self.text,
+                inputs=listed(self.named(value.inputs & self.offset_inputs)),
             )
             self.notes[note] = None
         return self.shifted(value, 0.0)._replace(celsius=None, kelvin=None, gross=0.0)
 
-    def pure(self, value: Value, role: str) -> Value:
+    def pure(self, value: Operand, role: str) -> Operand:
         if not value.dimension.dimensionless:
             self.refuse(
                 f"mismatched units in {self.text}: {role} must be dimensionless, but {value.text} is in "
@@ -193,7 +196,7 @@ class Compiler:
             )
         return self.rescaled(value, 1.0)
 
-    def alike(self, kind: str, a: Value, b: Value) -> Value:
+    def alike(self, kind: str, a: Operand, b: Operand) -> Operand:
         if a.dimension != b.dimension:
             self.refuse(
                 f"mismatched units: {a.text} is {_described(a.dimension)} but {b.text} is {_described(b.dimension)}; "
@@ -203,9 +206,11 @@ class Compiler:
         inputs = a.inputs | b.inputs
         if kind == "atan2":
             a, b = self.absolute(a), self.absolute(b)
-            return Value(self.step(kind, inputs, a.slot, self.rescaled(b, a.scale).slot), inputs=inputs, curved=inputs)
+            return Operand(
+                self.step(kind, inputs, a.slot, self.rescaled(b, a.scale).slot), inputs=inputs, curved=inputs
+            )
         sign = 1.0 if kind == "add" else -1.0
-        return Value(
+        return Operand(
             self.step(kind, inputs, a.slot, self.rescaled(b, a.scale).slot),
             a.dimension,
             a.scale,
@@ -218,7 +223,7 @@ class Compiler:
         )
 
     @staticmethod
-    def times(value: Value, slot: int, factor: float) -> Value:
+    def times(value: Operand, slot: int, factor: float) -> Operand:
         return value._replace(
             slot=slot,
             offset=value.offset * factor,
@@ -227,7 +232,7 @@ class Compiler:
             gross=value.gross * abs(factor),
         )
 
-    def product(self, kind: str, a: Value, b: Value) -> Value:
+    def product(self, kind: str, a: Operand, b: Operand) -> Operand:
         inputs = a.inputs | b.inputs
         if kind == "mul" and not a.inputs:
             a, b = b, a
@@ -236,7 +241,7 @@ class Compiler:
         # A temperature difference times a pure number is still a difference.
         difference = any(x.dimension.dimensionless and 0 in (y.celsius, y.kelvin) for x, y in ((a, b), (b, a)))
         a, b = self.absolute(a), self.absolute(b)
-        return Value(
+        return Operand(
             self.step(kind, inputs, a.slot, b.slot),
             a.dimension * b.dimension if kind == "mul" else a.dimension / b.dimension,
             _tidy(a.scale * b.scale if kind == "mul" else a.scale / b.scale),
@@ -245,24 +250,26 @@ class Compiler:
             kelvin=0.0 if difference else None,
         )
 
-    def power(self, kind: str, base: Value, exponent: Value) -> Value:
+    def power(self, kind: str, base: Operand, exponent: Operand) -> Operand:
         base, exponent = self.absolute(base), self.pure(exponent, "an exponent")
         inputs = base.inputs | exponent.inputs
         number = self.known.get(exponent.slot)
         if number == 0:
-            return Value(self.constant(1.0))
+            return Operand(self.constant(1.0))
         if base.dimension.dimensionless or number is None:
             base = self.pure(base, "the base of an uncertain power")
-            return Value(self.step(kind, inputs, base.slot, exponent.slot), inputs=inputs, curved=inputs)
+            return Operand(self.step(kind, inputs, base.slot, exponent.slot), inputs=inputs, curved=inputs)
         if abs(number) > 100:
             self.refuse(f"{self.text} raises a unit to the power {number:g}")
         try:
             dimension, scale = base.dimension**number, _tidy(base.scale**number)
         except (InputError, OverflowError):
             self.refuse(f"in {self.text}, the unit of {self.with_units(base.inputs)} cannot take the power {number:g}")
-        return Value(self.step(kind, inputs, base.slot, exponent.slot), dimension, scale, inputs=inputs, curved=inputs)
+        return Operand(
+            self.step(kind, inputs, base.slot, exponent.slot), dimension, scale, inputs=inputs, curved=inputs
+        )
 
-    def function(self, kind: str, value: Value) -> Value:
+    def function(self, kind: str, value: Operand) -> Operand:
         if kind == "neg":
             return self.times(value, self.step(kind, value.inputs, value.slot), -1.0)
         difference = kind == "abs" and not value.celsius and 0 in (value.celsius, value.kelvin)
@@ -274,7 +281,7 @@ class Compiler:
         slot = self.step(kind, value.inputs, value.slot)
         return value._replace(slot=slot, curved=value.inputs, kelvin=0.0 if difference else None)
 
-    def output(self, name: str, unit: str) -> Output:
+    def output(self, name: str, unit: str) -> CompiledOutput:
         value, info = self.scope[name], self.unit(name, unit, "units")
         if value.dimension != info.dimension:
             raise BudgetError(
@@ -304,4 +311,6 @@ class Compiler:
                 backward.append(step)
         inputs = tuple(i for i in range(len(self.names)) if value.inputs >> i & 1)
         curved = tuple(i for i in inputs if value.curved >> i & 1)
-        return Output(name, unit, slot, tuple(backward), inputs, curved, -offset / info.scale if temperature else None)
+        return CompiledOutput(
+            name, unit, slot, tuple(backward), inputs, curved, -offset / info.scale if temperature else None
+        )

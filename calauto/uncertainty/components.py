@@ -37,7 +37,7 @@ def is_scatter(name: str) -> bool:
     return code_of(name) == READINGS.code if code_of(name) else name == READINGS
 
 
-class Origin(NamedTuple):
+class DataOrigin(NamedTuple):
     """Marks components that were estimated from one set of data, such as the coefficients of a fit.
 
     Components with equal `data` are one Welch-Satterthwaite term. Their correlation is the cosine of the angle
@@ -68,7 +68,7 @@ class Component:
     distribution: Distribution = "normal"
     shape: tuple[float, ...] = ()
     offset: float = 0.0  # of the distribution's mean from the estimate; only unequal bounds have one
-    origin: Origin | None = None
+    origin: DataOrigin | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.u < inf:

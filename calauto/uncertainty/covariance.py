@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
-from calauto.uncertainty.components import Input, Origin, effective_dof, is_scatter, mean_and_deviations
+from calauto.messages import Message
+from calauto.uncertainty.components import DataOrigin, Input, effective_dof, is_scatter, mean_and_deviations
 from calauto.uncertainty.faults import BudgetError, listed, suggestion
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-10
 
 
-class BenchInstrument(NamedTuple):
+class SharedComponent(NamedTuple):
     """A component of a set. `loadings` has the component's u as its length."""
 
     input: int
@@ -25,7 +26,7 @@ class BenchInstrument(NamedTuple):
 
 
 class SharedData(NamedTuple):
-    members: tuple[BenchInstrument, ...]
+    members: tuple[SharedComponent, ...]
     dof: float
 
 
@@ -101,16 +102,16 @@ class Dependence:
                     raise BudgetError(f"{name} needs two or more readings to be simultaneous", "simultaneous", row)
                 if (i, 0) in origins:
                     raise BudgetError(f"{name} is listed as simultaneous twice", "simultaneous", row)
-                origins[i, 0] = Origin(("simultaneous", row), tuple(mean_and_deviations(item.readings)[1]))
+                origins[i, 0] = DataOrigin(("simultaneous", row), tuple(mean_and_deviations(item.readings)[1]))
             if len({len(self.inputs[i].readings) for i in positions}) > 1:
                 counts = listed(f"{self.names[i]} has {len(self.inputs[i].readings)}" for i in positions)
                 raise BudgetError(f"simultaneous inputs need as many readings each, but {counts}", "simultaneous", row)
-        members: dict[Hashable, list[BenchInstrument]] = {}
+        members: dict[Hashable, list[SharedComponent]] = {}
         for (i, j), origin in sorted(origins.items()):
             u, length = self.inputs[i].components[j].u, math.hypot(*origin.loadings)
             if u and length:
                 members.setdefault(origin.data, []).append(
-                    BenchInstrument(i, j, tuple(x / length * u for x in origin.loadings))
+                    SharedComponent(i, j, tuple(x / length * u for x in origin.loadings))
                 )
         return [
             SharedData(tuple(group), min(self.inputs[i].components[j].dof for i, j, _ in group))
@@ -171,7 +172,7 @@ class Dependence:
         parts = [c * u if u else 0.0 for c, u in zip(sensitivities, self.u, strict=True)]
         terms: list[tuple[float, float]] = []
         tied: set[tuple[int, int]] = set()
-        notes = []
+        notes: list[str] = []
         stated = {i for a, b in self.stated if parts[a] and parts[b] for i in (a, b)}
         for group in connected((a, b) for a, b in self.pairs if parts[a] and parts[b]):
             if stated.isdisjoint(group):
@@ -184,11 +185,14 @@ class Dependence:
             dof = min(self.inputs[i].dof for i in group)
             terms.append((largest * math.sqrt(max(self.covariance(scaled, scaled), 0.0)), dof))
             if dof != math.inf:
-                notes.append(
-                    f"Welch-Satterthwaite does not hold for the correlated inputs "
-                    f"{listed(self.names[i] for i in group)}; they count as one term with the smallest of their "
-                    f"degrees of freedom, {dof:.4g}"
+                note = Message(
+                    "budget.correlated-dof",
+                    "Welch-Satterthwaite does not hold for the correlated inputs {inputs}; they count as one term with "
+                    "the smallest of their degrees of freedom, {dof:.4g}",
+                    inputs=listed(self.names[i] for i in group),
+                    dof=dof,
                 )
+                notes.append(note)
         for shared in self.sets:
             members = [member for member in shared.members if parts[member.input] and member[:2] not in tied]
             columns = zip(*([sensitivities[i] * x for x in loadings] for i, _, loadings in members), strict=True)

@@ -7,14 +7,24 @@ the estimate cannot.
 import math
 from collections.abc import Sequence
 
+from calauto.messages import Message
 from calauto.uncertainty.components import Input
 from calauto.uncertainty.faults import BudgetError, listed
-from calauto.uncertainty.program import FLOATS, Output, Program
+from calauto.uncertainty.program import FLOATS, CompiledOutput, Program
 
 # Curvature matters where it moves u by 5 %, the usual bound on a negligible term.
 _MATTERS = 0.05
 _ROUNDING = 1e-9
 _MOST_PROBE_STEPS = 2_000_000
+
+_TOO_LARGE = Message(
+    "budget.too-large-to-probe", "the model is too large to probe for curvature; check it with Monte Carlo"
+)
+_USE_TRIALS = Message("budget.advice.monte-carlo", "use Monte Carlo")
+_USE_EITHER = Message("budget.advice.second-order", "add the second-order terms or use Monte Carlo")
+_NEGLIGIBLE = Message("budget.advice.negligible", "here they add under 0.1 % to u")
+_WHOLE = Message("budget.left-out.all", "the whole uncertainty")
+_HIGHER = Message("budget.left-out.higher-order", "terms of higher order")
 
 
 def _moved(values: Sequence[float], position: int, step: float) -> list[float]:
@@ -23,7 +33,7 @@ def _moved(values: Sequence[float], position: int, step: float) -> list[float]:
     return moved
 
 
-def secant_slope(program: Program, output: Output, values: Sequence[float], position: int, u: float) -> float:
+def secant_slope(program: Program, output: CompiledOutput, values: Sequence[float], position: int, u: float) -> float:
     """The steeper of the slopes to either side, for a point with no derivative, such as abs(x) at 0."""
     name = program.inputs[position]
     try:
@@ -38,13 +48,19 @@ def secant_slope(program: Program, output: Output, values: Sequence[float], posi
 
 
 def curvature_warnings(
-    program: Program, output: Output, inputs: Sequence[Input], slopes: Sequence[float], u: float, *, included: bool
+    program: Program,
+    output: CompiledOutput,
+    inputs: Sequence[Input],
+    slopes: Sequence[float],
+    u: float,
+    *,
+    included: bool,
 ) -> list[str]:
     """`included` says that the second-order terms are in the budget already."""
     values = [float(item.value) for item in inputs]
     spreads = {i: spread for i in output.curved if (spread := inputs[i].u)}
     if len(spreads) * len(program.steps) * len(program.outputs) > _MOST_PROBE_STEPS:
-        return ["the model is too large to probe for curvature; check it with Monte Carlo"]
+        return [_TOO_LARGE]
     added: dict[int, float] = {}
     undefined = []
     for j, step in spreads.items():
@@ -63,39 +79,57 @@ def curvature_warnings(
             total += term if math.isfinite(term) else 0.0
         added[j] = total
 
-    found = []
+    found: list[str] = []
     if undefined:
-        found.append(
-            f"{output.name} is not a real number within one standard uncertainty of the estimate of "
-            f"{listed(undefined)}, so its first-order uncertainty is not to be trusted"
+        warning = Message(
+            "budget.undefined-nearby",
+            "{output} is not a real number within one standard uncertainty of the estimate of {inputs}, so its "
+            "first-order uncertainty is not to be trusted",
+            output=output.name,
+            inputs=listed(undefined),
         )
+        found.append(warning)
     change = math.sqrt(abs(u * u + sum(added.values()))) / u - 1 if u else math.inf
     floor = max(_ROUNDING * u, 1e-15 * abs(program.run(values, FLOATS)[output.slot])) if added else 0.0
     bent = {j: size for j, term in added.items() if (size := math.sqrt(abs(term))) > floor}
     if included and u:
         return found
-    advice = "use Monte Carlo" if included else "add the second-order terms or use Monte Carlo"
+    advice = _USE_TRIALS if included else _USE_EITHER
     if flat := [program.inputs[j] for j, size in bent.items() if abs(slopes[j]) * spreads[j] <= _ROUNDING * size]:
         if change > 1 / _ROUNDING:
-            effect = "the whole uncertainty"
+            effect = _WHOLE
         elif change < 0.001:
-            effect, advice = "terms of higher order", "here they add under 0.1 % to u"
+            effect, advice = _HIGHER, _NEGLIGIBLE
         else:
-            effect = f"terms that would make u about {_growth(change)}"
-        found.append(
-            f"{output.name} has zero sensitivity to {listed(flat)} at the estimates (a stationary point), so first "
-            f"order leaves out {effect}; {advice}"
+            effect = Message("budget.left-out.terms", "terms that would make u about {growth}", growth=_growth(change))
+        warning = Message(
+            "budget.stationary-point",
+            "{output} has zero sensitivity to {inputs} at the estimates (a stationary point), so first order leaves "
+            "out {effect}; {advice}",
+            output=output.name,
+            inputs=listed(flat),
+            effect=effect,
+            advice=advice,
         )
+        found.append(warning)
     elif bent and u and abs(change) > _MATTERS:
-        names = listed(program.inputs[j] for j, size in bent.items() if size >= max(bent.values()) / 3)
-        found.append(
-            f"{output.name} is far from linear in {names}: terms that first order leaves out would make u about "
-            f"{_growth(change)}; {advice}"
+        warning = Message(
+            "budget.not-linear",
+            "{output} is far from linear in {inputs}: terms that first order leaves out would make u about {growth}; "
+            "{advice}",
+            output=output.name,
+            inputs=listed(program.inputs[j] for j, size in bent.items() if size >= max(bent.values()) / 3),
+            growth=_growth(change),
+            advice=advice,
         )
+        found.append(warning)
     return found
 
 
 def _growth(change: float) -> str:
+    figure = f"{float(f'{1 + change if change >= 1 else 100 * abs(change):.2g}'):g}"
     if change >= 1:
-        return f"{float(f'{1 + change:.2g}'):g} times as large"
-    return f"{float(f'{100 * abs(change):.2g}'):g} % {'larger' if change > 0 else 'smaller'}"
+        return Message("budget.growth.times", "{factor} times as large", factor=figure)
+    if change > 0:
+        return Message("budget.growth.larger", "{percent} % larger", percent=figure)
+    return Message("budget.growth.smaller", "{percent} % smaller", percent=figure)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from calauto.errors import InputError
+from calauto.messages import Message, joined
 from calauto.spelling import closest, did_you_mean
 
 MAX_INPUTS = 1_000
@@ -31,5 +32,9 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     """`a, b and c`, cut short where there are many."""
     words = list(names)
     if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most} more"
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+        return Message(
+            "budget.names-cut", "{names} and {count} more", names=joined(words[:most]), count=len(words) - most
+        )
+    if len(words) > 1:
+        return Message("budget.names", "{names} and {last}", names=joined(words[:-1]), last=words[-1])
+    return joined(words)

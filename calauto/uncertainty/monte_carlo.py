@@ -15,6 +15,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from calauto.errors import InputError
+from calauto.messages import Message
 from calauto.uncertainty.coverage import check_trials
 from calauto.uncertainty.faults import MAX_TRIAL_STEPS, BudgetError, listed
 from calauto.uncertainty.intervals import numerical_tolerance, summarise, symmetric_interval, validate
@@ -171,16 +172,25 @@ def simulate(
     simulation = _Simulation(propagation, seed, threads or min(_processors(), _MAX_THREADS))
     scales = np.array([result.u or 1.0 for result in expected.values()])
     heavy = _without_variance(propagation)
-    warnings = []
+    warnings: list[str] = []
     if heavy:
-        warnings.append(
-            f"Student's distribution with 2 degrees of freedom or fewer has no variance, as for {listed(heavy)}; "
-            "Monte Carlo's interval holds, but its mean and u may never settle"
+        warning = Message(
+            "budget.no-variance",
+            "Student's distribution with 2 degrees of freedom or fewer has no variance, as for {inputs}; "
+            "Monte Carlo's interval holds, but its mean and u may never settle",
+            inputs=listed(heavy),
         )
+        warnings.append(warning)
     if trials is None:
         trials, settled = simulation.enough_trials(probability, digits, scales, moments=not heavy)
         if not settled:
-            warnings.append(f"Monte Carlo had not settled to {digits} significant digits after {trials} trials")
+            warning = Message(
+                "budget.not-settled",
+                "Monte Carlo had not settled to {digits} significant digits after {trials} trials",
+                digits=digits,
+                trials=trials,
+            )
+            warnings.append(warning)
         found = _run(simulation, expected, scales, probability, trials, digits)
         # Stable results may still be too rough to test the law of propagation against (JCGM 101, 8.2).
         while warn and found.trials < simulation.most_adaptive and _undecided(found):
@@ -193,9 +203,11 @@ def simulate(
         found = _run(simulation, expected, scales, probability, trials, digits)
     for name, output in found.outputs.items():
         if expected[name].u and output.u < _LEAST_STEPS * _float_step(propagation, name, expected[name].value):
-            cause = (
-                f"the uncertainty of {name} is too small beside its estimates for Monte Carlo, which carries 16 "
-                "digits; write the model in deviations from nominal values"
+            cause = Message(
+                "budget.too-fine-for-trials",
+                "the uncertainty of {output} is too small beside its estimates for Monte Carlo, which carries 16 "
+                "digits; write the model in deviations from nominal values",
+                output=name,
             )
             if not warn:  # U would come from these trials
                 raise BudgetError(cause, "coverage")
@@ -252,9 +264,16 @@ def _without_variance(propagation: Propagation) -> list[str]:
 def _disagreement(name: str, output: MonteCarloOutput, validation: Validation) -> str:
     low, high, d_low, d_high, tolerance, _ = validation
     unit = f" {output.unit}".rstrip()
-    wider = low <= output.low + tolerance and output.high - tolerance <= high
-    return (
-        f"for {name}, the law of propagation disagrees with Monte Carlo (JCGM 101, 8) by {max(d_low, d_high):.2g}"
-        f"{unit}, where the tolerance is {tolerance:.1g}{unit}; "
-        + ("its interval is wider than it need be" if wider else "report the Monte Carlo interval")
+    if low <= output.low + tolerance and output.high - tolerance <= high:
+        advice = Message("budget.advice.interval-is-wide", "its interval is wider than it need be")
+    else:
+        advice = Message("budget.advice.report-monte-carlo", "report the Monte Carlo interval")
+    return Message(
+        "budget.methods-disagree",
+        "for {output}, the law of propagation disagrees with Monte Carlo (JCGM 101, 8) by {gap}, where the tolerance "
+        "is {tolerance}; {advice}",
+        output=name,
+        gap=f"{max(d_low, d_high):.2g}{unit}",
+        tolerance=f"{tolerance:.1g}{unit}",
+        advice=advice,
     )

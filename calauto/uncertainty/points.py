@@ -3,21 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from calauto.errors import InputError
-from calauto.uncertainty.components import Component
-from calauto.uncertainty.coverage import DEFAULT_PROBABILITY
+from calauto.uncertainty.components import Component, Input
+from calauto.uncertainty.coverage import DEFAULT_PROBABILITY, Coverage
 from calauto.uncertainty.faults import suggestion
-from calauto.uncertainty.model import parse
-from calauto.uncertainty.program import arrays
+from calauto.uncertainty.program import Program, arrays
+from calauto.uncertainty.results import OutputResult
 from calauto.uncertainty.student import SERIES_DOF, SERIES_PROBABILITY, series_factor
-
-if TYPE_CHECKING:
-    from calauto.uncertainty.budget import Budget
 
 Array = NDArray[np.float64]
 ComponentKey = str | tuple[str, str]
@@ -41,20 +38,23 @@ class PointResults:
     warnings: tuple[str, ...] = ()
 
 
-class _Points:
+class PointArrays:
+    """A budget's inputs with arrays in place of some numbers, and the results as they are filled in."""
+
     def __init__(
         self,
-        budget: "Budget",
+        inputs: Mapping[str, Input],
+        units: Mapping[str, str],
         values: Mapping[str, ArrayLike],
         u: Mapping[ComponentKey, ArrayLike],
         dof: Mapping[ComponentKey, ArrayLike],
     ) -> None:
-        self.budget = budget
-        self.terms = [(name, term) for name, item in budget.inputs.items() for term in item.components]
+        self.inputs = inputs
+        self.terms = [(name, term) for name, item in inputs.items() for term in item.components]
         self.keys = tuple((name, term.name) for name, term in self.terms)
         for name in values:
-            if name not in budget.inputs:
-                raise InputError(f"{name} is not an input{suggestion(name, budget.inputs)}")
+            if name not in self.inputs:
+                raise InputError(f"{name} is not an input{suggestion(name, self.inputs)}")
         self.values = {name: _array(f"the value of {name}", given, -math.inf) for name, given in values.items()}
         self.u = {self.row(key): _array(f"u of {key}", given, 0) for key, given in u.items()}
         self.dof = {self.row(key): _array(f"dof of {key}", given, 1, finite=False) for key, given in dof.items()}
@@ -62,7 +62,13 @@ class _Points:
         if len(lengths) > 1:
             raise InputError(f"the arrays differ in length: {', '.join(map(str, sorted(lengths)))}")
         self.count = lengths.pop() if lengths else 1
+        self.varied = {*values, *(self.keys[row][0] for row in self.u)}
         self.notes: dict[str, None] = {}
+        self._results: dict[str, PointResults] = {}
+        for name, unit in units.items():
+            value, total, degrees, k, expanded = np.empty((5, self.count))
+            contributions = np.empty((len(self.terms), self.count))
+            self._results[name] = PointResults(unit, value, total, degrees, k, expanded, self.keys, contributions)
 
     def row(self, key: ComponentKey) -> int:
         rows = [row for row, own in enumerate(self.keys) if key in (own, own[0])]
@@ -70,16 +76,20 @@ class _Points:
             raise InputError(f"{key!r} must name one component, as (input, component name), but it names {len(rows)}")
         return rows[0]
 
-    def together(self, results: dict[str, PointResults]) -> NDArray[np.bool_]:
-        """Fills `results` for independent inputs and Student's k, and marks the points that need a closer look."""
-        budget, program = self.budget, self.budget._program()
-        values = [self.values.get(name, np.float64(item.value)) for name, item in budget.inputs.items()]
+    def evaluate_together(self, program: Program, coverage: Coverage) -> list[int]:
+        """Fills in every point, for independent inputs and Student's k. Returns those that must be evaluated alone."""
+        values = [self.values.get(name, np.float64(item.value)) for name, item in self.inputs.items()]
         self.notes |= dict.fromkeys(program.notes)
+        with np.errstate(all="ignore"):
+            doubtful = self._propagate(program, coverage, values)
+        return [int(point) for point in np.flatnonzero(doubtful)]
+
+    def _propagate(self, program: Program, coverage: Coverage, values: list[Any]) -> NDArray[np.bool_]:
         slots = program.run(values, arrays())
         doubtful = ~np.isfinite(sum(slots, np.zeros(self.count)))
         positions = {name: position for position, name in enumerate(program.inputs)}
         for output in program.outputs:
-            slopes, result = program.gradient(output, slots, arrays()), results[output.name]
+            slopes, result = program.gradient(output, slots, arrays()), self._results[output.name]
             parts = result.contributions
             for row, (name, term) in enumerate(self.terms):
                 parts[row] = np.abs(slopes[positions[name]] * self.u.get(row, term.u))
@@ -93,37 +103,37 @@ class _Points:
             result.value[:] = slots[output.slot]
             result.u[:] = largest * np.sqrt(total)
             result.dof[:] = np.where(spread > 1e-300, total * total / spread, math.inf)
-            result.k[:] = budget.coverage.k or _factors(budget.coverage.probability or DEFAULT_PROBABILITY, result.dof)
+            result.k[:] = coverage.k or _factors(coverage.probability or DEFAULT_PROBABILITY, result.dof)
             result.U[:] = result.k * result.u
             doubtful |= ~np.isfinite(result.U)
             if output.zero_kelvin is not None:
                 doubtful |= result.value < output.zero_kelvin
         return doubtful
 
-    def alone(self, point: int, results: dict[str, PointResults]) -> None:
+    def inputs_at(self, point: int) -> dict[str, Input]:
         def at(given: Mapping[Any, Array], key: str | int, default: float) -> float:
             return default if key not in given else float(given[key][point] if given[key].ndim else given[key])
 
-        components: dict[str, list[Component]] = {name: [] for name in self.budget.inputs}
+        components: dict[str, list[Component]] = {name: [] for name in self.inputs}
         for row, (name, term) in enumerate(self.terms):
             components[name].append(_resized(term, at(self.u, row, term.u), at(self.dof, row, term.dof)))
-        inputs = {
+        return {
             name: replace(item, value=at(self.values, name, item.value), components=components[name])
-            for name, item in self.budget.inputs.items()
+            for name, item in self.inputs.items()
         }
-        try:
-            budget = replace(self.budget, inputs=inputs)
-            outputs = budget.evaluate().outputs
-        except InputError as error:
-            raise error.at(place=f"point {point}") from None
-        self.notes |= dict.fromkeys(budget._program().notes)
+
+    def fill(self, point: int, inputs: Mapping[str, Input], outputs: Mapping[str, OutputResult]) -> None:
+        """Fills in a point that was evaluated alone."""
         for name, found in outputs.items():
-            result = results[name]
+            result = self._results[name]
             for field in ("value", "u", "dof", "k", "U"):
                 getattr(result, field)[point] = getattr(found, field)
             slopes = {row.input: row.sensitivity for row in found.budget}
-            parts = [abs(slopes.get(name, 0.0) * term.u) for name, terms in components.items() for term in terms]
+            parts = [abs(slopes.get(name, 0.0) * term.u) for name, item in inputs.items() for term in item.components]
             result.contributions[:, point] = parts
+
+    def results(self) -> dict[str, PointResults]:
+        return {name: replace(result, warnings=tuple(self.notes)) for name, result in self._results.items()}
 
 
 def _resized(term: Component, u: float, dof: float) -> Component:
@@ -155,28 +165,3 @@ def _factors(probability: float, dof: Array) -> Array:
 
         k[few] = -stdtrit(dof[few], (1 - probability) / 2)
     return k
-
-
-def evaluate_points(
-    budget: "Budget",
-    values: Mapping[str, ArrayLike],
-    u: Mapping[ComponentKey, ArrayLike],
-    dof: Mapping[ComponentKey, ArrayLike],
-) -> dict[str, PointResults]:
-    """Arrays serve the usual budget. Anything else is worked out point by point, with the same answers."""
-    points = _Points(budget, values, u, dof)
-    results = {}
-    for name, unit in budget.units.items():
-        value, total, degrees, k, expanded = np.empty((5, points.count))
-        contributions = np.empty((len(points.terms), points.count))
-        results[name] = PointResults(unit, value, total, degrees, k, expanded, points.keys, contributions)
-    exponents = parse(budget.model if isinstance(budget.model, str) else tuple(budget.model)).exponents
-    varied = {*values, *(points.keys[row][0] for row in points.u)}
-    usual = budget.coverage.method == "student" and not budget.second_order and varied.isdisjoint(exponents)
-    remaining = np.ones(points.count, dtype=bool)
-    if usual and not budget._dependence():
-        with np.errstate(all="ignore"):
-            remaining = points.together(results)
-    for point in np.flatnonzero(remaining):
-        points.alone(int(point), results)
-    return {name: replace(result, warnings=tuple(points.notes)) for name, result in results.items()}

@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 from calauto.uncertainty.faults import BudgetError, listed
 
 Arithmetic = Mapping[str, Callable[..., Any]]
-Step = tuple[str, int, int, int]  # operation, the slot it fills, its operands' slots (the second is -1 if it has one)
+Instruction = tuple[
+    str, int, int, int
+]  # operation, the slot it fills, its operands' slots (the second is -1 if it has one)
 
 OPERATORS: Arithmetic = {
     "add": operator.add,
@@ -54,7 +56,7 @@ _PARTIALS: Mapping[str, tuple[Callable[[Arithmetic, Any, Any, Any], Any], ...]] 
 }
 
 
-class Source(NamedTuple):
+class Subexpression(NamedTuple):
     """The part of an equation that a step came from. `inputs` has a bit for each input that it depends on."""
 
     equation: int
@@ -62,11 +64,11 @@ class Source(NamedTuple):
     inputs: int
 
 
-class Output(NamedTuple):
+class CompiledOutput(NamedTuple):
     name: str
     unit: str
     slot: int
-    backward: tuple[Step, ...]
+    backward: tuple[Instruction, ...]
     inputs: tuple[int, ...]
     curved: tuple[int, ...]  # the inputs in which it may not be linear
     zero_kelvin: float | None  # in `unit`, where the result is a temperature on a scale with an offset
@@ -79,9 +81,9 @@ class Program:
     inputs: tuple[str, ...]
     blank: tuple[float, ...]  # the remaining slots, with the constants filled in
     constants: frozenset[int]
-    steps: tuple[Step, ...]
-    sources: tuple[Source, ...]
-    outputs: tuple[Output, ...]
+    steps: tuple[Instruction, ...]
+    sources: tuple[Subexpression, ...]
+    outputs: tuple[CompiledOutput, ...]
     notes: tuple[str, ...]
 
     def run(self, values: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
@@ -116,7 +118,7 @@ class Program:
             raise BudgetError(f"{source.text} {fault} where {listed(used)}", "model", source.equation)
         return slots
 
-    def gradient(self, output: Output, slots: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+    def gradient(self, output: CompiledOutput, slots: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
         """The output's derivative by every slot, inputs first; NaN where there is none."""
         slopes: list[Any] = [0.0] * len(slots)
         slopes[output.slot] = 1.0

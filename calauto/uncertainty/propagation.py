@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
+from calauto.messages import Message
 from calauto.uncertainty.components import SECOND_ORDER, Input, effective_dof
 from calauto.uncertainty.covariance import Dependence
 from calauto.uncertainty.coverage import DEFAULT_PROBABILITY, DOMINANCE, Coverage, dominant_shape, trapezoid_factor
 from calauto.uncertainty.curvature import curvature_warnings, secant_slope
 from calauto.uncertainty.faults import MAX_COMPONENTS, BudgetError, listed
-from calauto.uncertainty.program import FLOATS, Output, Program
+from calauto.uncertainty.program import FLOATS, CompiledOutput, Program
 from calauto.uncertainty.results import OutputResult, Row
 from calauto.uncertainty.student import student_factor, student_probability
 
@@ -36,7 +37,7 @@ class Propagation:
         self.first_order: dict[str, float] = {}
         self.notes: list[str] = []
 
-    def result(self, output: Output, coverage: Coverage) -> OutputResult:
+    def result(self, output: CompiledOutput, coverage: Coverage) -> OutputResult:
         slopes = self.sensitivities[output.name] = self._slopes(output)
         parts = [abs(slopes[i] * term.u) for i, term in self.terms]
         u = independent = math.hypot(*parts)
@@ -67,20 +68,24 @@ class Propagation:
         cross = (first * reach) ** 2 - (independent * reach) ** 2 if tied else 0.0
         return OutputResult(value, output.unit, u, dof, k, k * u, probability, method, rows, cross)
 
-    def _slopes(self, output: Output) -> list[float]:
+    def _slopes(self, output: CompiledOutput) -> list[float]:
         slopes = self.program.gradient(output, self.slots, FLOATS)[: len(self.inputs)]
         if not math.isfinite(sum(slopes)):
             for i, item in enumerate(self.inputs):
                 if not math.isfinite(slopes[i]):
                     slopes[i] = secant_slope(self.program, output, self.values, i, item.u) if item.u else 0.0
                     if item.u and slopes[i]:
-                        self.notes.append(
-                            f"{output.name} has no derivative by {self.program.inputs[i]} at the estimate, so its "
-                            "sensitivity is the change over one standard uncertainty (GUM 5.1.4); use Monte Carlo"
+                        note = Message(
+                            "budget.no-derivative",
+                            "{output} has no derivative by {input} at the estimate, so its sensitivity is the change "
+                            "over one standard uncertainty (GUM 5.1.4); use Monte Carlo",
+                            output=output.name,
+                            input=self.program.inputs[i],
                         )
+                        self.notes.append(note)
         return slopes
 
-    def _with_second_order(self, output: Output, u: float, dof: float) -> tuple[float, float, list[Row]]:
+    def _with_second_order(self, output: CompiledOutput, u: float, dof: float) -> tuple[float, float, list[Row]]:
         from calauto.uncertainty.second_order import second_order_terms
 
         terms = second_order_terms(self.program, output, self.inputs, self.dependence)
@@ -102,7 +107,7 @@ class Propagation:
 
     def _factor(
         self,
-        output: Output,
+        output: CompiledOutput,
         coverage: Coverage,
         u: float,
         dof: float,
@@ -117,14 +122,20 @@ class Propagation:
             free = [(x, t) for x, (_, t), place in zip(parts, self.terms, places, strict=True) if place not in tied]
             if shape := dominant_shape(coverage.method, u, free):
                 if shape.rest > DOMINANCE:
-                    self.notes.append(
-                        f"k for {output.name} is that of a {shape.name} distribution, but the other terms are "
-                        f"{shape.rest:.2f} of it and should be at most {DOMINANCE}; U may be too small"
+                    note = Message(
+                        "budget.not-dominant",
+                        "k for {output} is that of a {shape} distribution, but the other terms are {rest:.2f} of it "
+                        "and should be at most {most}; U may be too small",
+                        output=output.name,
+                        shape=shape.name,
+                        rest=shape.rest,
+                        most=DOMINANCE,
                     )
+                    self.notes.append(note)
                 return trapezoid_factor(probability, shape.beta), probability, shape.name
         return student_factor(probability, dof), probability, "student"
 
-    def _check_temperature(self, output: Output, value: float, zero: float) -> None:
+    def _check_temperature(self, output: CompiledOutput, value: float, zero: float) -> None:
         # Units cannot tell `t - T` with T in kelvin from `t - correction`; the size of what is taken off can.
         slopes = self.sensitivities[output.name]
         taken_off = [
@@ -133,9 +144,13 @@ class Propagation:
             if item.unit == "K" and slope < 0
         ]
         if value < zero or max(taken_off, default=0) > _LARGEST_CORRECTION:
-            cause = (
-                f"{output.name} is taken as a temperature, and comes to {value:.6g} {output.unit}; if it is a "
-                "difference, ask for it in K"
+            cause = Message(
+                "budget.taken-as-temperature",
+                "{output} is taken as a temperature, and comes to {value:.6g} {unit}; if it is a difference, ask for "
+                "it in K",
+                output=output.name,
+                value=value,
+                unit=output.unit,
             )
             if value < zero:
                 raise BudgetError(cause, "units", output.name)
@@ -161,10 +176,22 @@ class Propagation:
         found = [*self.program.notes, *self.notes]
         used = {i for output in self.program.outputs for i in output.inputs}
         if unused := [names[i] for i, item in enumerate(self.inputs) if item.components and i not in used]:
-            found.append(f"no reported result uses {listed(unused)}, so that uncertainty is not counted")
+            found.append(
+                Message(
+                    "budget.unused-input",
+                    "no reported result uses {inputs}, so that uncertainty is not counted",
+                    inputs=listed(unused),
+                )
+            )
         found += [
-            f"the bounds of {names[i]} ({term.name}) are centred {term.offset:+.3g} {self.inputs[i].unit}".rstrip()
-            + " from its estimate, which is left as it is (GUM 4.3.8); consider correcting it"
+            Message(
+                "budget.unequal-bounds",
+                "the bounds of {input} ({component}) are centred {offset} from its estimate, which is left as it is "
+                "(GUM 4.3.8); consider correcting it",
+                input=names[i],
+                component=term.name,
+                offset=f"{term.offset:+.3g} {self.inputs[i].unit}".rstrip(),
+            )
             for i, term in self.terms
             if term.offset
         ]

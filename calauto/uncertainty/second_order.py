@@ -10,16 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from calauto.messages import Message
 from calauto.uncertainty.components import Input
 from calauto.uncertainty.covariance import Dependence, matrix_root
-from calauto.uncertainty.program import OPERATORS, Arithmetic, Output, Program
+from calauto.uncertainty.program import OPERATORS, Arithmetic, CompiledOutput, Program
 
 # Terms under this fraction of the largest would only lengthen the table, so they share one row.
 _MINOR = 1e-4
 _MOST_ROWS = 20
 
 
-class Term(NamedTuple):
+class SecondOrderTerm(NamedTuple):
     label: str
     variance: float
     dof: float
@@ -117,8 +118,8 @@ _SERIES: Arithmetic = {
 
 
 def second_order_terms(
-    program: Program, output: Output, inputs: Sequence[Input], dependence: Dependence | None
-) -> list[Term]:
+    program: Program, output: CompiledOutput, inputs: Sequence[Input], dependence: Dependence | None
+) -> list[SecondOrderTerm]:
     """One term for each pair of inputs, with the smaller of their degrees of freedom.
 
     The formula is for independent normal inputs. Correlated ones are written as sums of independent ones, and since
@@ -143,12 +144,15 @@ def second_order_terms(
     dofs = [inputs[i].dof for i in active]
     if correlated or not np.isfinite(variances).all():
         total = float(variances.sum())
-        return [Term("all inputs", total, min(dofs))] if total else []
+        return [SecondOrderTerm(Message("row.all-inputs", "all inputs"), total, min(dofs))] if total else []
     pairs = np.triu(variances + variances.T, 1) + np.diag(np.diag(variances))
     sizes = np.sort(np.abs(pairs), axis=None)
     major = np.abs(pairs) > max(_MINOR * sizes[-1], sizes[-_MOST_ROWS] if len(sizes) > _MOST_ROWS else 0)
     names = [program.inputs[i] for i in active]
-    terms = [Term(f"{names[a]} * {names[b]}", float(pairs[a, b]), min(dofs[a], dofs[b])) for a, b in np.argwhere(major)]
+    terms = [
+        SecondOrderTerm(f"{names[a]} * {names[b]}", float(pairs[a, b]), min(dofs[a], dofs[b]))
+        for a, b in np.argwhere(major)
+    ]
     if abs(minor := float(pairs[~major].sum())) > 1e-12 * sizes[-1]:
-        terms.append(Term("other pairs", minor, min(dofs)))
+        terms.append(SecondOrderTerm(Message("row.other-pairs", "other pairs"), minor, min(dofs)))
     return terms

@@ -18,7 +18,7 @@ _TOKEN = re.compile(
 )
 
 
-class Term(NamedTuple):
+class PostfixItem(NamedTuple):
     """A number, a name, or an operation on the terms before it. `start:end` is its part of the equation."""
 
     kind: str
@@ -30,7 +30,7 @@ class Term(NamedTuple):
 class Equation(NamedTuple):
     result: str
     text: str
-    terms: tuple[Term, ...]
+    terms: tuple[PostfixItem, ...]
 
 
 class _Token(NamedTuple):
@@ -62,7 +62,7 @@ class _Parser:
         self.tokens.append(_Token("end", "", len(text), len(text)))
         self.position = 0
         self.depth = 0
-        self.terms: list[Term] = []
+        self.terms: list[PostfixItem] = []
 
     @property
     def next(self) -> _Token:
@@ -73,7 +73,7 @@ class _Parser:
         return self.tokens[self.position - 1]
 
     def add(self, kind: str, start: int, operand: str | float | None = None) -> None:
-        self.terms.append(Term(kind, operand, start, self.tokens[self.position - 1].end))
+        self.terms.append(PostfixItem(kind, operand, start, self.tokens[self.position - 1].end))
 
     def refuse(self, cause: str) -> NoReturn:
         raise BudgetError(f"in the equation '{excerpt(self.text)}': {cause}", "model", self.index)

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from calauto.messages import Message
 from calauto.quantities import DIMENSIONLESS, Dimension, UnitInfo, canonical_unit, unit_info
 from calauto.quantities.dimension import BASE_UNITS
 
 
-class Value(NamedTuple):
+class Operand(NamedTuple):
     """Part of a model while it is compiled. In SI it is `slot * scale + offset`; only degC and degF give an offset."""
 
     slot: int
@@ -27,7 +28,7 @@ class Value(NamedTuple):
     text: str = ""
 
 
-class Ruling(NamedTuple):
+class UnitRuling(NamedTuple):
     refusal: str = ""
     note: str = ""
     offset: float = 0.0  # the SI value of the result's zero
@@ -42,37 +43,40 @@ def model_unit(unit: str) -> UnitInfo:
     return UnitInfo(info.scale, info.offset, Dimension.of(**{base: n for base, n in powers if base[:2] != "dB"}))
 
 
-def missing_logarithm(name: str, unit: str, inputs: Mapping[str, str]) -> Ruling:
+def missing_logarithm(name: str, unit: str, inputs: Mapping[str, str]) -> UnitRuling:
     """For a model with no logarithm in it, which cannot make a level out of ratios."""
     if model_unit(unit) != unit_info(unit) and all(model_unit(own) == unit_info(own) for own in inputs.values()):
-        return Ruling(f"{name} cannot be given in {unit}: nothing in its model is a level or a logarithm")
-    return Ruling()
+        return UnitRuling(f"{name} cannot be given in {unit}: nothing in its model is a level or a logarithm")
+    return UnitRuling()
 
 
-def scale_zero(name: str, unit: str, value: Value, inputs: Mapping[str, str]) -> Ruling:
+def scale_zero(name: str, unit: str, value: Operand, inputs: Mapping[str, str]) -> UnitRuling:
     """`inputs` has the units of the inputs that the result depends on."""
     zero = unit_info(unit).offset
     shifted = [source for source, own in inputs.items() if unit_info(own).offset]
     count = None if value.celsius is None else round(value.celsius, 9)
     if count == -1 == -round(value.gross, 9) and (value.kelvin or value.curved):
-        return Ruling()  # a thermodynamic temperature less one in degC
+        return UnitRuling()  # a thermodynamic temperature less one in degC
     if count not in (None, 0, 1):
         # Such as a reading plus a correction, both in degC. On one scale it does not matter which is which.
         if zero and math.isclose(value.offset, (value.celsius or 0) * zero):
-            return Ruling(offset=value.offset)
-        return Ruling(
+            return UnitRuling(offset=value.offset)
+        return UnitRuling(
             f"{name} is neither a temperature nor a difference, because a value in degC or degF is a temperature "
             f"({', '.join(shifted)}); give corrections and differences in K"
         )
     if not zero or count == 0 or (count is None and value.kelvin is not None and round(value.kelvin, 9) == 0):
-        return Ruling()
+        return UnitRuling()
     note = ""
     if value.kelvin is None and not shifted:
-        note = (
-            f"{name} is worked out in kelvin and then converted to {unit}; if the equation gives a difference, "
-            f"ask for K, and if it gives {unit} directly, add an input of 0 {unit}"
+        note = Message(
+            "budget.converted-from-kelvin",
+            "{output} is worked out in kelvin and then converted to {unit}; if the equation gives a difference, "
+            "ask for K, and if it gives {unit} directly, add an input of 0 {unit}",
+            output=name,
+            unit=unit,
         )
-    return Ruling(note=note, offset=zero, temperature=True)
+    return UnitRuling(note=note, offset=zero, temperature=True)
 
 
 def _rotation(unit: str) -> str | None:
@@ -82,12 +86,16 @@ def _rotation(unit: str) -> str | None:
     return "angle" if re.fullmatch(r"(\w?rad|deg|arcmin|arcsec)/\w+", symbol) else None
 
 
-def missing_turn(name: str, unit: str, value: Value, inputs: Mapping[str, str]) -> Ruling:
+def missing_turn(name: str, unit: str, value: Operand, inputs: Mapping[str, str]) -> UnitRuling:
     """For a model with no pi in it. SI gives Hz and rad/s one dimension, though a turn is 2 pi radians."""
     units = [unit, *inputs.values()]
-    cause = f"{name}: rpm and Hz count turns, and a turn is 2 pi radians; where the model needs that factor, write it"
+    cause = Message(
+        "budget.turns",
+        "{output}: rpm and Hz count turns, and a turn is 2 pi radians; where the model needs that factor, write it",
+        output=name,
+    )
     if {"turns", "angle"} <= {_rotation(own) for own in units}:
-        return Ruling(note=cause) if value.curved else Ruling(cause)
+        return UnitRuling(note=cause) if value.curved else UnitRuling(cause)
     if "rpm" in inputs.values() and sum("rpm" in own or _rotation(own) == "turns" for own in units) == 1:
-        return Ruling(note=cause)
-    return Ruling()
+        return UnitRuling(note=cause)
+    return UnitRuling()

@@ -11,7 +11,7 @@ from calauto.instruments.bench import Bench
 from calauto.lab.runs.verify import verify
 from calauto.methods.plan import Plan
 from calauto.plugins import plugin_names
-from calauto.records.audit import Finding, audit
+from calauto.records.audit import Discrepancy, audit
 from calauto.records.store import Store
 from calauto.results import LimitsFrom, RunResult, adapter
 
@@ -20,7 +20,7 @@ def can_recalculate(result: RunResult) -> bool:
     return result.method in plugin_names("methods")
 
 
-def findings(store: Store, result: RunResult) -> list[Finding]:
+def findings(store: Store, result: RunResult) -> list[Discrepancy]:
     """What stands against issuing. Where the method is not installed, all is checked but the calculation."""
     if can_recalculate(result):
         return verify(store, result.id).findings

@@ -7,13 +7,13 @@ from typing import Any
 
 from calauto.engine.record.evaluator import evaluate
 from calauto.errors import InputError, StoreError
-from calauto.records.audit import Finding, Verification, audit
+from calauto.records.audit import Discrepancy, Verification, audit
 from calauto.records.database import ConnectionLost
 from calauto.records.index import storable
 from calauto.records.journal import Event
 from calauto.records.store import Store
 
-__all__ = ["Finding", "Verification", "verify"]
+__all__ = ["Discrepancy", "Verification", "verify"]
 
 _RELATIVE = 1e-9
 _OF_UNCERTAINTY = 1e-6
@@ -35,11 +35,11 @@ def verify(store: Store, run_id: str | None = None, *, head: str | None = None) 
     wanted = None if run_id is None else storable(run_id)
     try:
         with store.snapshot() as connection:
-            return audit(store.database, connection, wanted, noted_head=noted, rework=_rework)
+            return audit(store.database, connection, wanted, noted_head=noted, recalculate=_rework)
     except ConnectionLost:
         raise
     except StoreError as error:
-        return Verification(head="", findings=[Finding("database", None, f"it cannot be read to its end: {error}")])
+        return Verification(head="", findings=[Discrepancy("database", None, f"it cannot be read to its end: {error}")])
 
 
 def _rework(run_id: str, events: list[Event], stored: Mapping[str, Any]) -> list[str]:

@@ -10,7 +10,7 @@ Tone = Literal["", "good", "doubt", "bad", "total"]
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     """`decimal` lines numbers up on their point. An `optional` column is dropped where it has nothing to show."""
 
     heading: str
@@ -41,7 +41,12 @@ def plot(svg: str, caption: str) -> Block:
 
 
 def table(
-    title: str, columns: Iterable[Column], *, tones: Sequence[Tone] = (), notes: Iterable[str] = (), subtitle: str = ""
+    title: str,
+    columns: Iterable[TableColumn],
+    *,
+    tones: Sequence[Tone] = (),
+    notes: Iterable[str] = (),
+    subtitle: str = "",
 ) -> Block:
     """`width` is a column's longest entry in characters. `pads` is the digits' widths to leave after each cell."""
     shown = [column for column in columns if not column.optional or any(column.cells)]
@@ -60,7 +65,7 @@ def table(
     }
 
 
-def _pads(column: Column) -> list[float]:
+def _pads(column: TableColumn) -> list[float]:
     if column.align != "decimal":
         return [0] * len(column.cells)
     # A decimal point is half as wide as a digit.
@@ -69,7 +74,7 @@ def _pads(column: Column) -> list[float]:
     return [longest - tail for tail in tails]
 
 
-def _described(column: Column, pads: Sequence[float]) -> dict[str, Any]:
+def _described(column: TableColumn, pads: Sequence[float]) -> dict[str, Any]:
     """`pad` centres the heading over numbers that are lined up on their point."""
     cells = max(
         (max(map(len, cell.split("\n"))) + pad for cell, pad in zip(column.cells, pads, strict=True)), default=0

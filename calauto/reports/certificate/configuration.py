@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from calauto.quantities import format_quantity
-from calauto.reports.certificate.blocks import Block, Column, table
+from calauto.reports.certificate.blocks import Block, TableColumn, table
 from calauto.reports.certificate.model import Certificate
 from calauto.reports.certificate.stated import amount, frequency
 from calauto.reports.text import function_title, in_words, sentence_case
@@ -36,9 +36,9 @@ def configuration_table(certificate: Certificate) -> Block | None:
     titles, places, settings_shown = zip(*lines, strict=True)
     used_at = [place or "every point" for place in places] if any(places) else places
     columns = [
-        Column("Function", titles),
-        Column("Used at", used_at, optional=True),
-        Column("Settings", settings_shown),
+        TableColumn("Function", titles),
+        TableColumn("Used at", used_at, optional=True),
+        TableColumn("Settings", settings_shown),
     ]
     return table("Configuration of the item", columns)
 

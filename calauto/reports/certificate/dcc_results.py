@@ -17,7 +17,7 @@ from calauto.reports.certificate.stated import (
     state_figure,
     tolerance_limits,
 )
-from calauto.reports.certificate.verdict import conformity_of, finding_of
+from calauto.reports.certificate.verdict import conformity_of, outcome_of
 from calauto.reports.text import PHASE_TITLES, plain, printable
 from calauto.results import Phase, PointResult
 
@@ -169,7 +169,7 @@ def _add_conformity(metadata: Element, points: Sequence[PointResult], rows: Sequ
         for index, side in enumerate(("Lower", "Upper"))
         if getattr(rows[0], kind)[index] is not None
     ]
-    words = [word for point in points if (word := finding_of(point))]
+    words = [word for point in points if (word := outcome_of(point))]
     if not words and not limits:
         return
     element = add_named(

@@ -4,7 +4,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from calauto.reports.certificate import scope, statements, tables
-from calauto.reports.certificate.blocks import Block, Column, Section, bullets, facts, paragraph, plot, section, table
+from calauto.reports.certificate.blocks import (
+    Block,
+    Section,
+    TableColumn,
+    bullets,
+    facts,
+    paragraph,
+    plot,
+    section,
+    table,
+)
 from calauto.reports.certificate.configuration import adjustment_facts, configuration_table
 from calauto.reports.certificate.model import Certificate
 from calauto.reports.plot import error_plots
@@ -181,13 +191,13 @@ def _equipment(certificate: Certificate) -> Block | None:
     if not used:
         return None
     columns = [
-        Column("Used as", [sentence_case(each.role.replace("_", " ")) for each in used]),
-        Column("Instrument", [equipment_name(each) for each in used]),
-        Column("Serial", [each.serial for each in used], optional=True),
-        Column("Asset", [each.asset for each in used], optional=True),
-        Column("Certificate", [each.certificate or "none" for each in used]),
-        Column("Issued by", [each.certificate_laboratory for each in used], optional=True),
-        Column("Issued", [str(each.certificate_issued or "") for each in used], optional=True),
-        Column("Valid until", [str(each.certificate_due or "") for each in used], optional=True),
+        TableColumn("Used as", [sentence_case(each.role.replace("_", " ")) for each in used]),
+        TableColumn("Instrument", [equipment_name(each) for each in used]),
+        TableColumn("Serial", [each.serial for each in used], optional=True),
+        TableColumn("Asset", [each.asset for each in used], optional=True),
+        TableColumn("Certificate", [each.certificate or "none" for each in used]),
+        TableColumn("Issued by", [each.certificate_laboratory for each in used], optional=True),
+        TableColumn("Issued", [str(each.certificate_issued or "") for each in used], optional=True),
+        TableColumn("Valid until", [str(each.certificate_due or "") for each in used], optional=True),
     ]
     return table("", columns)

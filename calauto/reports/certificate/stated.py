@@ -8,6 +8,7 @@ from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
 from calauto.quantities import convert, display_unit, format_quantity, round_result
 from calauto.reports.text import PHASE_TITLES, function_title, minus, plain, signed, symbol
 from calauto.results import Figure, Phase, PointResult
+from calauto.uncertainty.student import student_probability
 
 _EVERY_DIGIT = Context(prec=700)
 
@@ -150,8 +151,6 @@ def coverage_probability(point: PointResult) -> float:
     """Where k was fixed, the probability that it gives at the effective degrees of freedom (GUM G.3)."""
     if point.coverage_probability is not None:
         return point.coverage_probability
-    from calauto.uncertainty.student import student_probability
-
     return student_probability(point.k, math.inf if point.dof is None else point.dof)
 
 

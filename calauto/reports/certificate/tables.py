@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calauto.quantities import convert, display_unit
-from calauto.reports.certificate.blocks import Block, Column, Tone, table
+from calauto.reports.certificate.blocks import Block, TableColumn, Tone, table
 from calauto.reports.certificate.model import Certificate
 from calauto.reports.certificate.stated import (
     Group,
@@ -19,7 +19,7 @@ from calauto.reports.certificate.stated import (
     stated_tur,
 )
 from calauto.reports.certificate.statements import OUTSIDE_SCOPE, ZEROS, point_notes
-from calauto.reports.certificate.verdict import finding_of
+from calauto.reports.certificate.verdict import outcome_of
 from calauto.reports.text import PHASE_TITLES, function_title, minus, sentence_case, signed, symbol
 from calauto.results import BudgetRow, Check, Figure, PointResult
 
@@ -40,8 +40,8 @@ def results_table(certificate: Certificate, group: Group) -> Block:
     units = [symbol(row.unit) for row in rows]
     one_unit = len(set(units)) == 1
     suffix = f"\n{units[0]}" if one_unit and units[0] else ""
-    judged = any(map(finding_of, points))
-    results = [_RESULTS[finding_of(point)] for point in points]
+    judged = any(map(outcome_of, points))
+    results = [_RESULTS[outcome_of(point)] for point in points]
     markers, notes = _notes(certificate, points)
     guarded = judged and any(row.acceptance != row.tolerance for row in rows)
     acceptance = [limits_text(row.acceptance) or ("none" if any(row.tolerance) else "") for row in rows]
@@ -54,24 +54,24 @@ def results_table(certificate: Certificate, group: Group) -> Block:
         stated_percent(coverage_probability(point)) if with_probability and not point.void else "" for point in points
     ]
     columns = [
-        Column("Point", [point.label for point in points], optional=True),
-        Column("Range", [amount(point.range, point) if point.range else "" for point in points], "right", True),
-        Column("Frequency", [frequency(point) for point in points], "right", True),
-        Column("Unit", [""] * len(units) if one_unit else units, "center", True),
-        Column(reference + suffix, [minus(row.reference) for row in rows], "decimal"),
-        Column(
+        TableColumn("Point", [point.label for point in points], optional=True),
+        TableColumn("Range", [amount(point.range, point) if point.range else "" for point in points], "right", True),
+        TableColumn("Frequency", [frequency(point) for point in points], "right", True),
+        TableColumn("Unit", [""] * len(units) if one_unit else units, "center", True),
+        TableColumn(reference + suffix, [minus(row.reference) for row in rows], "decimal"),
+        TableColumn(
             f"Reading\n{symbol(raw_unit) or 'raw'}", [_mean_raw_reading(point) for point in points], "decimal", True
         ),
-        Column(value + suffix, [minus(row.value) for row in rows], "decimal"),
-        Column(error + suffix, [signed(row.error) for row in rows], "decimal"),
-        Column("U" + suffix, [row.U for row in rows], "decimal"),
-        Column("k", [row.k for row in rows], "decimal"),
-        Column("p\n%", probabilities, "decimal", True),
+        TableColumn(value + suffix, [minus(row.value) for row in rows], "decimal"),
+        TableColumn(error + suffix, [signed(row.error) for row in rows], "decimal"),
+        TableColumn("U" + suffix, [row.U for row in rows], "decimal"),
+        TableColumn("k", [row.k for row in rows], "decimal"),
+        TableColumn("p\n%", probabilities, "decimal", True),
         _limits_column("Tolerance" + suffix, [limits_text(row.tolerance) for row in rows]),
         _limits_column("Acceptance" + suffix, acceptance if guarded else [""] * len(rows)),
-        Column("TUR", ["" if point.void else stated_tur(point.tur) for point in points], "decimal", True),
-        Column("Result", [word if judged else "" for word, _ in results], optional=True),
-        Column("Note", markers, optional=True),
+        TableColumn("TUR", ["" if point.void else stated_tur(point.tur) for point in points], "decimal", True),
+        TableColumn("Result", [word if judged else "" for word, _ in results], optional=True),
+        TableColumn("Note", markers, optional=True),
     ]
     return table(group.title_with_phase, columns, tones=[tone for _, tone in results], notes=notes)
 
@@ -79,17 +79,17 @@ def results_table(certificate: Certificate, group: Group) -> Block:
 def zeros_table(zeros: Sequence[PointResult]) -> Block:
     """The zero readings of one phase, which were subtracted from its points."""
     rows = [state(zero) for zero in zeros]
-    results = [_RESULTS[finding_of(zero)] for zero in zeros]
+    results = [_RESULTS[outcome_of(zero)] for zero in zeros]
     columns = [
-        Column("Function", [function_title(zero.function, zero.channel) for zero in zeros]),
-        Column("Zero", [zero.label for zero in zeros], optional=True),
-        Column("Range", [amount(zero.range, zero) if zero.range else "" for zero in zeros], "right", True),
-        Column("Unit", [symbol(row.unit) for row in rows], "center", True),
-        Column("Error", [signed(row.error) for row in rows], "decimal"),
-        Column("U", [row.U for row in rows], "decimal"),
-        Column("k", [row.k for row in rows], "decimal"),
+        TableColumn("Function", [function_title(zero.function, zero.channel) for zero in zeros]),
+        TableColumn("Zero", [zero.label for zero in zeros], optional=True),
+        TableColumn("Range", [amount(zero.range, zero) if zero.range else "" for zero in zeros], "right", True),
+        TableColumn("Unit", [symbol(row.unit) for row in rows], "center", True),
+        TableColumn("Error", [signed(row.error) for row in rows], "decimal"),
+        TableColumn("U", [row.U for row in rows], "decimal"),
+        TableColumn("k", [row.k for row in rows], "decimal"),
         _limits_column("Limits", [limits_text(row.tolerance) for row in rows]),
-        Column("Result", [word for word, _ in results]),
+        TableColumn("Result", [word for word, _ in results]),
     ]
     notes = [ZEROS] if any(zero.conformity for zero in zeros) else []
     notes += [f"{point_title(zero)}: {note}" for zero in zeros for note in point_notes(zero)]
@@ -119,19 +119,19 @@ def _mean_raw_reading(point: PointResult) -> str:
     return minus(f"{mean:.1f}" if whole else significant(mean, 7))
 
 
-def _limits_column(heading: str, cells: list[str]) -> Column:
-    return Column(heading, cells, "decimal" if all(cell[:1] in ("", "±") for cell in cells) else "right", True)
+def _limits_column(heading: str, cells: list[str]) -> TableColumn:
+    return TableColumn(heading, cells, "decimal" if all(cell[:1] in ("", "±") for cell in cells) else "right", True)
 
 
 def figures_table(certificate: Certificate, figures: Sequence[Figure]) -> Block:
     stated = [state_figure(figure) for figure in figures]
     columns = [
-        Column("Channel", [figure.channel for figure in figures], optional=True),
-        Column("Characteristic", [sentence_case(figure.name) for figure in figures]),
-        Column("Value", [minus(value) for value, _ in stated], "decimal"),
-        Column("U", [expanded or "" for _, expanded in stated], "decimal", True),
-        Column("k", [f"{figure.k:.2f}" if figure.k and figure.U else "" for figure in figures], "decimal", True),
-        Column("Unit", [symbol(figure.unit) for figure in figures], optional=True),
+        TableColumn("Channel", [figure.channel for figure in figures], optional=True),
+        TableColumn("Characteristic", [sentence_case(figure.name) for figure in figures]),
+        TableColumn("Value", [minus(value) for value, _ in stated], "decimal"),
+        TableColumn("U", [expanded or "" for _, expanded in stated], "decimal", True),
+        TableColumn("k", [f"{figure.k:.2f}" if figure.k and figure.U else "" for figure in figures], "decimal", True),
+        TableColumn("Unit", [symbol(figure.unit) for figure in figures], optional=True),
     ]
     notes = ["These are worked out from the points, and are not judged."]
     if not all(expanded for _, expanded in stated):
@@ -145,8 +145,8 @@ def figures_table(certificate: Certificate, figures: Sequence[Figure]) -> Block:
 
 def checks_table(checks: Sequence[Check]) -> Block:
     columns = [
-        Column("Check", [sentence_case(check.title) for check in checks]),
-        Column("Result", ["Pass" if check.passed else "Fail" for check in checks]),
+        TableColumn("Check", [sentence_case(check.title) for check in checks]),
+        TableColumn("Result", ["Pass" if check.passed else "Fail" for check in checks]),
     ]
     tones: list[Tone] = ["good" if check.passed else "bad" for check in checks]
     return table(f"Checks, {PHASE_TITLES[checks[0].phase].lower()}", columns, tones=tones)
@@ -168,16 +168,16 @@ def budget_table(point: PointResult) -> Block:
 
     rows = point.budget
     columns = [
-        Column("Input", [*(row.input for row in rows), ""]),
-        Column("Source", [*(row.name for row in rows), "Combined standard uncertainty"]),
-        Column("Distribution", [*(row.distribution for row in rows), ""]),
-        Column("u", [*(_quantity(row.u, row.unit) for row in rows), ""], "right"),
-        Column("Sensitivity", [*map(sensitivity, rows), ""], "right"),
-        Column(
+        TableColumn("Input", [*(row.input for row in rows), ""]),
+        TableColumn("Source", [*(row.name for row in rows), "Combined standard uncertainty"]),
+        TableColumn("Distribution", [*(row.distribution for row in rows), ""]),
+        TableColumn("u", [*(_quantity(row.u, row.unit) for row in rows), ""], "right"),
+        TableColumn("Sensitivity", [*map(sensitivity, rows), ""], "right"),
+        TableColumn(
             f"Contribution\n{symbol(fine)}", [*(in_unit(row.contribution) for row in rows), in_unit(point.u)], "decimal"
         ),
-        Column("dof", [*(_dof(row.dof) for row in rows), _dof(point.dof)], "right"),
-        Column("Share\n%", [*(minus(f"{100 * row.share:.1f}") for row in rows), ""], "decimal"),
+        TableColumn("dof", [*(_dof(row.dof) for row in rows), _dof(point.dof)], "right"),
+        TableColumn("Share\n%", [*(minus(f"{100 * row.share:.1f}") for row in rows), ""], "decimal"),
     ]
     outcome = (
         f"Result: ({signed(stated.error)} ± {stated.U}) {unit}".rstrip()

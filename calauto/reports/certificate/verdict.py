@@ -30,7 +30,7 @@ def conformity_of(point: PointResult) -> str | None:
     return "fail" if point.decision == "fail" and point.conformity in (None, "pass") else point.conformity
 
 
-def finding_of(point: PointResult) -> str | None:
+def outcome_of(point: PointResult) -> str | None:
     """What a document says of a point: `void`, `undecided`, or else its conformity."""
     return "void" if point.void else "undecided" if point.inconclusive else conformity_of(point)
 
@@ -52,7 +52,7 @@ def _verdict(result: RunResult) -> Verdict:
         return Verdict("incomplete", "Not finished", sentences + _adjustment(result))
 
     points = result.last_phase
-    judged = [point for point in points if finding_of(point)]
+    judged = [point for point in points if outcome_of(point)]
     zeros = [zero for zero in result.zeros if points and zero.phase == points[0].phase]
     unjudged = len(points) - len(judged) if any(point.conformity for point in judged) else 0
     rest = _adjustment(result) + _as_found(result) + _extent(result, unjudged)
@@ -109,7 +109,7 @@ def _share(part: int, whole: int) -> str:
 
 
 def _count(points: Sequence[PointResult], *findings: str) -> int:
-    return sum(finding_of(point) in findings for point in points)
+    return sum(outcome_of(point) in findings for point in points)
 
 
 def _some(names: Sequence[str]) -> str:
@@ -118,7 +118,7 @@ def _some(names: Sequence[str]) -> str:
 
 
 def _undecided(judged: Sequence[PointResult]) -> list[str]:
-    if not (undecided := [point for point in judged if finding_of(point) == "undecided"]):
+    if not (undecided := [point for point in judged if outcome_of(point) == "undecided"]):
         return []
     beyond = sum((each.excess or 0.0) > 0 for each in undecided)
     errors = (
@@ -136,7 +136,7 @@ def _undecided(judged: Sequence[PointResult]) -> list[str]:
 def _in_guard_band(point: PointResult) -> bool:
     """It failed for its uncertainty alone. One inside its acceptance limits failed on other grounds, as by clipping."""
     excess = point.excess
-    if finding_of(point) != "fail" or excess is None or excess > 0:
+    if outcome_of(point) != "fail" or excess is None or excess > 0:
         return False
     lower, upper = point.acceptance_lower, point.acceptance_upper
     if lower is None and upper is None:
@@ -146,7 +146,7 @@ def _in_guard_band(point: PointResult) -> bool:
 
 def failed_on_other_grounds(point: PointResult) -> bool:
     """Its error is inside the acceptance limits, so the reason is among its warnings."""
-    return finding_of(point) == "fail" and (point.excess or 0.0) < 0 and not _in_guard_band(point)
+    return outcome_of(point) == "fail" and (point.excess or 0.0) < 0 and not _in_guard_band(point)
 
 
 def needs_adjusting(point: PointResult) -> bool:
@@ -156,7 +156,7 @@ def needs_adjusting(point: PointResult) -> bool:
 
 def _only_in_doubt(result: RunResult, judged: Sequence[PointResult]) -> bool:
     sound = all(check.passed for check in result.checks) and (result.adjustment is None or result.adjustment.complete)
-    failed = [point for point in judged if finding_of(point) in ("fail", "conditional-fail", "void")]
+    failed = [point for point in judged if outcome_of(point) in ("fail", "conditional-fail", "void")]
     doubtful = (point.void or _in_guard_band(point) for point in failed)
     return sound and bool(failed) and all(doubtful)
 
@@ -218,7 +218,7 @@ def _adjustment(result: RunResult) -> list[str]:
 
 
 def _as_found(result: RunResult) -> list[str]:
-    judged = [point for point in result.phase("as-found") if finding_of(point)]
+    judged = [point for point in result.phase("as-found") if outcome_of(point)]
     if not judged or not result.phase("as-left"):
         return []
     faults = []

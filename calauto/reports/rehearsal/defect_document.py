@@ -3,7 +3,17 @@
 from collections.abc import Iterator
 from typing import Any
 
-from calauto.reports.certificate.blocks import Block, Column, Section, Tone, bullets, facts, paragraph, section, table
+from calauto.reports.certificate.blocks import (
+    Block,
+    Section,
+    TableColumn,
+    Tone,
+    bullets,
+    facts,
+    paragraph,
+    section,
+    table,
+)
 from calauto.reports.rehearsal import defect_wording as wording
 from calauto.reports.rehearsal.defect_model import TARGET, DefectRehearsal
 from calauto.reports.rehearsal.wording import SCOPE
@@ -37,7 +47,7 @@ def defect_pages(rehearsal: DefectRehearsal) -> dict[str, Any]:
 def _sections(rehearsal: DefectRehearsal) -> Iterator[Section]:
     if misses := wording.misses(rehearsal):
         headings = ("Where", "Defect", "The unit", "Why")
-        columns = [Column(name, [in_words(row[index]) for row in misses]) for index, name in enumerate(headings)]
+        columns = [TableColumn(name, [in_words(row[index]) for row in misses]) for index, name in enumerate(headings)]
         yield section("Not detected", table("", columns))
     if rehearsal.not_tried:
         yield section("Not tried, and in no count", bullets(rehearsal.not_tried))
@@ -53,14 +63,14 @@ def _sections(rehearsal: DefectRehearsal) -> Iterator[Section]:
 
 def _each_range(rehearsal: DefectRehearsal) -> Block | None:
     places = wording.by_place(each for each in rehearsal.defects if each.runs)
-    columns = [Column("Where", [in_words(name) for name, _ in places])]
+    columns = [TableColumn("Where", [in_words(name) for name, _ in places])]
     for kind in wording.KINDS:
         found = [next((each for each in defects if each.kind == kind), None) for _, defects in places]
         cells = [
             "" if each is None else "missed" if not each.detected else "stops" if each.outcome == "stopped" else "yes"
             for each in found
         ]
-        columns.append(Column(kind.capitalize(), cells, "center", optional=True))
+        columns.append(TableColumn(kind.capitalize(), cells, "center", optional=True))
     tones: list[Tone] = ["" if all(each.detected for each in defects) else "bad" for _, defects in places]
     notes = [
         "Yes: the unit is rejected. Stops: the run stops on a gross error. Blank: the defect has no meaning there."

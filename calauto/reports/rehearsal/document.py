@@ -9,8 +9,8 @@ from typing import Any, Literal
 from calauto.errors import InputError
 from calauto.reports.certificate.blocks import (
     Block,
-    Column,
     Section,
+    TableColumn,
     Tone,
     bullets,
     facts,
@@ -135,10 +135,10 @@ def _sections(rehearsal: Rehearsal, phases: list[list[RehearsedPoint]]) -> Itera
 def _overall(rehearsal: Rehearsal) -> Iterator[Block]:
     rows = wording.overall(rehearsal)
     columns = [
-        Column("Rate", [name.replace("+-", "±") for name, _, _ in rows]),
-        Column("Count", [f"{rate.count} of {rate.of}" for _, rate, _ in rows], "right"),
-        Column("%", [wording.percent(rate, places) for _, rate, places in rows], "decimal"),
-        Column(f"{wording.INTERVAL}, %", [wording.interval(rate, places) for _, rate, places in rows], "right"),
+        TableColumn("Rate", [name.replace("+-", "±") for name, _, _ in rows]),
+        TableColumn("Count", [f"{rate.count} of {rate.of}" for _, rate, _ in rows], "right"),
+        TableColumn("%", [wording.percent(rate, places) for _, rate, places in rows], "decimal"),
+        TableColumn(f"{wording.INTERVAL}, %", [wording.interval(rate, places) for _, rate, places in rows], "right"),
     ]
     yield table("", columns)
     drawn = miss_plot(rehearsal)
@@ -158,20 +158,20 @@ def _each_point(rehearsal: Rehearsal, points: list[RehearsedPoint], phases: int)
             yield _plot(risk_plot(points, each, name), points, phases)
     counts = {point.coverage.of for point in points}
     columns = [
-        Column("No.", [str(number) for number in range(1, len(points) + 1)], "right"),
-        Column("Point", [in_words(point.title.replace(" on the ", ", ")) for point in points]),
-        Column("Trials", [str(point.coverage.of) if len(counts) > 1 else "" for point in points], "right", True),
-        Column("U\nmean", [wording.mean_U(point, symbols=True) for point in points], "right"),
-        Column("Bias\n/ U", [minus(wording.bias_in_U(each)) for each in points], "right"),
+        TableColumn("No.", [str(number) for number in range(1, len(points) + 1)], "right"),
+        TableColumn("Point", [in_words(point.title.replace(" on the ", ", ")) for point in points]),
+        TableColumn("Trials", [str(point.coverage.of) if len(counts) > 1 else "" for point in points], "right", True),
+        TableColumn("U\nmean", [wording.mean_U(point, symbols=True) for point in points], "right"),
+        TableColumn("Bias\n/ U", [minus(wording.bias_in_U(each)) for each in points], "right"),
         *(
-            Column(f"{name}\n%", [wording.cell(rate, "–") for rate in each], "right", True)
+            TableColumn(f"{name}\n%", [wording.cell(rate, "–") for rate in each], "right", True)
             for name, each in rates.items()
         ),
-        Column("Undecided\n%", [wording.undecided(point) for point in points], "right", True),
-        Column(
+        TableColumn("Undecided\n%", [wording.undecided(point) for point in points], "right", True),
+        TableColumn(
             "Time\ns", ["" if each.bench_seconds is None else f"{each.bench_seconds:.1f}" for each in points], "right"
         ),
-        Column("Result", [wording.result(point).lower() for point in points], optional=True),
+        TableColumn("Result", [wording.result(point).lower() for point in points], optional=True),
     ]
     tones: list[Tone] = ["bad" if wording.result(point) else "" for point in points]
     trials = f"{counts.pop()} results at each point. " if len(counts) == 1 else ""

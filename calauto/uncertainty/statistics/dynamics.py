@@ -3,18 +3,17 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from calauto.errors import InputError
+from calauto.messages import Message
+from calauto.uncertainty.components import Component
 from calauto.uncertainty.statistics.estimate import check_not_negative, check_positive, finite_numbers
 from calauto.uncertainty.statistics.transfer_function import Array, StateSpace, TransferFunction
 
-if TYPE_CHECKING:
-    from calauto.uncertainty import Component
-
 _MOST_STEPS = 1_000_000
+_DYNAMIC_ERROR = Message("row.dynamic-error", "dynamic error")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,10 +29,8 @@ class DynamicUncertainty:
     window: float | None = None
     warnings: tuple[str, ...] = ()
 
-    def to_component(self, name: str = "dynamic error") -> "Component":
+    def to_component(self, name: str = _DYNAMIC_ERROR) -> Component:
         """A type B term for a budget."""
-        from calauto.uncertainty import Component
-
         return Component.standard(name, self.u)
 
 
