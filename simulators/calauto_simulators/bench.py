@@ -1,12 +1,13 @@
 """A bench's instruments as simulators that share one room, one circuit and one clock."""
 
+import math
 import random
 import threading
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 from calauto.dialogue import Action
 from calauto.errors import InputError
@@ -21,28 +22,38 @@ from calauto.instruments.standards.certificate_file import load_certificate
 from calauto_simulators.core.device import Device
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.core.keys import checked, unknown
+from calauto_simulators.core.memo import Memo
 from calauto_simulators.core.port import SimulatedPort
-from calauto_simulators.core.registry import device_class, worlds
+from calauto_simulators.core.served_bench import write_served_bench
+from calauto_simulators.core.serving import Server, event_text
 from calauto_simulators.core.timeline import Timeline
 from calauto_simulators.core.witness import Witness
 from calauto_simulators.core.world import World
+from calauto_simulators.registry import device_class, worlds
 
-if TYPE_CHECKING:
-    from calauto_simulators.server import Server
-
-W = TypeVar("W", bound=World)
+W = TypeVar("W")
 
 
 class _Blueprint:
     """What is the same for every seed: the checked keys, and look-ups in datasheets and certificates."""
 
+    _latest: ClassVar["_Blueprint | None"] = None
+
+    @classmethod
+    def of(cls, bench: Bench) -> "_Blueprint":
+        """The latest one again for the very same bench, which a rehearsal builds thousands of times in a row."""
+        latest = cls._latest
+        if latest is None or latest.bench is not bench:
+            latest = cls._latest = cls(bench)
+        return latest
+
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
-        self.memo: dict[Any, Any] = {}
+        self.memo = Memo()
         sections = {world.section: world for world in worlds() if world.section}
         for key in bench.file.simulation.keys() - sections.keys():
             raise bench.error(("simulation", key), unknown("key", key, sections))
-        self.world_keys = {
+        self.world_keys: dict[type, Any] = {
             world: checked(bench, ("simulation", name), bench.file.simulation.get(name, {}), world.Keys)
             for name, world in sections.items()
         }
@@ -79,23 +90,11 @@ def _as_it_really_is(bench: Bench, member: BenchInstrument, keys: Any) -> BenchI
     return member
 
 
-_last_blueprint: _Blueprint | None = None
-
-
-def _blueprint(bench: Bench) -> _Blueprint:
-    # A rehearsal builds the same bench thousands of times in a row.
-    global _last_blueprint
-    blueprint = _last_blueprint
-    if blueprint is None or blueprint.bench is not bench:
-        blueprint = _last_blueprint = _Blueprint(bench)
-    return blueprint
-
-
 class SimulatedBench:
     """The `Simulation` that the engine asks for, and a witness and fault injector for whoever judges the engine."""
 
     def __init__(self, bench: Bench, seed: int, clock: Clock | None = None) -> None:
-        self._blueprint = _blueprint(bench)
+        self._blueprint = _Blueprint.of(bench)
         self.bench = bench = self._blueprint.real_bench
         self.seed = seed
         self.clock = clock or VirtualClock()
@@ -109,7 +108,7 @@ class SimulatedBench:
         """A cache for whatever does not depend on the seed. Start each key with the role."""
         self.defects: dict[str, Defect] = {}
         """By role. A unit that has one has no other error, whatever its keys say."""
-        self._worlds: dict[type[World], World] = {}
+        self._worlds: dict[type, World] = {}
         self.devices = {role: kind(self, bench[role], keys) for role, (kind, keys) in self._blueprint.devices.items()}
         for device in self.devices.values():
             device.power_on()
@@ -185,6 +184,7 @@ class SimulatedBench:
                 device.faults.clear()
 
     @staticmethod
+    @contextmanager
     def serve(
         bench: Bench,
         write_bench: Path,
@@ -192,11 +192,29 @@ class SimulatedBench:
         seed: int = 0,
         speed: float = 1000.0,
         report: Callable[[str], None] | None = None,
-    ) -> AbstractContextManager["Server"]:
-        """`calauto_simulators.server.serve`, for the command line, which knows this class alone."""
-        from calauto_simulators.server import serve
+    ) -> Iterator[Server["SimulatedBench"]]:
+        """Serve every instrument that has a link, from a thread, for the length of a `with` block.
 
-        return serve(bench, write_bench, seed=seed, speed=speed, report=report)
+        Args:
+            bench: The bench to simulate.
+            write_bench: Where to write a bench file that has the served addresses.
+            seed: The same seed gives the same instruments.
+            speed: How many times faster than real time the bench runs; at least 1.
+            report: Is told, from that thread, when a source goes live or to standby and when a fault fires.
+        """
+        if not 1 <= speed < math.inf:
+            raise InputError(f"the speed must be 1 (real time) or more, not {speed:g}")
+        server = Server[SimulatedBench](_ServedBench(bench, seed, Clock(speed)))
+        if report is not None:
+            server.simulation.recorder.listeners.append(lambda event: report(event_text(event)))
+        try:
+            server.start()
+            write_served_bench(bench, server.addresses, speed, Path(write_bench))
+            yield server
+        finally:
+            server.stop()
+            if server.failure is not None:
+                raise server.failure
 
     def device(self, role: str) -> Device:
         if role not in self.devices:
@@ -207,6 +225,7 @@ class SimulatedBench:
 
     def world(self, kind: type[W]) -> W:
         if kind not in self._worlds:
+            assert issubclass(kind, World)
             keys = self._blueprint.world_keys.get(kind)
             self._worlds[kind] = kind(self, kind.Keys() if keys is None else keys)
         return cast(W, self._worlds[kind])
@@ -221,6 +240,14 @@ class SimulatedBench:
 
     def kill_client(self, *, outright: bool) -> None:
         self.client_is_dead = outright
+
+
+class _ServedBench(SimulatedBench):
+    def bus_for(self, device: Device, wanted: PortKind) -> PortKind:
+        return "socket" if wanted == "gpib" else wanted
+
+    def kill_client(self, *, outright: bool) -> None:
+        """Another process is not ours to kill. The server drops its connections instead."""
 
 
 def _cannot_suffer(device: Device, fault: Fault) -> str:

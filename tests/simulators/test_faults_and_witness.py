@@ -9,7 +9,7 @@ from calauto.instruments.interfaces import Output
 from calauto_simulators.bench import SimulatedBench
 from calauto_simulators.core.device import Device
 from calauto_simulators.core.faults import FAULT_KINDS, ClientKilled
-from calauto_simulators.core.registry import DEVICES
+from calauto_simulators.registry import device_class
 from simulators.rig import Client, pair, wire
 
 ONE = "+1.00000000E+00"
@@ -249,9 +249,12 @@ class Doubler(Device):
         self.line.send(message * 2)
 
 
+def meter_as(kind, member):
+    return kind if member.role == "meter" else device_class(member)
+
+
 def test_a_binary_protocol_gets_timing_and_faults_for_nothing(tmp_path, monkeypatch):
-    monkeypatch.setitem(DEVICES, "hp-3458a", "device:Doubler")
-    monkeypatch.setattr("calauto_simulators.core.device.Doubler", Doubler, raising=False)
+    monkeypatch.setattr("calauto_simulators.bench.device_class", lambda member: meter_as(Doubler, member))
     simulation, _, meter = pair(tmp_path, "hp-3458a", "{faults: [{kind: no-reply, at: 2}]}")
     meter.port.write(b"\n")
     meter.port.write(b"\x03")

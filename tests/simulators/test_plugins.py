@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 
 from calauto import plugins
-from calauto_simulators.core import registry
+from calauto_simulators import registry
 from simulators.rig import pair
 
 PLUGIN = """

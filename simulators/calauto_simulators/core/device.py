@@ -1,25 +1,30 @@
 """What every simulated instrument is: messages in, one at a time, and bytes out, in bench time."""
 
 import math
+import random
 import re
+import threading
 from collections import deque
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from pydantic import Field
 
 from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.files import FileModel
-from calauto.instruments.bench import BenchInstrument
+from calauto.instruments.bench import Bench, BenchInstrument
+from calauto.instruments.clock import Clock
+from calauto.instruments.defects import Defect
 from calauto.instruments.interfaces import Setting
 from calauto.instruments.port import PortKind
 from calauto_simulators.core.faults import LINE_FAULTS, Fault, Faults
 from calauto_simulators.core.line import Line
+from calauto_simulators.core.memo import Memo
+from calauto_simulators.core.timeline import Timeline
+from calauto_simulators.core.witness import Witness
 
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
-
+W = TypeVar("W")
 Task = Iterator[float]
 """Work that takes time. It yields the seconds that it is busy; `math.inf` is until a device clear."""
 
@@ -41,6 +46,32 @@ class DeviceKeys(FileModel):
     )
 
 
+class BenchContext(Protocol):
+    """What devices and worlds may use of the `SimulatedBench` that they stand on."""
+
+    bench: Bench
+    """The bench file, with each instrument's true datasheet and certificate."""
+    seed: int
+    clock: Clock
+    timeline: Timeline
+    recorder: Witness
+    memo: Memo
+    defects: dict[str, Defect]
+    devices: dict[str, "Device"]
+    lock: threading.RLock
+    client_is_dead: bool
+
+    def device(self, role: str) -> "Device": ...
+
+    def world(self, kind: type[W]) -> W: ...
+
+    def random(self, *names: object) -> random.Random: ...
+
+    def bus_for(self, device: "Device", wanted: PortKind) -> PortKind: ...
+
+    def kill_client(self, *, outright: bool) -> None: ...
+
+
 class Device:
     """Subclasses implement `power_on` and `handle`, and override what else differs."""
 
@@ -55,7 +86,7 @@ class Device:
     state_faults: frozenset[str] = frozenset({"power-cycle"})
     """The kinds that `suffer` carries out, as soon as they are armed."""
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         """Touch no other device here, and stay cheap: a rehearsal builds a bench for every trial."""
         self.bench = bench
         self.member = member
@@ -63,9 +94,9 @@ class Device:
         self.keys = keys
         self.timeline = bench.timeline
         self.witness = bench.recorder
-        self.faults = Faults(self)
+        self.faults = Faults(self, bench.seed)
         self.bus = self._choose_bus()
-        self.line = Line(self)
+        self.line = Line(self, bench.kill_client)
         """Where replies go: the link whose message is being handled, or was last."""
         self.lines: list[Line] = [] if self.bus == "socket" else [self.line]
         self._waiting: deque[tuple[Line, bytes]] = deque()
@@ -152,7 +183,7 @@ class Device:
         """A socket gives each client a link of its own. A bus or a cable is one link, whose late replies outlive it."""
         if self.faults.armed and self.faults.take("refused"):
             raise ConnectionRefusedError(f"nothing listens at the simulated {self.role}")
-        line = Line(self) if self.bus == "socket" else self.lines[0]
+        line = Line(self, self.bench.kill_client) if self.bus == "socket" else self.lines[0]
         if self.bus == "socket":
             self.lines.append(line)
         if not self.busy:

@@ -5,17 +5,15 @@ import random
 import re
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Protocol, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from calauto.errors import InputError
 from calauto.files import FileModel
 from calauto_simulators.core.keys import Seconds, Share, unknown
-from calauto_simulators.core.witness import FiredFault
-
-if TYPE_CHECKING:
-    from calauto_simulators.core.device import Device
+from calauto_simulators.core.timeline import Timeline
+from calauto_simulators.core.witness import FiredFault, Witness
 
 LINE_FAULTS = (
     "late-reply",
@@ -127,13 +125,27 @@ class _Trigger:
         return self._matches == (self.fault.at or 1)
 
 
+class FaultTarget(Protocol):
+    """What `Faults` needs of its `Device`."""
+
+    role: str
+    timeline: Timeline
+    witness: Witness
+    state_faults: frozenset[str]
+
+    def suffer(self, fault: Fault) -> None: ...
+
+    def recover(self, kind: str) -> None: ...
+
+
 class Faults:
     """One device's faults. Where a kind can strike, the code asks `if faults.armed and faults.take("kind")`."""
 
-    def __init__(self, device: "Device") -> None:
+    def __init__(self, device: FaultTarget, seed: int) -> None:
         self.armed: dict[str, Fault] = {}
         self.exchanges = 0
         self._device = device
+        self._seed = f"{seed}/{device.role}"
         self._triggers: list[_Trigger] = []
         self._expiry: dict[str, float] = {}
         self._added = 0
@@ -141,7 +153,7 @@ class Faults:
 
     @cached_property
     def random(self) -> random.Random:
-        return self._device.bench.random(self._device.role, "faults")
+        return random.Random(f"{self._seed}/faults")
 
     def add(self, faults: Iterable[Fault]) -> None:
         for fault in faults:
@@ -149,7 +161,7 @@ class Faults:
             if fault.at is None and fault.command is None and fault.probability is None:
                 self._arm(fault)
             else:
-                self._triggers.append(_Trigger(fault, f"{self._device.bench.seed}/{self._device.role}/{self._added}"))
+                self._triggers.append(_Trigger(fault, f"{self._seed}/{self._added}"))
 
     def clear(self) -> None:
         """Forget every fault to come and end those in force. What they have done to the settings stays done."""
@@ -183,13 +195,15 @@ class Faults:
         changes_state = fault.kind in self._device.state_faults
         if not (changes_state and fault.once):
             self.armed[fault.kind] = fault
-            self._expiry[fault.kind] = math.inf if fault.duration is None else self._device.now + fault.duration
+            self._expiry[fault.kind] = (
+                math.inf if fault.duration is None else self._device.timeline.now + fault.duration
+            )
         if changes_state:
             self._record(fault.kind, "")
             self._device.suffer(fault)
 
     def _in_force(self, kind: str) -> bool:
-        if self._device.now > self._expiry[kind]:
+        if self._device.timeline.now > self._expiry[kind]:
             self._end(kind)
         return kind in self.armed
 
@@ -200,4 +214,6 @@ class Faults:
 
     def _record(self, kind: str, detail: str) -> None:
         device = self._device
-        device.witness.fault_fired(FiredFault(device.now, device.role, kind, self.exchanges, self._message, detail))
+        device.witness.fault_fired(
+            FiredFault(device.timeline.now, device.role, kind, self.exchanges, self._message, detail)
+        )

@@ -3,14 +3,12 @@
 import math
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from calauto_simulators.core.faults import ClientKilled
-
-if TYPE_CHECKING:
-    from calauto_simulators.core.device import Device
+from calauto.instruments.port import PortKind
+from calauto_simulators.core.faults import ClientKilled, Faults, FaultTarget
 
 _TURN_ROUND = 0.002
 _BUS_SECONDS_PER_BYTE = 1e-5
@@ -26,9 +24,32 @@ def _one_line(data: bytes) -> tuple[bytes] | None:
     return (found[1],) if found else None
 
 
+class LineOwner(FaultTarget, Protocol):
+    """What a `Line` needs of its `Device`."""
+
+    bus: PortKind
+    baud_rate: int
+    terminator: bytes
+    faults: Faults
+    lines: list["Line"]
+
+    @property
+    def takes_lines(self) -> bool: ...
+
+    def split(self, buffer: bytearray) -> bytes | None: ...
+
+    def accept(self, line: "Line", message: bytes) -> None: ...
+
+    def owes(self, line: "Line") -> bool: ...
+
+    def link_error(self, kind: str) -> None: ...
+
+
 class Line:
-    def __init__(self, device: "Device") -> None:
-        self.device = device
+    """One link between a device and a client: a cable, a bus address or a socket connection."""
+
+    def __init__(self, device: LineOwner, kill_client: Callable[..., None]) -> None:
+        self.device, self._kill_client = device, kill_client
         self._takes_lines, self._bus = device.takes_lines, device.bus
         self._faults, self._timeline = device.faults, device.timeline
         self._per_byte = _BITS_PER_SERIAL_BYTE / device.baud_rate if self._bus == "serial" else _BUS_SECONDS_PER_BYTE
@@ -142,7 +163,7 @@ class Line:
     def _strike_message(self, message: bytes) -> bytes:
         device, take = self.device, self._faults.take
         if fault := take("client-killed"):
-            device.bench.kill_client(outright=not fault.once)
+            self._kill_client(outright=not fault.once)
             raise ClientKilled
         if "refused" in self._faults.armed and (fault := take("refused")):
             self._drop()

@@ -1,15 +1,12 @@
 """A piece of physics that devices share, such as the circuit or the room."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.dialogue import Action
 from calauto.files import FileModel
 from calauto.instruments.bench import BenchInstrument
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
-    from calauto_simulators.core.device import Device
+from calauto_simulators.core.device import BenchContext, Device
 
 
 class World:
@@ -24,12 +21,12 @@ class World:
     queries: ClassVar[tuple[str, ...]] = ()
     """The values of a query's `of` that go to `true_value`."""
 
-    def __init__(self, bench: "SimulatedBench", keys: Any) -> None:
+    def __init__(self, bench: BenchContext, keys: Any) -> None:
         self.bench = bench
         self.keys = keys
 
     @classmethod
-    def manual_device(cls, member: BenchInstrument) -> "type[Device] | None":
+    def manual_device(cls, member: BenchInstrument) -> type[Device] | None:
         """The class that simulates this `driver: manual` role, if it belongs to this world."""
         return None
 

@@ -2,22 +2,19 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Output
-from calauto_simulators.core.device import TERMINATORS, Task
+from calauto_simulators.core.device import TERMINATORS, BenchContext, Task
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.core.line import Line
 from calauto_simulators.dialects.scpi import Refused, ScpiDevice, Slow, amount, boolean, choice, command, number
 from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems
 from calauto_simulators.physics.source import Source
 from calauto_simulators.physics.wiring import Pair
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 Compensation = Literal["none", "two-wire", "four-wire"]
 Refusal = Literal[
@@ -68,7 +65,7 @@ class FlukeCalibrator(ScpiDevice):
     current_posts: ClassVar[tuple[str, ...]]
     zero_reminders: ClassVar[Mapping[str, int]]
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.source = Source(self)
         volts, amperes = self.factory_limits

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from pydantic import Field
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.models.datasheet import AC_FUNCTIONS
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.dialects.scpi import SCPI_ERRORS, Refused, Slow, amount, boolean, command, number, string
 from calauto_simulators.dialects.scpi_meter import ALTERNATING, ScpiMeter
 from calauto_simulators.physics.imperfections import ElectricalKeys
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _ZERO_ERRORS = {"dcv": 720, "dci": 721, "ohm2": 722, "ohm4": 723}
 _TOP_RANGE_INPUTS: dict[tuple[str, float], tuple[float, float]] = {
@@ -183,7 +181,7 @@ class AdjustableKeysight(KeysightCommands):
         723: "Cal FRES offset out of range",
     }
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.secured = True
         self.adjustment_count = 42

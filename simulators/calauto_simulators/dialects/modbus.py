@@ -2,16 +2,13 @@
 
 import struct
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from calauto.instruments.bench import BenchInstrument
-from calauto_simulators.core.device import Device, Task
+from calauto_simulators.core.device import BenchContext, Device, Task
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.physics.channel import Channels
 from calauto_simulators.physics.channel_keys import InstrumentKeys
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 
@@ -49,7 +46,7 @@ class ModbusDevice(Device):
     state_faults = Device.state_faults | {"settings-reset"}
     low_word_first = False
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.inputs = Channels(self)
         framing = keys.framing or member.entry.options.get("framing")

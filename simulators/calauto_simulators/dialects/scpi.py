@@ -6,16 +6,13 @@ from collections import deque
 from collections.abc import Generator, Iterator, Mapping
 from functools import lru_cache
 from types import GeneratorType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.instruments.bench import BenchInstrument
-from calauto_simulators.core.device import Device, Task
+from calauto_simulators.core.device import BenchContext, Device, Task
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.dialects.grammar import Step, parser, short_form, spellings
 from calauto_simulators.dialects.grammar import command as command
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 Slow = Generator[float, None, str | None]
 """A command that takes time: it yields the seconds that it is busy, and returns its reply."""
@@ -74,7 +71,7 @@ class CommandDevice(Device):
     )
     state_faults = Device.state_faults | {"old-errors", "second-client"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.errors: deque[int] = deque()
         self._parse = parser(type(self))  # type: ignore[arg-type]
@@ -193,7 +190,7 @@ class ScpiDevice(CommandDevice):
     error_format: ClassVar[str] = '{:+d},"{}"'
     integer_format: ClassVar[str] = "{:+d}"
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.event_status = 0
         self._enables = {"ESE": 0, "SRE": 0}

@@ -3,20 +3,17 @@
 import math
 from collections.abc import Mapping
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
 from calauto.instruments.models.datasheet import AC_FUNCTIONS
-from calauto_simulators.core.device import TERMINATORS, Task
+from calauto_simulators.core.device import TERMINATORS, BenchContext, Task
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.core.line import Line
 from calauto_simulators.dialects.scpi import Refused, ScpiDevice, Slow, boolean, choice, command, lookup, number, string
 from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems
 from calauto_simulators.physics.meter import READING_FAULTS, Meter, Ranges
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 LINE_FREQUENCY = 50.0
 _INTEGRATING = {"VOLTage[:DC]": "dcv", "CURRent[:DC]": "dci", "RESistance": "ohm2", "FRESistance": "ohm4"}
@@ -79,7 +76,7 @@ class ScpiMeter(ScpiDevice):
     most_samples: ClassVar[int] = 50000
     overload_text: ClassVar[str] = "9.90000000E+37"
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.meter = Meter(self, self.ranges)
         self.remote = False

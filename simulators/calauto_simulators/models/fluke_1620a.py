@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.core.witness import TrueReading
 from calauto_simulators.dialects.scpi import ScpiDevice, boolean, choice, command, number
 from calauto_simulators.physics.imperfections import ElectricalKeys, Imperfections, drift_problems
 from calauto_simulators.physics.room import Room
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _NOISE = {"temperature": 0.003, "humidity": 0.02}
 _DECIMALS = {"temperature": 3, "humidity": 2}
@@ -38,7 +36,7 @@ class Fluke1620A(ScpiDevice):
     own_faults = ScpiDevice.own_faults | {"not-a-number", "repeated-value", "too-few-values"}
     state_faults = ScpiDevice.state_faults | {"suffixes"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self._errors = Imperfections(bench, member, keys, -1)
         self._latest: dict[int, tuple[int, float, float]] = {}

@@ -1,19 +1,16 @@
 """The hand-held Fluke 287 and 289, over their infrared serial cable."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
-from calauto_simulators.core.device import Device
+from calauto_simulators.core.device import BenchContext, Device
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems, family
 from calauto_simulators.physics.meter import READING_FAULTS, Meter, ranges_of
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _UNITS = {"dcv": "VDC", "acv": "VAC", "dci": "ADC", "aci": "AAC", "ohm2": "OHM"}
 _UPDATE_SECONDS = 0.25
@@ -32,7 +29,7 @@ class Fluke289(Device):
     own_faults = READING_FAULTS | {"wrong-instrument", "other-language", "repeated-value"}
     state_faults = Device.state_faults | {"wrong-terminals", "settings-reset"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.meter = Meter(self, {name: ranges for name, ranges in ranges_of(member).items() if name in _UNITS})
         self._function = next(iter(self.meter.ranges))

@@ -1,16 +1,14 @@
 """The Fluke 5700A, 5720A and 5730A, without an amplifier."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.instruments.bench import BenchInstrument
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.dialects.fluke_calibrator import FlukeCalibrator, Refusal
 from calauto_simulators.dialects.scpi import Refused, boolean, choice, command, number
 from calauto_simulators.physics.wiring import Pair
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _ERRORS = {
     0: "No errors",
@@ -92,7 +90,7 @@ class Fluke5700A(FlukeCalibrator):
     zero_reminders: ClassVar[Mapping[str, int]] = {"all": 1303, "ohms": 1303}  # it has only the one zero
     state_faults = FlukeCalibrator.state_faults | {"off-nominal-resistor"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         stream = bench.random(self.role, "resistors")
         self._characterise([stream.uniform(-1, 1) * _USUAL_DEVIATION for _ in _RESISTORS])

@@ -3,20 +3,17 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
 from calauto.instruments.models.datasheet import AC_FUNCTIONS
-from calauto_simulators.core.device import Task
+from calauto_simulators.core.device import BenchContext, Task
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.dialects.scpi import CommandDevice, Slow, amount, choice, command, number
 from calauto_simulators.dialects.scpi_meter import LINE_FREQUENCY
 from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems
 from calauto_simulators.physics.meter import READING_FAULTS, Meter, over_range
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _OHMS = over_range(10, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9)
 _RANGES = {
@@ -74,7 +71,7 @@ class HP3458A(CommandDevice):
     own_faults = CommandDevice.own_faults | READING_FAULTS | {"slow-reading", "too-few-values"}
     state_faults = CommandDevice.state_faults | {"settings-reset", "wrong-terminals", "repeated-value"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.meter = Meter(self, _RANGES)
         if self.bus == "gpib":

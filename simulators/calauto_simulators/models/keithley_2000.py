@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.models.datasheet import AC_FUNCTIONS
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.core.line import Line
 from calauto_simulators.dialects.scpi import Refused, Slow, boolean, choice, command, number
 from calauto_simulators.dialects.scpi_meter import LINE_FREQUENCY, SUFFIXES, ScpiMeter
 from calauto_simulators.models.keithley_adjustment import KeithleyAdjustment
 from calauto_simulators.models.keysight_34401a import RANGES
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 # The top ranges read back as their full scale.
 _FULL_SCALES = {("dcv", 1000): 1010.0, ("acv", 750): 757.5, ("dci", 3): 3.1, ("aci", 3): 3.1}
@@ -39,7 +37,7 @@ class Keithley2000(KeithleyAdjustment):
     own_faults = ScpiMeter.own_faults - {"suffixes"} | {"adjustment-refused"}
     state_faults = ScpiMeter.state_faults | {"suffixes", "repeated-value"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         if self.bus == "serial" and not member.entry.link.read_terminator:
             self.terminator = b"\r"

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.instruments.bench import BenchInstrument
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.dialects.keysight_dmm import SecuredKeys
 from calauto_simulators.dialects.scpi import SCPI_ERRORS, Refused, Slow, amount, command, number, string
 from calauto_simulators.dialects.scpi_meter import ScpiMeter
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 # step: function, range, nominal input, and the ranges that take their gain from it. The AC inputs are from memory.
 _DC_STEPS: dict[int, tuple[str, float, float, tuple[float, ...]]] = {
@@ -47,7 +45,7 @@ class KeithleyAdjustment(ScpiMeter):
         _STEP_FAILED: "Calibration step failed",
     }
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.adjustment_count = 6
         self._code = (keys.security_code or "KI002000").upper()

@@ -1,17 +1,15 @@
 """The Keysight 34461A and 34465A."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from calauto.instruments.bench import BenchInstrument
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.dialects.keysight_dmm import AdjustableKeysight, KeysightCommands
 from calauto_simulators.dialects.scpi import Refused, amount, boolean, choice, command, number
 from calauto_simulators.dialects.scpi_meter import LINE_FREQUENCY, ScpiMeter
 from calauto_simulators.models.keysight_34401a import RANGES as _34401A_RANGES
 from calauto_simulators.physics.meter import over_range
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _CURRENTS = {**over_range(1e-4, 1e-3, 0.01, 0.1, 1, 3, top=3), 10.0: 10.0}
 _HIGH_CURRENT = 10.0
@@ -83,7 +81,7 @@ class Keysight34461A(PerFunctionCommands, AdjustableKeysight):
     memory_size = 10_000
     most_samples = 1_000_000
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self._stored_constants = dict(self.meter.trims), dict(self.meter.zeros)
 

@@ -4,16 +4,14 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from calauto.instruments.bench import BenchInstrument
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.dialects.scpi import Refused, ScpiDevice, Slow, boolean, choice, command, number
 from calauto_simulators.physics.channel import Channels
 from calauto_simulators.physics.channel_keys import InstrumentKeys
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _VOLTS, _AMPERES = (0.1, 1.0, 10.0, 100.0, 300.0), (0.01, 0.1, 1.0)
 _RANGES = {"dcv": _VOLTS, "acv": _VOLTS, "dci": _AMPERES, "aci": _AMPERES}
@@ -48,7 +46,7 @@ class Keysight34970A(ScpiDevice):
     own_faults = ScpiDevice.own_faults | {"overload", "not-a-number", "slow-reading", "suffixes", "too-few-values"}
     state_faults = ScpiDevice.state_faults | {"settings-reset"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.inputs = Channels(self)
         if self.bus == "serial":

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -11,12 +11,9 @@ from calauto.errors import InputError
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
 from calauto.quantities import canonical_unit, convert
-from calauto_simulators.core.device import Device, Task
+from calauto_simulators.core.device import BenchContext, Device, Task
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.physics.length import Probe, ProbeKeys
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _OTHER_SYSTEM = {"mm": "in", "in": "mm", "um": "mil", "mil": "um"}
 
@@ -36,7 +33,7 @@ class _Readout(Device):
     own_faults = frozenset({"overload", "not-a-number", "repeated-value", "slow-reading"})
     state_faults = Device.state_faults | {"settings-reset"}
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.probe = Probe(self, self.usual_step)
         self.holds_peak: bool = keys.peak
@@ -186,7 +183,7 @@ class Tesa(_Readout):
     units = ("um", "mil", "in")
     usual_step = 0.00001
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self._is_tt80 = keys.model == "TT80" or self.unit == "in"
         self._inch_unit = "in" if self._is_tt80 else "mil"
@@ -228,7 +225,7 @@ class Mitutoyo(_Readout):
     terminator = b"\r"
     usual_step = 0.01
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self._is_indicator = member.entry.options.get("protocol") == "id-h"
         channel = str(member.entry.options.get("channel", 0 if self._is_indicator else 1))

@@ -25,14 +25,15 @@ class MappedDevice(ModbusDevice):
     def cell(self, is_input_table: bool, address: int) -> Cell | None:
         # Not before the first request, by when a driver has said what is wrong with a faulty map.
         if not self._cells_by_place:
-            key, given = (self.role, "map"), self.member.entry.options.get("map")
             try:
-                if key not in self.bench.memo:
-                    self.bench.memo[key] = read_yaml(self.member.base / given).data if isinstance(given, str) else given
-                self._lay_out(self.bench.memo[key])
+                self._lay_out(self.bench.memo.call(self.role, self._register_map))
             except (InputError, AttributeError, KeyError, TypeError, ValueError):
                 self._cells_by_place = {}
         return self._cells_by_place.get((is_input_table, address))
+
+    def _register_map(self) -> Any:
+        given = self.member.entry.options.get("map")
+        return read_yaml(self.member.base / given).data if isinstance(given, str) else given
 
     def _lay_out(self, described: Mapping[str, Any]) -> None:
         self.low_word_first = described.get("word_order") == "low-first"

@@ -1,20 +1,17 @@
 """A microcontroller board that prints its readings, a line at a time, whether or not anybody listens."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import Field
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.clock import VirtualClock
-from calauto_simulators.core.device import Device
+from calauto_simulators.core.device import BenchContext, Device
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.core.keys import Seconds
 from calauto_simulators.core.line import Line
 from calauto_simulators.physics.channel import Channels
 from calauto_simulators.physics.channel_keys import ConverterKeys, InstrumentKeys
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _JUNK = bytes.fromhex("AA65D1B9F1")
 _HOST_BUFFER = 256
@@ -40,7 +37,7 @@ class StreamingBoard(Device):
     own_faults = frozenset({"overload", "not-a-number", "too-few-values", "slow-reading"})
     keys: _StreamKeys
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.inputs = Channels(self, ConverterKeys())
         self._life = 0

@@ -2,19 +2,16 @@
 
 import math
 from statistics import NormalDist
-from typing import TYPE_CHECKING
 
 from calauto.errors import InputError
 from calauto.instruments.defects import Where
 from calauto.instruments.models.datasheet import FUNCTION_UNITS, same
 from calauto.quantities import convert
+from calauto_simulators.core.device import Device
 from calauto_simulators.core.witness import TrueReading
 from calauto_simulators.physics.channel_keys import ConverterKeys, InstrumentKeys
 from calauto_simulators.physics.circuit import Circuit, Input
 from calauto_simulators.physics.stimuli import Stimuli
-
-if TYPE_CHECKING:
-    from calauto_simulators.core.device import Device
 
 _HEALTHY_SHARE = 0.07  # of the limit, for each of offset, gain and bow
 _USUAL_ACCURACY = 1e-3
@@ -24,7 +21,7 @@ _NOISE_STEPS = 1.5
 class Channel(Input):
     """`usual` is the converter of a board whose keys give it no other way to read."""
 
-    def __init__(self, device: "Device", name: str, usual: ConverterKeys | None = None) -> None:
+    def __init__(self, device: Device, name: str, usual: ConverterKeys | None = None) -> None:
         instrument: InstrumentKeys = device.keys
         self.name, self.keys = name, instrument.of(name)
         self.is_alone = False
@@ -164,7 +161,7 @@ class Channel(Input):
 class Channels(dict[str, Channel]):
     """An instrument's channels, each made when it is first named. The `Stimuli` world looks for this as `inputs`."""
 
-    def __init__(self, device: "Device", usual: ConverterKeys | None = None) -> None:
+    def __init__(self, device: Device, usual: ConverterKeys | None = None) -> None:
         self._device, self._usual = device, usual
         device.bench.world(Stimuli)  # made now, so that it follows the source from the start
 

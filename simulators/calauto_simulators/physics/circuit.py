@@ -2,28 +2,22 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
 from calauto.dialogue import Action, Hookup
 from calauto.errors import InputError
 from calauto.files import FileModel
-from calauto.instruments.bench import BenchInstrument
-from calauto.instruments.interfaces import Output
+from calauto.instruments.interfaces import Output, Setting
 from calauto.instruments.models.datasheet import Spec, same
 from calauto.quantities import to_unit
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.keys import in_unit
 from calauto_simulators.core.witness import LeadChange, Misapplication
 from calauto_simulators.core.world import World
 from calauto_simulators.physics import wiring
 from calauto_simulators.physics.imperfections import family
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
-    from calauto_simulators.core.device import Device
-    from calauto_simulators.physics.meter import Meter
-    from calauto_simulators.physics.source import Source
 
 _VOLTAGE = ("dcv", "acv")
 _CURRENT = ("dci", "aci")
@@ -54,6 +48,39 @@ class Input:
         """Its switch selects terminals that the leads are not on."""
         self.shorted = False
 
+    def true_error(self, setting: Setting, value: float, *, zeroed: bool) -> float:
+        """A meter's settled, noise-free error with `value` applied; if `zeroed`, less its error at zero."""
+        raise NotImplementedError
+
+
+class Outlet:
+    """The terminals of an ideal source. `source.Source` adds a real one's errors and limits."""
+
+    def __init__(self, role: str, output: Output | None = None) -> None:
+        self.role = role
+        self.output = output
+        """None in standby."""
+        self.value = self.previous = self.since = self.time_constant = self.resistance = 0.0
+        self.terminals = self.sense = ("", "")
+        self.noise: Callable[[], float] = float
+        """Gives the output's deviation at one moment."""
+
+    def reported(self, output: Output) -> float:
+        """The value that the source says that it gives."""
+        return output.value
+
+    def true_output(self, output: Output) -> float:
+        """The value that it really gives, settled and unloaded."""
+        return output.value
+
+    def most_current(self, output: Output) -> float:
+        """The current that a voltage output may supply before it trips."""
+        return math.inf
+
+    def error_at_current(self, output: Output, function: str, current: float | None) -> float:
+        """What a meter's test current adds to a resistance: stray voltages in the source, over that current."""
+        return 0.0
+
 
 class Signal(NamedTuple):
     """What an input sees. It moves from `start` to `value`, beginning at `since`; `value` is infinite if open."""
@@ -61,7 +88,7 @@ class Signal(NamedTuple):
     value: float
     start: float
     since: float
-    source: "Source | None"
+    source: Outlet | None
 
     def unsettled(self, now: float, time_constant: float = 0.0) -> float:
         """How far from `value` it still is, through an input that has this time constant."""
@@ -80,26 +107,20 @@ class Circuit(World):
     queries = ("meter-error", "source-error")
     keys: LeadKeys
 
-    def __init__(self, bench: "SimulatedBench", keys: LeadKeys) -> None:
+    def __init__(self, bench: BenchContext, keys: LeadKeys) -> None:
         super().__init__(bench, keys)
         self.hookup: Hookup | None = None
-        self.sources: dict[str, Source] = {}
+        self.sources: dict[str, Outlet] = {}
         self.inputs: list[Input] = []
         self._signals: dict[Input, Signal] = {}
         self._feeds: dict[str, Callable[[Input], Signal] | None] = {}
         self._polarities: dict[tuple[object, ...], int] = {}
 
-    @classmethod
-    def manual_device(cls, member: BenchInstrument) -> "type[Device]":
-        from calauto_simulators.physics.manual import HandWorked
-
-        return HandWorked
-
     def signal(self, input: Input) -> Signal:
         """The true signal at an input that is in `inputs`, after loading and lead resistance."""
         signal = self._signals.get(input)
         if signal is None:
-            signal = self._signals[input] = self._work_out(input)
+            signal = self._signals[input] = self._calculate(input)
         return signal
 
     def feed(self, role: str, signal: Callable[[Input], Signal] | None) -> None:
@@ -107,7 +128,7 @@ class Circuit(World):
         self._feeds[role] = signal
         self._signals.clear()
 
-    def source_changed(self, source: "Source") -> None:
+    def source_changed(self, source: Outlet) -> None:
         self._signals.clear()
         if source.output is not None:
             for input in self.inputs:
@@ -119,7 +140,7 @@ class Circuit(World):
             if source.output is not None:
                 self._note_misapplication(source, source.output, input)
 
-    def overloads(self, source: "Source") -> bool:
+    def overloads(self, source: Outlet) -> bool:
         """Whether a current meets open terminals, or a voltage a meter's shunt or more load than it may drive."""
         output = source.output
         if output is None or not output.value:
@@ -153,27 +174,21 @@ class Circuit(World):
         if query["of"] == "source-error":
             source = self.source(query["role"])
             return source.reported(query["output"]) - source.true_output(query["output"])
-        meter, setting = self.meter(query["role"]), query["setting"]
-        value: float = query["value"]
-        span = meter.range_for(setting.function, abs(value)) if setting.range is None else setting.range
-        shown = meter.indication(setting.function, span, value, setting.frequency, value)
-        if query.get("zeroed"):
-            shown -= meter.indication(setting.function, span, 0.0, setting.frequency, 0.0)
-        return shown - value
+        return self.meter(query["role"]).true_error(query["setting"], query["value"], zeroed=bool(query.get("zeroed")))
 
-    def meter(self, role: str) -> "Meter":
-        meter: Meter | None = getattr(self.bench.device(role), "meter", None)
+    def meter(self, role: str) -> Input:
+        meter: Input | None = getattr(self.bench.device(role), "meter", None)
         if meter is None:
             raise InputError(f"the simulated {self.bench.bench[role].label} is not a meter")
         return meter
 
-    def source(self, role: str) -> "Source":
-        source: Source | None = getattr(self.bench.device(role), "source", None)
+    def source(self, role: str) -> Outlet:
+        source: Outlet | None = getattr(self.bench.device(role), "source", None)
         if source is None:
             raise InputError(f"the simulated {self.bench.bench[role].label} is not a source")
         return source
 
-    def _work_out(self, input: Input) -> Signal:
+    def _calculate(self, input: Input) -> Signal:
         is_ohms = family(input.function) == "ohm"
         if input.shorted:
             return Signal(0.0, 0.0, 0.0, None)
@@ -202,10 +217,10 @@ class Circuit(World):
         nothing = math.inf if is_ohms else 0.0
         return Signal(nothing, nothing, 0.0, None)
 
-    def _conductance(self, source: "Source", output: Output) -> float:
+    def _conductance(self, source: Outlet, output: Output) -> float:
         return sum(1 / load.resistance for load in self._loads(source, output)) if source.resistance else 0.0
 
-    def _load_current(self, source: "Source", output: Output) -> float:
+    def _load_current(self, source: Outlet, output: Output) -> float:
         admittance = 0j
         for load in self._loads(source, output):
             row = self._row(load) if output.frequency else None
@@ -215,7 +230,7 @@ class Circuit(World):
             )
         return abs(output.value * admittance)
 
-    def _loads(self, source: "Source", output: Output) -> list[Input]:
+    def _loads(self, source: Outlet, output: Output) -> list[Input]:
         inputs = (each for each in self.inputs if each.function in _VOLTAGE and not each.shorted and not each.elsewhere)
         return [each for each in inputs if self._polarity(source, output, each)]
 
@@ -225,7 +240,7 @@ class Circuit(World):
         rows = sheet.specs.get(input.function, ()) if sheet else ()
         return next((row for row in rows if same(row.range, input.range)), None)
 
-    def _lead_resistance(self, source: "Source", output: Output, input: Input) -> float:
+    def _lead_resistance(self, source: Outlet, output: Output, input: Input) -> float:
         """Infinite where a sense lead is missing."""
         hookup, four_wire = self.hookup, input.function == "ohm4"
         if hookup is not None and input.terminals is not None:
@@ -236,7 +251,7 @@ class Circuit(World):
                 return math.inf
         return 0.0 if four_wire or output.compensation != "none" else self.keys.resistance
 
-    def _polarity(self, source: "Source", output: Output, input: Input) -> int:
+    def _polarity(self, source: Outlet, output: Output, input: Input) -> int:
         if self.hookup is None:
             return 1 if input.role != source.role else 0
         key = (source, source.terminals, output.function, input, input.terminals, input.function)
@@ -244,7 +259,7 @@ class Circuit(World):
             self._polarities[key] = self._trace_leads(self.hookup, source, output, input)
         return self._polarities[key]
 
-    def _trace_leads(self, hookup: Hookup, source: "Source", output: Output, input: Input) -> int:
+    def _trace_leads(self, hookup: Hookup, source: Outlet, output: Output, input: Input) -> int:
         if input.terminals is None:
             return int(wiring.reaches(hookup, source.role, source.terminals, input.role))
         in_series = self._shunts(input.role) if output.function in _CURRENT else ()
@@ -257,22 +272,20 @@ class Circuit(World):
     def _shunts(self, but: str | None) -> tuple[tuple[str, wiring.Pair], ...]:
         """The meters' current inputs, which conduct whatever function is selected."""
         roles = tuple(each.role for each in self.inputs if each.role != but and each.role not in self.sources)
-        key = ("", "shunts", roles)
-        if key not in self.bench.memo:
-            sheets = [(role, sheet) for role in roles if (sheet := self.bench.bench[role].datasheet)]
-            self.bench.memo[key] = tuple(
-                {
-                    (role, spec.terminals): None
-                    for role, sheet in sheets
-                    for function in _CURRENT
-                    for spec in sheet.specs.get(function, ())
-                    if spec.terminals != sheet.terminal_pair("voltage")
-                }
-            )
-        shunts: tuple[tuple[str, wiring.Pair], ...] = self.bench.memo[key]
-        return shunts
+        return self.bench.memo.call("", self._current_terminals, roles)
 
-    def _note_misapplication(self, source: "Source", output: Output, input: Input) -> None:
+    def _current_terminals(self, roles: tuple[str, ...]) -> tuple[tuple[str, wiring.Pair], ...]:
+        sheets = [(role, sheet) for role in roles if (sheet := self.bench.bench[role].datasheet)]
+        pairs = (
+            (role, spec.terminals)
+            for role, sheet in sheets
+            for function in _CURRENT
+            for spec in sheet.specs.get(function, ())
+            if spec.terminals != sheet.terminal_pair("voltage")
+        )
+        return tuple(dict.fromkeys(pairs))
+
+    def _note_misapplication(self, source: Outlet, output: Output, input: Input) -> None:
         suits = family(input.function) == family(output.function) and abs(output.value) <= input.limit
         if suits or not input.function or input.shorted or input.role == source.role:
             return

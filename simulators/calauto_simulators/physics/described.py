@@ -3,9 +3,8 @@
 import math
 import random
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from pydantic import Field
 
@@ -17,14 +16,11 @@ from calauto.instruments.interfaces import Output, Setting
 from calauto.instruments.models.datasheet import same
 from calauto.quantities import convert, to_amount
 from calauto.uncertainty import Model
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.keys import unknown
 from calauto_simulators.core.world import World
-from calauto_simulators.physics.circuit import Circuit, Input, Signal
+from calauto_simulators.physics.circuit import Circuit, Input, Outlet, Signal
 from calauto_simulators.physics.imperfections import Imperfections
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
-    from calauto_simulators.physics.source import Source
 
 _Term = Mapping[str, Any]
 """An input: name, origin, role, part, function, unit, value, formula, frequency, range, and whether `direct`."""
@@ -38,17 +34,6 @@ class _DescribedKeys(FileModel):
     )
 
 
-@dataclass
-class _Converter:
-    """As much of a source as a meter looks at: the far side of a shunt or a divider."""
-
-    output: Output
-    time_constant: float = 0.0
-
-    def noise(self) -> float:
-        return 0.0
-
-
 class Described(World):
     """The deed `present` gives the input named `read` its true value. The query `model-error` puts the true value
     of every standard, and the noise-free indication of the item, through the `model`. Both list all the `inputs`.
@@ -60,7 +45,7 @@ class Described(World):
     queries = ("model-error",)
     keys: _DescribedKeys
 
-    def __init__(self, bench: "SimulatedBench", keys: _DescribedKeys) -> None:
+    def __init__(self, bench: BenchContext, keys: _DescribedKeys) -> None:
         super().__init__(bench, keys)
         self._shown: dict[str, tuple[_Term, Sequence[_Term]]] = {}
         self._noise: random.Random = bench.random("described", "noise")
@@ -142,9 +127,9 @@ class Described(World):
             nothing = math.inf if term["unit"] == "ohm" else 0.0
             return Signal(nothing, nothing, 0.0, None)
         value = self._truth(terms, sources[0].output if sources else None)[term["name"]]
-        return Signal(value, value, 0.0, cast("Source", _Converter(_output(term))))
+        return Signal(value, value, 0.0, Outlet(term["role"], _output(term)))
 
-    def _source(self, term: _Term) -> "Source":
+    def _source(self, term: _Term) -> Outlet:
         return self.bench.world(Circuit).source(term["role"])
 
     def _correction(self, term: _Term) -> float:

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -15,12 +15,9 @@ from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.defects import Where
 from calauto.instruments.models.datasheet import AC_FUNCTIONS, Spec, same
 from calauto.quantities import format_quantity, to_amount, to_unit
-from calauto_simulators.core.device import DeviceKeys
+from calauto_simulators.core.device import BenchContext, DeviceKeys
 from calauto_simulators.core.keys import Seconds, Share, in_unit, unknown
 from calauto_simulators.physics.room import Room
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 # A healthy unit uses at most this share of each term of its limit. With a standard four times better, that keeps
 # nearly every measured error under the half of the limit at which a meter is adjusted.
@@ -115,7 +112,7 @@ def family(function: str) -> str:
 class Imperfections:
     """`sign` is +1 for a source and -1 for a meter: a correction is true value less setting, or less indication."""
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: ElectricalKeys, sign: int) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: ElectricalKeys, sign: int) -> None:
         self._bench = bench
         self._member = member
         self._keys = keys
@@ -129,11 +126,7 @@ class Imperfections:
 
     def site(self, function: str, range: float, frequency: float | None) -> Site | None:
         """None where the datasheet lacks the function. Outside its rows, the nearest one stands in."""
-        key = (self._member.role, "site", function, range, frequency)
-        if key not in self._bench.memo:
-            self._bench.memo[key] = self._find_site(function, range, frequency)
-        site: Site | None = self._bench.memo[key]
-        return site
+        return self._bench.memo.call(self._member.role, self._find_site, function, range, frequency)
 
     def error(self, site: Site, value: float, frequency: float | None, nominal: float | None = None) -> float:
         """The settled error at `value`. `nominal` is the certified point that `value` stands for, if there is one."""
@@ -151,7 +144,8 @@ class Imperfections:
             error += band.normal * _signed_limit(site, value) / self._population_k
         elif self._style == "certified":
             error += _signed_limit(site, value) * (band.normal / spec.k if spec.k else band.gain)
-            correction, u = self._certified(spec, value if nominal is None else nominal, frequency)
+            at = value if nominal is None else nominal
+            correction, u = self._bench.memo.call(self._member.role, self._certified, spec, at, frequency)
             error += self._sign * correction + band.certificate * u
         else:
             own = self._drawn(spec, None) if spec.band else band
@@ -187,14 +181,8 @@ class Imperfections:
 
     def _certified(self, spec: Spec, nominal: float, frequency: float | None) -> tuple[float, float]:
         certificate = self._member.certificate
-        if certificate is None:
-            return 0.0, 0.0
-        key = (self._member.role, "certified", spec, nominal, frequency)
-        if key not in self._bench.memo:
-            point = certificate.near(self._member.sheet, spec, nominal, frequency)
-            self._bench.memo[key] = (0.0, 0.0) if point is None else (point.correction, point.u)
-        found: tuple[float, float] = self._bench.memo[key]
-        return found
+        point = certificate.near(self._member.sheet, spec, nominal, frequency) if certificate else None
+        return (0.0, 0.0) if point is None else (point.correction, point.u)
 
     def _find_site(self, function: str, range: float, frequency: float | None) -> Site | None:
         functions = self._member.datasheet.specs if self._member.datasheet else {}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -12,14 +12,11 @@ from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.defects import Where
 from calauto.instruments.interfaces import Setting
 from calauto.quantities import convert
-from calauto_simulators.core.device import Device, DeviceKeys
+from calauto_simulators.core.device import BenchContext, Device, DeviceKeys
 from calauto_simulators.core.keys import Share, in_unit
 from calauto_simulators.core.witness import TrueReading
 from calauto_simulators.core.world import World
 from calauto_simulators.physics.room import Room
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
 
 _Length = Annotated[float, in_unit("mm")]
 _Spread = Annotated[float, in_unit("mm", signed=False)]
@@ -30,7 +27,7 @@ _REFERENCE_TEMPERATURE = 20.0  # ISO 1
 _HEALTHY_SHARE = 0.2
 
 
-class _ArtefactKeys(DeviceKeys):
+class ArtefactKeys(DeviceKeys):
     """The `simulation:` keys of a part or a set of blocks. Each size draws its own numbers."""
 
     deviation: _Length = Field(0.0, description="From the nominal size at 20 degC, or from the certified one.")
@@ -62,8 +59,8 @@ class ProbeKeys(DeviceKeys):
     expansion: _PerKelvin = Field(_STEEL, description="Of its scale.")
 
 
-class _Artefact(Device):
-    Keys = _ArtefactKeys
+class Artefact(Device):
+    Keys = ArtefactKeys
     buses = ()
 
 
@@ -138,11 +135,11 @@ class Probe:
         return value
 
 
-class _ReadByEye(Device):
+class ManualReadout(Device):
     Keys = ProbeKeys
     buses = ()
 
-    def __init__(self, bench: "SimulatedBench", member: BenchInstrument, keys: Any) -> None:
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         super().__init__(bench, member, keys)
         self.probe = Probe(self)
 
@@ -161,17 +158,9 @@ class Lengths(World):
     deeds = ("touch",)
     queries = ("size-deviation", "readout-error")
 
-    def __init__(self, bench: "SimulatedBench", keys: Any) -> None:
+    def __init__(self, bench: BenchContext, keys: Any) -> None:
         super().__init__(bench, keys)
         self._tolerances: dict[tuple[str, float], Sequence[float | None]] = {}
-
-    @classmethod
-    def manual_device(cls, member: BenchInstrument) -> type[Device] | None:
-        specs = member.datasheet.specs if member.datasheet else {}
-        if specs.keys() == {"length"}:
-            return _ReadByEye if any(row.resolution for row in specs["length"]) else _Artefact
-        own_keys = _ArtefactKeys.model_fields.keys() - DeviceKeys.model_fields.keys() - {"in_tolerance_probability"}
-        return _Artefact if not specs and own_keys & member.entry.simulation.keys() else None
 
     def perform(self, action: Action) -> None:
         sizes: Sequence[float] = action.get("sizes", ())
@@ -201,12 +190,12 @@ class Lengths(World):
     def _drawn(self, role: str, size: float) -> tuple[float, float, float]:
         """Its deviation at 20 degC, its coefficient, and how much warmer than the room it is."""
         device = self.bench.devices.get(role)
-        if isinstance(device, _Artefact):
+        if isinstance(device, Artefact):
             keys = device.keys
         else:
             # Nothing in its entry marked it as a length, so it was built as any other thing worked by hand.
             share = getattr(device.keys, "in_tolerance_probability", None) if device else None
-            keys = _ArtefactKeys(in_tolerance_probability=share)
+            keys = ArtefactKeys(in_tolerance_probability=share)
         draw = self.bench.random(role, "size", float(size))
         middle, spread = 0.0, keys.spread
         limits = [limit for limit in self._tolerances.get((role, size), ()) if limit is not None]

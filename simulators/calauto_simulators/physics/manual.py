@@ -2,22 +2,30 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 from calauto.dialogue import Action
 from calauto.errors import InputError
+from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Setting
 from calauto.quantities import convert
-from calauto_simulators.core.device import Device
+from calauto_simulators.core.device import BenchContext, Device
+from calauto_simulators.physics.channel import Channels
+from calauto_simulators.physics.channel_keys import InstrumentKeys
 from calauto_simulators.physics.circuit import Signal
 from calauto_simulators.physics.described import Described
 from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems
+from calauto_simulators.physics.length import Artefact, ArtefactKeys, ManualReadout
 from calauto_simulators.physics.meter import Meter, ranges_of
 from calauto_simulators.physics.room import Room
 from calauto_simulators.physics.source import Source
 from calauto_simulators.physics.stimuli import Stimuli, direct_setting
 
+_CHANNEL_KEYS = {"senses", "span", "sensor", "converter", "timer"}
+_ARTEFACT_KEYS = ArtefactKeys.model_fields.keys() - ElectricalKeys.model_fields.keys()
 
-class HandWorked(Device):
+
+class ManualMeterOrSource(Device):
     """A meter or a source: what is done with it shows which."""
 
     Keys = ElectricalKeys
@@ -108,3 +116,38 @@ class HandWorked(Device):
 
     def _is_sourced(self, function: str) -> bool:
         return any(output.function == function for output in self.witness.live.values())
+
+
+class DisplayedChannels(Device):
+    """Measuring channels with no link, whose readings a person copies from a display."""
+
+    Keys = InstrumentKeys
+    buses = ()
+
+    def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
+        super().__init__(bench, member, keys)
+        self.inputs = Channels(self)
+
+    def perform(self, action: Action) -> None:
+        if action["do"] != "dial":
+            super().perform(action)
+
+    def display(self, setting: Setting) -> str:
+        channel = self.inputs[setting.channels[0] if setting.channels else ""]
+        if setting.function not in ("code", "count", "value"):
+            channel.select(setting.function, setting.range)
+        return f"{channel.sample():.12g} {setting.unit}".strip()
+
+
+MANUAL_DEVICES = (ManualMeterOrSource, DisplayedChannels, ManualReadout, Artefact)
+"""Every class that `manual_device` gives."""
+
+
+def manual_device(member: BenchInstrument) -> type[Device]:
+    """The simulator of a `driver: manual` instrument, going by its role, datasheet and `simulation:` keys."""
+    specs, keys = member.datasheet.specs if member.datasheet else {}, member.entry.simulation.keys()
+    if member.role == "adc" and (member.datasheet is None or _CHANNEL_KEYS & keys):
+        return DisplayedChannels
+    if specs.keys() == {"length"}:
+        return ManualReadout if any(row.resolution for row in specs["length"]) else Artefact
+    return Artefact if not specs and _ARTEFACT_KEYS & keys else ManualMeterOrSource

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
 
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.defects import Where
+from calauto.instruments.interfaces import Setting
 from calauto.instruments.models.datasheet import AC_FUNCTIONS
 from calauto.quantities import convert, display_unit
+from calauto_simulators.core.device import Device
 from calauto_simulators.core.witness import Adjustment, TrueReading
 from calauto_simulators.physics.circuit import Circuit, Input, Signal
 from calauto_simulators.physics.imperfections import Imperfections, family
-
-if TYPE_CHECKING:
-    from calauto_simulators.core.device import Device
 
 Ranges = Mapping[str, Mapping[float, float]]
 """For each function, its ranges from the lowest, each with the most that it reads."""
@@ -45,7 +43,7 @@ def over_range(*ranges: float, top: float | None = None) -> dict[float, float]:
 
 
 class Meter(Input):
-    def __init__(self, device: "Device", ranges: Ranges) -> None:
+    def __init__(self, device: Device, ranges: Ranges) -> None:
         super().__init__(device.role)
         self.ranges = ranges
         self.autorange = True
@@ -113,6 +111,13 @@ class Meter(Input):
         if not self.trims and not self.zeros:
             return raw
         return (raw - self.zeros.get((function, range), 0.0)) * self.trims.get((family(function), range), 1.0)
+
+    def true_error(self, setting: Setting, value: float, *, zeroed: bool) -> float:
+        span = self.range_for(setting.function, abs(value)) if setting.range is None else setting.range
+        shown = self.indication(setting.function, span, value, setting.frequency, value)
+        if zeroed:
+            shown -= self.indication(setting.function, span, 0.0, setting.frequency, 0.0)
+        return shown - value
 
     def sample(
         self, *, cycles: float = 10.0, time_constant: float = 0.0, step: float = 0.0, null: float = 0.0

@@ -1,36 +1,28 @@
 """The physics of a calibrator, whatever protocol it speaks."""
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from calauto.instruments.interfaces import Output
 from calauto.instruments.models.datasheet import Spec
 from calauto.quantities import to_unit
-from calauto_simulators.physics.circuit import Circuit
+from calauto_simulators.core.device import Device
+from calauto_simulators.physics.circuit import Circuit, Outlet
 from calauto_simulators.physics.imperfections import Imperfections, Site, family
 from calauto_simulators.physics.wiring import Pair
-
-if TYPE_CHECKING:
-    from calauto_simulators.core.device import Device
 
 _TIME_CONSTANTS_TO_SETTLE = 18  # leaves 0.015 ppm of a step
 _NOISE_SHARE_OF_LIMIT = 0.01
 _HEALTHY_SHARE = 0.07  # of the limit, as for a healthy unit's other errors
 
 
-class Source:
-    def __init__(self, device: "Device") -> None:
-        self.role = device.role
-        self.output: Output | None = None
-        """None in standby."""
-        self.value = self.previous = self.since = self.time_constant = self.resistance = 0.0
+class Source(Outlet):
+    """A calibrator's output stage, with the errors, noise and settling that its datasheet and certificate give."""
+
+    def __init__(self, device: Device) -> None:
+        super().__init__(device.role)
         self.settled_at = 0.0
-        self.terminals = self.sense = ("", "")
         self.resistor_offsets: dict[float, float] = {}
         """For fixed resistors: by how much the value that it reports is above the nominal one."""
-        self.noise: Callable[[], float] = float
-        """Gives the output's deviation at one moment."""
         self._strays: dict[float, float] = {}
         self._device = device
         self._circuit = device.bench.world(Circuit)
@@ -38,12 +30,10 @@ class Source:
         self._errors = Imperfections(device.bench, device.member, device.keys, +1)
 
     def reported(self, output: Output) -> float:
-        """The value that the calibrator says that it gives."""
         is_resistor = self.resistor_offsets and family(output.function) == "ohm"
         return output.value + (self.resistor_offsets.get(output.value, 0.0) if is_resistor else 0.0)
 
     def true_output(self, output: Output) -> float:
-        """Settled and unloaded."""
         site, value = self._site_of(output), self.reported(output)
         return value if site is None else value + self._errors.error(site, value, output.frequency, output.value)
 
@@ -52,12 +42,10 @@ class Source:
         return None if site is None else site.spec.limit(output.value)
 
     def most_current(self, output: Output) -> float:
-        """What a voltage output may supply before it trips."""
         site = self._site_of(output)
         return to_unit(site.spec.row.load_current, "A") if site and site.spec.row.load_current else math.inf
 
     def error_at_current(self, output: Output, function: str, current: float | None) -> float:
-        """What a meter's test current adds to a resistance: stray voltages in the source, over that current."""
         member, keys = self._device.member, self._device.keys
         spec = member.datasheet.find(function, output.value) if member.datasheet and current else None
         if spec is None or current is None or keys.errors == "none":
@@ -102,12 +90,11 @@ class Source:
         return self._circuit.overloads(self)
 
     def _site_of(self, output: Output) -> Site | None:
-        memo, key = self._device.bench.memo, (self.role, "output", output.function, output.value, output.frequency)
-        if key not in memo:
-            spec = self._row(output)
-            memo[key] = spec and self._errors.site(spec.function, spec.range, output.frequency)
-        site: Site | None = memo[key]
-        return site
+        return self._device.bench.memo.call(self.role, self._find_site, output.function, output.value, output.frequency)
+
+    def _find_site(self, function: str, value: float, frequency: float | None) -> Site | None:
+        spec = self._row(Output(function, value, frequency))
+        return None if spec is None else self._errors.site(spec.function, spec.range, frequency)
 
     def _row(self, output: Output) -> Spec | None:
         sheet = self._device.member.datasheet

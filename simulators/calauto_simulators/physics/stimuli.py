@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from calauto.dialogue import Action
 from calauto.errors import InputError
@@ -10,16 +10,10 @@ from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Output, Setting
 from calauto.instruments.models.datasheet import FUNCTION_UNITS, same
 from calauto.quantities import convert, unit_info
+from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.witness import FiredFault, SourceChange
 from calauto_simulators.core.world import World
-from calauto_simulators.physics.circuit import Circuit, Signal
-
-if TYPE_CHECKING:
-    from calauto_simulators.bench import SimulatedBench
-    from calauto_simulators.core.device import Device
-    from calauto_simulators.physics.source import Source
-
-_CHANNEL_KEYS = {"senses", "span", "sensor", "converter", "timer"}
+from calauto_simulators.physics.circuit import Circuit, Outlet, Signal
 
 
 def direct_setting(member: BenchInstrument, setting: Setting, stimulus: str, unit: str) -> Setting | None:
@@ -47,7 +41,7 @@ class Stimuli(World):
     deeds = ("apply",)
     queries = ("channel-error",)
 
-    def __init__(self, bench: "SimulatedBench", keys: Any) -> None:
+    def __init__(self, bench: BenchContext, keys: Any) -> None:
         super().__init__(bench, keys)
         self.applied: dict[str, tuple[float, str]] = {}
         """By function, the true value and unit of what an operator has applied."""
@@ -57,18 +51,10 @@ class Stimuli(World):
         self._rising: dict[str, bool] = {}
         bench.recorder.listeners.append(self._follow)
 
-    @classmethod
-    def manual_device(cls, member: BenchInstrument) -> "type[Device] | None":
-        if member.role != "adc" or (member.datasheet and not _CHANNEL_KEYS & member.entry.simulation.keys()):
-            return None
-        from calauto_simulators.physics.manual_channel import DisplayedChannels
-
-        return DisplayedChannels
-
     def is_rising(self, function: str) -> bool:
         return self._rising.get(function, False)
 
-    def true_frequency(self, source: "Source") -> float:
+    def true_frequency(self, source: Outlet) -> float:
         assert source.output is not None
         return source.true_output(Output("frequency", source.output.frequency or 0.0))
 
