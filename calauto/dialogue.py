@@ -8,13 +8,18 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from calauto.errors import RunStopped
+from calauto.messages import Message
+
+_BY_OPERATOR = Message("stop.by-operator", "stopped by the operator")
 
 Action = Mapping[str, Any]
-"""What a person physically does, as data, so that a simulation can do it instead. Its key `do` names the deed."""
+"""What a person physically does, as data, so that a simulation can do it instead. Its key `do` names the action."""
 
 
 @dataclass(frozen=True)
 class Lead:
+    """One lead, from a terminal of the role `source` to a terminal of the role `target`."""
+
     source: str
     source_terminal: str
     target: str
@@ -32,7 +37,7 @@ class Hookup:
 
 @dataclass(frozen=True)
 class Prompt:
-    """Something to do or to agree to. Declining stops the run, except for `check` and `override`.
+    """Something for the operator to do or to agree to. Declining stops the run, except for `check` and `override`.
 
     A `check` is an inspection step, where no means that it failed. An `override` accepts something that looks wrong,
     so only a person who has read it may agree: `--yes` does not.
@@ -46,7 +51,7 @@ class Prompt:
 
 @dataclass(frozen=True)
 class Question:
-    """Something to type. `problem` says why the last answer was not taken.
+    """Something for the operator to type. `problem` says why the last answer was not taken.
 
     An `optional` one may be left empty. A `review` offers to change what was typed, and `--yes` leaves it empty.
     `subject` says which display a `reading` comes from, for a simulation.
@@ -83,7 +88,10 @@ class Notice:
 
 
 class Operator(ABC):
-    """`confirm` and `ask` block. They raise `RunStopped` once `stop` has been called."""
+    """The person at the bench, as a run sees them. A front end implements `confirm`, `ask` and `notify`.
+
+    `name` goes on the record. `confirm` and `ask` block, and raise `RunStopped` once `stop` has been called.
+    """
 
     confirms_unread = False
     """True where prompts are agreed to without a person seeing them. The record says so."""
@@ -97,19 +105,21 @@ class Operator(ABC):
         self._on_stop: list[Callable[[], None]] = []
 
     @abstractmethod
-    def confirm(self, prompt: Prompt) -> bool: ...
+    def confirm(self, prompt: Prompt) -> bool:
+        """Show a prompt, and return whether the operator agrees."""
 
     @abstractmethod
-    def ask(self, question: Question) -> str: ...
+    def ask(self, question: Question) -> str:
+        """Show a question, and return what the operator types."""
 
     @abstractmethod
     def notify(self, notice: Notice) -> None:
-        """May be called from any thread."""
+        """Show progress. It may be called from any thread."""
 
     def imagine(self, action: Action) -> None:  # noqa: B027
-        """Something that goes without saying at a real bench, and that a simulated one must be told."""
+        """Tell a simulated bench of an action that goes without saying at a real one. Other operators ignore it."""
 
-    def stop(self, reason: str = "stopped by the operator") -> None:
+    def stop(self, reason: str = _BY_OPERATOR) -> None:
         """Put the sources in standby now and end the run at its next step. Call it from another thread."""
         self._stop_reason = self._stop_reason or reason
         self.stopping.set()
@@ -117,11 +127,13 @@ class Operator(ABC):
             callback()
 
     def raise_if_stopping(self) -> None:
+        """Raise `RunStopped` if `stop` has been called."""
         if self.stopping.is_set():
             raise RunStopped(self._stop_reason)
 
     @contextmanager
     def on_stop(self, callback: Callable[[], None]) -> Iterator[None]:
+        """Have `stop` call `callback` for as long as the `with` block lasts."""
         self._on_stop.append(callback)
         try:
             yield

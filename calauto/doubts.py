@@ -6,11 +6,14 @@ reason are then a deviation, on record and on the certificate.
 
 from dataclasses import dataclass
 
+from calauto.messages import Message
+
 
 @dataclass(frozen=True)
 class Doubt:
-    """`text` says what was found, as a clause that can stand on a certificate. `remedy` says what to write instead.
+    """Something in the files that looks like a slip. Pre-flight refuses the run unless its `kind` is under `accept:`.
 
+    `text` says what was found, as a clause that can stand on a certificate. `remedy` says what to write instead.
     A doubt about one instrument has its `role`, and is accepted under that instrument in the bench file. Any other is
     accepted in the procedure. Doubts that differ only in `where`, such as a point's title, are reported together.
     """
@@ -23,4 +26,6 @@ class Doubt:
 
 
 def as_deviation(found: str, reason: str) -> str:
-    return f"{found[0].upper()}{found[1:]}. Accepted: {reason.strip().rstrip('.')}."
+    """An accepted doubt as a certificate prints it. `found` is kept beside its capitalised form, for translation."""
+    sentence, reason = found[0].upper() + found[1:], reason.strip().rstrip(".")
+    return Message("doubt.accepted", "{sentence}. Accepted: {reason}.", sentence=sentence, found=found, reason=reason)

@@ -11,7 +11,7 @@ class CalautoError(Exception):
 
 
 class InputError(CalautoError, ValueError):
-    """Bad input. A reader that knows the file and the place adds them with `at`."""
+    """Bad input, with its `cause` and, where known, its `file` and the `place` in it. A reader adds those with `at`."""
 
     def __init__(self, cause: str, *, file: str | PathLike[str] | None = None, place: str | None = None) -> None:
         super().__init__(cause)
@@ -29,7 +29,7 @@ class InputError(CalautoError, ValueError):
 
 
 class PreflightError(InputError):
-    """The run was refused before anything was energised. `alarms` are the problems that say a source may be live."""
+    """A run's refusal before anything was energised. Of its `problems`, `alarms` say that a source may be live."""
 
     def __init__(self, problems: Sequence[str], *, alarms: Sequence[str] = ()) -> None:
         listed = "".join(f"\n  - {problem}" for problem in problems)
@@ -39,6 +39,7 @@ class PreflightError(InputError):
 
     @property
     def source_may_be_live(self) -> bool:
+        """Whether a source could not be confirmed to be in standby."""
         return bool(self.alarms)
 
 

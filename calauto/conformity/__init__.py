@@ -1,4 +1,4 @@
-"""Decision rules and their risks. Pure; scipy is imported only by the rules that solve for a risk."""
+"""Decision rules and their risks. scipy is imported only for finite degrees of freedom, and to solve for a risk."""
 
 from calauto.conformity.priors import Prior
 from calauto.conformity.risk import (

@@ -17,7 +17,7 @@ PriorShape = Literal["normal", "rectangular", "gamma", "lognormal"]
 
 @dataclass(frozen=True, slots=True)
 class Prior:
-    """A population, by its mean and standard deviation. Gamma and log-normal ones start at zero."""
+    """The distribution of a population's true values, by its mean and sd. Gamma and log-normal ones start at zero."""
 
     distribution: PriorShape
     mean: float
@@ -36,14 +36,17 @@ class Prior:
 
     @classmethod
     def normal(cls, mean: float, sd: float) -> "Prior":
+        """A normal population with this mean and standard deviation."""
         return cls("normal", mean, sd)
 
     @classmethod
     def rectangular(cls, lower: float, upper: float) -> "Prior":
+        """A population spread evenly from `lower` to `upper`."""
         return cls("rectangular", (lower + upper) / 2, (upper - lower) / math.sqrt(12))
 
     @classmethod
     def gamma(cls, shape: float, scale: float) -> "Prior":
+        """A gamma population with this shape and scale."""
         if not (shape > 0 and scale > 0):
             raise InputError("a gamma prior needs a positive shape and scale")
         return cls("gamma", shape * scale, math.sqrt(shape) * scale)
@@ -70,6 +73,7 @@ class Prior:
         return cls("normal", tolerance.centre, sd * math.sqrt(1 - (observed_with / sd) ** 2))
 
     def cdf(self, x: "ArrayLike") -> "NDArray[np.float64]":
+        """The share of the population at or below each `x`."""
         import numpy as np
         from scipy import special
 
@@ -86,6 +90,7 @@ class Prior:
             return np.asarray(special.ndtr((np.log(relative) + variance / 2) / math.sqrt(variance)))
 
     def quantile(self, probability: "ArrayLike") -> "NDArray[np.float64]":
+        """The value below which each share `probability` of the population lies."""
         import numpy as np
         from scipy import special
 

@@ -19,7 +19,7 @@ _ROUNDING = 1e-15
 
 @dataclass(frozen=True, slots=True)
 class Risk:
-    """Shares of all the items measured, except `conditional_false_accept`, which is a share of those accepted."""
+    """Global risks, as shares of all the items measured. `conditional_false_accept` is a share of those accepted."""
 
     false_accept: float
     false_reject: float
@@ -29,7 +29,15 @@ class Risk:
 
 
 def global_risk(prior: Prior, u: float, tolerance: Tolerance, acceptance: Tolerance | None) -> Risk:
-    """The risks of measuring a population with normal errors (JCGM 106, 9.5.2). None accepts nothing."""
+    """The risks of measuring a population with normal errors (JCGM 106, 9.5.2).
+
+    `u` is the measurement's standard uncertainty. `acceptance` is the values that pass; None accepts nothing.
+    The resistors of JCGM 106, 9.5.3, have a consumer's risk of 1 % and a producer's risk of 7 %:
+
+    >>> risk = global_risk(Prior.normal(1500, 0.12), 0.04, Tolerance(1499.8, 1500.2), Tolerance(1499.82, 1500.18))
+    >>> round(risk.false_accept, 2), round(risk.false_reject, 2)
+    (0.01, 0.07)
+    """
     _check_uncertainty(u)
     in_tolerance = _share_within(prior, *tolerance.bounds)
     if acceptance is None:
@@ -92,7 +100,11 @@ def guard_band_for_specific_risk(
 ) -> float | None:
     """The guard band at whose limit an item is out of tolerance with probability `risk`, counting both tails.
 
-    None means that even an item measured at the centre is too likely to be out.
+    `u` is the standard uncertainty, with `dof` degrees of freedom. None means that even an item measured at the centre
+    is too likely to be out.
+
+    >>> round(guard_band_for_specific_risk(1.0, Tolerance(None, 10), risk=0.025), 2)
+    1.96
     """
     check_risk(risk)
     conformance_probability(0.0, u, tolerance, dof)  # refuses a bad u or dof

@@ -5,10 +5,12 @@ import sys
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
+from calauto.conformity import wording
 from calauto.conformity.priors import Prior
 from calauto.conformity.risk import check_risk, guard_band_for_global_risk, guard_band_for_specific_risk
 from calauto.conformity.tolerance import Tolerance, conformance_probability
 from calauto.errors import InputError
+from calauto.messages import joined
 
 RuleName = Literal[
     "simple", "guard-band", "ilac-g8", "four-state", "rss", "managed", "z540.3", "specific-risk", "global-risk"
@@ -48,6 +50,7 @@ class Judgement:
 
     @property
     def has_acceptance_zone(self) -> bool:
+        """Whether any value could have passed."""
         return self.acceptance_lower is not None or self.acceptance_upper is not None
 
     @property
@@ -58,6 +61,7 @@ class Judgement:
         return 1 - self.probability if self.conformity in ("pass", "conditional-pass") else self.probability
 
     def to_json(self) -> dict[str, Any]:
+        """Its fields and properties as plain JSON."""
         return {
             "conformity": self.conformity,
             "has_acceptance_zone": self.has_acceptance_zone,
@@ -138,13 +142,12 @@ class Rule:
         """
         dof = math.inf if dof is None else dof
         if not (math.isfinite(value) and math.isfinite(U) and math.isfinite(u)) or math.isnan(dof):
-            note = "The value or its uncertainty is not a finite number, so it cannot pass."
-            return Judgement("fail", None, None, None, None, None, (note,))
+            return Judgement("fail", None, None, None, None, None, (wording.NOT_FINITE,))
         probability = conformance_probability(value, u, tolerance, dof)
         band, notes = self.guard_band(U, tolerance, u=u, dof=dof)
         zone = None if band is None else tolerance.narrowed(band)
         if zone is None:
-            notes += ("The rule leaves no acceptance zone: no value can pass with this uncertainty and tolerance.",)
+            notes += (wording.NO_ZONE,)
 
         lower, upper = tolerance.bounds
         beyond = max(lower - value, value - upper)
@@ -173,9 +176,9 @@ class Rule:
         half_width = tolerance.half_width
         if self.min_tur is not None:
             if half_width is None:
-                return None, (f"The rule needs a TUR of {self.min_tur:g}, and a one-sided tolerance has no TUR.",)
+                return None, (wording.needs_tur(self.min_tur, None),)
             if not _reaches(tolerance, U, self.min_tur):
-                return None, (f"The TUR, {half_width / U:.4g}, is below the {self.min_tur:g} that the rule needs.",)
+                return None, (wording.needs_tur(self.min_tur, half_width / U),)
         if self.name == "simple" or (U == 0 and u == 0):
             return 0.0, ()
         if self.name in _SETTINGS["factor"]:
@@ -187,7 +190,7 @@ class Rule:
         if self.name in ("z540.3", "global-risk"):
             return self._global_band(U, u, dof, tolerance)
         if half_width is None:
-            return U, ("A one-sided tolerance has no TUR, so the stricter guard band U was used.",)
+            return U, (wording.ONE_SIDED_USED_U,)
         if self.name == "managed":
             return _managed_band(half_width, U), ()
         if half_width <= U:
@@ -196,15 +199,10 @@ class Rule:
 
     def describe(self) -> str:
         """The rule in plain words, for a certificate (ISO/IEC 17025, 7.8.6.2 c)."""
-        words = self._acceptance_in_words()
-        if self.min_tur is not None:
-            words += f" Nothing passes unless the test uncertainty ratio is at least {self.min_tur:g}."
-        if self.four_state:
-            return words + (
-                " Otherwise a result within the tolerance is a conditional pass, one outside it by no more than the "
-                "guard band is a conditional fail, and one further out fails."
-            )
-        return words + " Any other result does not pass."
+        least = [] if self.min_tur is None else [wording.least_tur(self.min_tur)]
+        return joined(
+            [self._acceptance_in_words(), *least, wording.FOUR_STATES if self.four_state else wording.BINARY], " "
+        )
 
     @property
     def _factor(self) -> float:
@@ -239,65 +237,23 @@ class Rule:
         half_width = tolerance.half_width
         if half_width is None or self.prior is not None:
             # An item out of tolerance is then accepted less often than the target, whatever the population.
-            return guard_band_for_specific_risk(u, tolerance, self._risk, dof), (
-                f"No population fits this tolerance, so the specific risk was held to {_percent(self._risk)}.",
-            )
+            return guard_band_for_specific_risk(u, tolerance, self._risk, dof), (wording.no_population(self._risk),)
         # Z540.3, 5.3 b: where the risk cannot be estimated, a TUR of 4 stands in for it.
         return (0.0 if _reaches(tolerance, U, 4) else _managed_band(half_width, U)), ()
 
     def _acceptance_in_words(self) -> str:
-        risk = _percent(self._risk)
         if self.name == "simple" or self.factor == 0:
-            return (
-                "Simple acceptance (ILAC G8, no guard band): a result passes if it is within the tolerance. On a "
-                "limit, the probability of false acceptance is up to 50 %."
-            )
+            return wording.SIMPLE
         if self.name in _SETTINGS["factor"]:
-            band = "the expanded uncertainty U"
-            if abs(self._factor) != 1:
-                band = f"{abs(self._factor):g} times {band}"
-            if self._factor < 0:
-                return f"Guarded rejection (ILAC G8): a result passes if it is within the tolerance widened by {band}."
-            title = "Non-binary statement with a guard band" if self.four_state else "Guarded acceptance"
-            return f"{title} (ILAC G8): a result passes if it is inside the tolerance by at least {band}."
-        one_sided = " For a one-sided tolerance the guard band is U."
-        if self.name == "rss":
-            return (
-                "Root-sum-square guard band: a result passes if it is within sqrt(T^2 - U^2) of the centre of the "
-                "tolerance, where T is the tolerance's half-width and U the expanded uncertainty." + one_sided
-            )
-        managed = "M times the expanded uncertainty U, where M = 1.04 - exp(0.38 ln TUR - 0.54) and is not less than 0"
-        if self.name == "managed":
-            return (
-                f"Managed guard band (Dobbert): a result passes if it is inside the tolerance by at least {managed}. "
-                "This keeps the global probability of false acceptance under 2 %." + one_sided
-            )
+            return wording.guard_band(self._factor, four_state=self.four_state)
+        if self.name in ("rss", "managed"):
+            return wording.RSS if self.name == "rss" else wording.MANAGED
         if self.name == "specific-risk":
-            return (
-                "Specific risk (JCGM 106): a result passes if the probability that the true value is out of tolerance "
-                f"is at most {risk}."
-            )
+            return wording.specific_risk(self._risk)
         if self.in_tolerance is None and self.prior is None:
-            return (
-                "ANSI/NCSL Z540.3: at a test uncertainty ratio (TUR) of 4 or more, a result passes if it is within the "
-                f"tolerance. At a lower TUR it must be inside by at least {managed}, which keeps the unconditional "
-                "probability of false acceptance under 2 %. For a one-sided tolerance the specific risk is held to 2 %."
-            )
-        title = "ANSI/NCSL Z540.3" if self.name == "z540.3" else "Global risk (JCGM 106)"
-        among = "among the items accepted" if self.conditional else "among all items measured (unconditional)"
-        return (
-            f"{title}: a result passes if it is within acceptance limits, never wider than the tolerance, that hold "
-            f"the probability of false acceptance {among} to {risk}, {self._population_in_words()}."
-        )
-
-    def _population_in_words(self) -> str:
-        if self.prior is None:
-            return f"for a centred normal population of which {_percent(self.in_tolerance or 0.0)} is in tolerance"
-        scale = ", in multiples of the tolerance" if self.relative_prior else ""
-        return (
-            f"for a {self.prior.distribution} population with mean {self.prior.mean:.8g} and standard deviation "
-            f"{self.prior.sd:.6g}{scale}"
-        )
+            return wording.Z540_3
+        population = wording.population(self.prior, self.in_tolerance or 0.0, relative=self.relative_prior)
+        return wording.global_risk(self._risk, population, z540=self.name == "z540.3", conditional=self.conditional)
 
 
 def managed_multiplier(tur: float) -> float:
@@ -313,7 +269,3 @@ def _reaches(tolerance: Tolerance, U: float, tur: float) -> bool:
     """Whether the TUR is at least `tur`. Limits far from zero round the width: 10.1 - 9.9 is below 0.2 in binary."""
     lower, upper = tolerance.bounds
     return (upper - lower) / 2 + _ROUNDING * max(lower, -upper, 0.0) >= U * tur * (1 - 2 * _ROUNDING)
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.6g} %"

@@ -9,7 +9,11 @@ from calauto.uncertainty.student import upper_tail
 
 @dataclass(frozen=True, slots=True)
 class Tolerance:
-    """An interval of permitted values. None, or an infinity, leaves a side open."""
+    """An interval of permitted values, from `lower` to `upper`. None, or an infinity, leaves a side open.
+
+    >>> Tolerance.symmetric(2, centre=10).tur(U=0.5)
+    4.0
+    """
 
     lower: float | None
     upper: float | None
@@ -29,6 +33,7 @@ class Tolerance:
 
     @classmethod
     def symmetric(cls, half_width: float, centre: float = 0.0) -> "Tolerance":
+        """The tolerance of `half_width` on either side of `centre`."""
         if not 0 <= half_width < math.inf:
             raise InputError(f"a tolerance must be a finite amount that is not negative, not {half_width:.12g}")
         return cls(centre - half_width, centre + half_width)
@@ -40,15 +45,16 @@ class Tolerance:
 
     @property
     def half_width(self) -> float | None:
-        """None if one-sided."""
+        """Half the distance between the limits; None if one-sided."""
         return None if self.lower is None or self.upper is None else (self.upper - self.lower) / 2
 
     @property
     def centre(self) -> float | None:
-        """None if one-sided."""
+        """Midway between the limits; None if one-sided."""
         return None if self.lower is None or self.upper is None else (self.upper + self.lower) / 2
 
     def contains(self, value: float) -> bool:
+        """Whether a value is within the limits, or on one."""
         lower, upper = self.bounds
         return math.isfinite(value) and lower <= value <= upper
 
@@ -69,7 +75,13 @@ class Tolerance:
 
 
 def conformance_probability(value: float, u: float, tolerance: Tolerance, dof: float = math.inf) -> float:
-    """The probability that the true value is in tolerance, knowing nothing but the measurement (JCGM 106, 7.4)."""
+    """The probability that the true value is in tolerance, knowing nothing but the measurement (JCGM 106, 7.4).
+
+    `value` is the measured value, and `u` its standard uncertainty, with `dof` degrees of freedom.
+
+    >>> round(conformance_probability(0.0, 1.0, Tolerance.symmetric(2)), 4)
+    0.9545
+    """
     if not math.isfinite(value):
         raise InputError(f"the value must be a finite number, not {value}")
     if not 0 <= u < math.inf:

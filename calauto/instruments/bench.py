@@ -27,22 +27,40 @@ Accepted = dict[str, Annotated[str, Field(min_length=1, max_length=500)]]
 
 
 class InstrumentEntry(FileModel):
-    driver: str
+    """One instrument or artefact of a bench, under the name of its role."""
+
+    driver: str = Field(description="A driver's name, or `manual` in any role: a person then sets it or reads it.")
     address: str | None = Field(None, description="A VISA resource, or a serial port such as COM3.")
-    serial: str = Field("", description="Checked against the instrument's own, where it gives one.")
-    model: str = Field("", description="Where the datasheet's is not the right name.")
-    manufacturer: str = ""
+    serial: str = Field(
+        "",
+        description="For the certificate. It is checked where the instrument gives its own. Leave out that of the "
+        "unit under test if it changes from run to run.",
+    )
+    model: str = Field("", description="For the certificate, where the datasheet's is not the right name.")
+    manufacturer: str = Field("", description="For the certificate, where the datasheet's is not the right name.")
     asset: str = Field("", description="Its number in the lab's list of assets.")
     datasheet: str | dict[str, Any] | None = Field(
-        None, description="A path, a shipped name, or changes to the driver's own datasheet, which is the default."
+        None,
+        description="Its ranges and accuracy: a path, a shipped name, or changes to the driver's own datasheet, "
+        "which is the default. A `manual` meter or calibrator needs one.",
     )
     certificate: str | dict[str, Any] | None = Field(
-        None, description="A YAML, DCC, CSV or xlsx file, `run:ID`, or the certificate's keys themselves."
+        None,
+        description="A standard's certificate: a YAML, DCC, CSV or xlsx file, `run:ID`, or the certificate's keys "
+        "themselves.",
     )
-    switched_on: Literal["always"] | datetime | None = Field(None, description="Left out, the operator is asked.")
-    accept: Accepted = Field({}, description="Doubts about it that are no slips, each with why.")
-    link: LinkSettings = LinkSettings()
-    options: dict[str, Any] = Field({}, description="The driver's own.")
+    switched_on: Literal["always"] | datetime | None = Field(
+        None,
+        description="`always`, or a date and time such as `2026-03-31 08:30`. Left out, the operator confirms the "
+        "warm-up.",
+    )
+    accept: Accepted = Field(
+        {}, description="The kinds of doubt about it that are no slips, each with why. They print as deviations."
+    )
+    link: LinkSettings = Field(
+        LinkSettings(), description="The settings of its port, where they are not the driver's defaults."
+    )
+    options: dict[str, Any] = Field({}, description="The driver's own keys.")
     simulation: dict[str, Any] = Field({}, description="Its simulator's true errors and faults.")
 
     @field_validator("switched_on", mode="before")
@@ -60,10 +78,10 @@ class InstrumentEntry(FileModel):
 
 
 class Limits(FileModel):
-    """No source on this bench is ever set beyond these magnitudes."""
+    """The largest magnitudes that any source on this bench is ever set to."""
 
-    voltage: Amount | None = None
-    current: Amount | None = None
+    voltage: Amount | None = Field(None, description="The largest voltage, such as `60 V`.")
+    current: Amount | None = Field(None, description="The largest current, such as `1 A`.")
 
     def of(self, unit: str) -> float | None:
         limit = {"V": self.voltage, "A": self.current}.get(unit)
@@ -87,16 +105,26 @@ class Unattended(FileModel):
     """What a job may do here with nobody present."""
 
     wiring: str | None = Field(None, description="The hook-up that is left in place, as `calauto plan` names it.")
-    hazardous_voltage: bool = False
+    hazardous_voltage: bool = Field(False, description="Whether a job may apply more than 30 V.")
 
 
 class BenchFile(FileModel):
-    name: str = ""
-    location: str = ""
-    instruments: dict[str, InstrumentEntry] = Field(min_length=1)
-    limits: Limits = Limits()
-    unattended: Unattended = Unattended()
-    simulated: bool = Field(False, description="The addresses lead to simulators, so every run here is marked as such.")
+    """A bench: the instruments that fill a method's roles, and what they may do."""
+
+    name: str = Field("", description="For the certificate. Left out, it is the file's name.")
+    location: str = Field("", description="Where the bench stands, for the certificate.")
+    instruments: dict[str, InstrumentEntry] = Field(
+        min_length=1, description="Each role's instrument, by the role's name."
+    )
+    limits: Limits = Field(
+        Limits(), description="The largest voltage and current. No source here is ever set beyond them."
+    )
+    unattended: Unattended = Field(Unattended(), description="What a job may do with nobody present.")
+    simulated: bool = Field(
+        False,
+        description="The addresses lead to simulators, so every run here is marked as simulated. `calauto simulate`"
+        " writes it.",
+    )
     speed: float = Field(1.0, ge=1, description="How much faster than real time those simulators are served.")
     simulation: dict[str, Any] = Field({}, description="The simulated room, leads and artefacts.")
 
@@ -120,24 +148,27 @@ class BenchInstrument:
 
     @property
     def model(self) -> str:
+        """Its model, as the bench or else its datasheet gives it."""
         return self.entry.model or (self.datasheet.model if self.datasheet else "")
 
     @property
     def manufacturer(self) -> str:
+        """Its maker, as the bench or else its datasheet gives it."""
         return self.entry.manufacturer or (self.datasheet.manufacturer if self.datasheet else "")
 
     @property
     def by_hand(self) -> bool:
-        """It has no link at all: a person sets it and reads it."""
+        """Whether it has no link at all, so that a person sets it and reads it."""
         return self.entry.driver == "manual"
 
     @property
     def label(self) -> str:
-        """How messages name it."""
+        """Its name in messages, such as `meter (34401A)`."""
         return f"{self.role} ({self.model})" if self.model else self.role
 
     @property
     def sheet(self) -> Datasheet:
+        """Its datasheet. Raises `InputError` if the bench gives it none."""
         if self.datasheet is None:
             cause = f"the bench's {self.role} needs a `datasheet`: a file, or a shipped name such as fluke-87v"
             raise InputError(cause, file=self.bench_file)
@@ -157,6 +188,8 @@ class BenchInstrument:
 
 @dataclass(frozen=True)
 class Bench:
+    """A bench file with its datasheets and certificates read. `bench[role]` is that role's `BenchInstrument`."""
+
     name: str
     file: BenchFile
     members: Mapping[str, BenchInstrument]
@@ -206,7 +239,7 @@ class Bench:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any], *, signed: bool = True) -> "Bench":
-        """`signed` is false for a run that took temperatures for magnitudes."""
+        """The bench that `to_json` stored. `signed` is false for a run that took temperatures for magnitudes."""
         stored = STORED if signed else STORED_UNSIGNED
         file = BenchFile.model_validate(data["file"])
         path = Path(data["path"]) if data["path"] else None

@@ -1,4 +1,4 @@
-"""A defect that a rehearsal gives a simulated unit, as what it does to the value that the unit measures or gives."""
+"""A defect that a rehearsal gives a simulated UUT, as what it does to the value that the UUT measures or gives."""
 
 import math
 import random
@@ -26,7 +26,7 @@ class Where(NamedTuple):
 
 @dataclass
 class Defect:
-    """All that is wrong with a unit: it has no other error. With no `kind`, the unit is sound.
+    """The only error of a simulated UUT. With no `kind`, the UUT is sound.
 
     The defect adds `size` at the value `at`, and for `flatness` at `frequency`. A bow is zero at both ends of `span`.
     `centre` is a sound artefact's own deviation, where its limits are not symmetrical.

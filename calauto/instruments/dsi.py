@@ -86,7 +86,7 @@ class Column:
 
 
 def read_column(quantity: Element) -> Column | None:
-    """None if it holds no real numbers. Of a quantity given in several units, the first that can be read is taken."""
+    """A quantity's values; None if it has no real numbers. Of several units, the first that can be read is taken."""
     holder = quantity.find("si:hybrid", NAMESPACES)
     forms = [each for each in (quantity if holder is None else holder) if each.tag in _FORMS]
     columns, refusals = [], []

@@ -25,7 +25,7 @@ HAZARDOUS_VOLTS = 30.0
 
 @dataclass(frozen=True)
 class Identity:
-    """As the instrument gives it. A field that it cannot give is empty; the 34401A's serial `0` counts as none."""
+    """An instrument's own account of itself. What it cannot give is empty; the 34401A's serial `0` counts as none."""
 
     manufacturer: str = ""
     model: str = ""
@@ -44,10 +44,12 @@ class Output:
 
     @property
     def unit(self) -> str:
+        """The unit of `value`."""
         return FUNCTION_UNITS[self.function]
 
     @property
     def hazardous(self) -> bool:
+        """Whether it is a voltage of more than 30 V."""
         return self.unit == "V" and abs(self.value) > HAZARDOUS_VOLTS
 
     def __str__(self) -> str:
@@ -61,7 +63,7 @@ class Output:
 class Setting:
     """What an indicator is to measure.
 
-    `frequency` is the signal's, so that the driver can choose a filter. `options` are a procedure's wishes as
+    `frequency` is the signal's, so that the driver can choose a filter. `options` are a procedure's settings as
     (name, value) pairs, such as `nplc`, `filter` or `high_impedance`; a driver refuses one that it does not know.
     """
 
@@ -98,7 +100,7 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Request:
-    """`count` readings of each channel. With `steady_is_enough`, a person may stop early at a steady display."""
+    """A request for `count` readings a channel. With `steady_is_enough`, a person may stop at a steady display."""
 
     count: int = 1
     label: str = "reading"
@@ -108,7 +110,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Conditions:
-    """Temperature in degC and relative humidity in %. None is not given."""
+    """The room's temperature in degC and relative humidity in %. None where one is not known."""
 
     temperature: float | None = None
     humidity: float | None = None
@@ -155,9 +157,11 @@ class DriverContext:
 
 
 class Instrument(ABC):
+    """The base of every driver. Subclass one of its kinds, such as `Calibrator` or `Meter`."""
+
     kind: ClassVar[Kind]
     manual: ClassVar[bool] = False
-    """True where a person must be there to work it."""
+    """True where a person must be there to operate it."""
 
     def __init__(self, context: DriverContext) -> None:
         """Checks the bench's `options:`, raising `InputError`, and touches nothing."""
@@ -173,20 +177,21 @@ class Instrument(ABC):
 
     @abstractmethod
     def close(self) -> None:
-        """Never raises, and may be called when not connected."""
+        """Close the link. It never raises, and may be called when not connected."""
 
     def error(self, cause: str, *, transient: bool = True) -> InstrumentError:
+        """An error that names this instrument, to be raised. `transient` is false where a retry cannot help."""
         return InstrumentError(self.name, cause, transient=transient)
 
 
 class Calibrator(Instrument):
-    """`standby` may come from another thread, though never while another method here is running."""
+    """A driver for a source. `standby` may come from another thread, though never while another method is running."""
 
     kind = "calibrator"
 
     @abstractmethod
     def standby(self) -> None:
-        """Return only once standby is confirmed. This must work after a stop has been asked for."""
+        """Switch the output off, and return only once that is confirmed. It must work after a stop request."""
 
     @abstractmethod
     def set_output(self, output: Output) -> float:
@@ -219,7 +224,7 @@ class Calibrator(Instrument):
 
 
 class Indicator(Instrument):
-    """Anything that gives readings."""
+    """A driver for anything that gives readings."""
 
     keyed_in: ClassVar[bool] = False
     """True where a person types them, and so has already been asked about an implausible one."""
@@ -255,6 +260,8 @@ class Indicator(Instrument):
 
 
 class Meter(Indicator):
+    """A driver for a multimeter or the like. The adjustment methods are optional."""
+
     kind = "meter"
 
     def adjustment_steps(self, ranges: Collection[Setting]) -> Sequence[AdjustmentStep]:
@@ -275,19 +282,22 @@ class Meter(Indicator):
 
 
 class LengthReadout(Indicator):
-    """Function `length`, in mm."""
+    """A driver for a caliper, comparator or other readout of the function `length`, in mm."""
 
     kind = "length-readout"
 
 
 class AdcChannel(Indicator):
-    """Gives one reading for each of `setting.channels` in every scan: a code, a count, or volts."""
+    """A driver for a converter. A scan gives a reading for each of `setting.channels`: a code, a count or volts."""
 
     kind = "adc-channel"
 
 
 class EnvironmentSensor(Instrument):
+    """A driver for the room's thermometer and hygrometer."""
+
     kind = "environment"
 
     @abstractmethod
-    def read_conditions(self) -> Conditions: ...
+    def read_conditions(self) -> Conditions:
+        """The present temperature and humidity."""

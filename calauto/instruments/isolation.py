@@ -36,7 +36,7 @@ _attempts: ContextVar[list[str] | None] = ContextVar("attempts", default=None)
 
 
 class Isolation:
-    """For one driver. `refusal` turns a cause into an error at the bench's `driver` key."""
+    """The guard around one plug-in driver. `refusal` turns a cause into an error at the bench's `driver` key."""
 
     def __init__(self, refusal: Callable[[str], InputError], *, simulated: bool) -> None:
         self.refused = False
@@ -120,7 +120,7 @@ class Isolation:
 
 
 class _SimulatorPort(Port):
-    """Notes whether the driver uses it."""
+    """A port to a simulator, which notes whether the driver uses it."""
 
     def __init__(self, port: Port) -> None:
         self.kind, self.address = port.kind, NOWHERE

@@ -13,21 +13,32 @@ PortKind = Literal["gpib", "socket", "serial"]
 
 
 class LinkSettings(FileModel):
-    """A bench's `link:` key. What it leaves out is the driver's default."""
+    """The settings of an instrument's port: a bench's `link:` key. What it leaves out is the driver's default."""
 
-    baud_rate: int | None = Field(None, gt=0)
-    data_bits: Literal[7, 8] | None = None
-    parity: Literal["none", "even", "odd"] | None = None
-    stop_bits: Literal[1, 2] | None = None
-    flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] | None = None
-    dtr: bool | None = None
-    rts: bool | None = None
-    read_terminator: Literal["LF", "CR", "CRLF", "LFCR"] | None = None
-    write_terminator: Literal["LF", "CR", "CRLF"] | None = None
-    timeout: float | None = Field(None, gt=0, description="Seconds to wait for a plain reply.")
-    visa_library: str | None = Field(None, description="`@py` (the default), `@ivi`, or a vendor library's path.")
+    baud_rate: int | None = Field(None, gt=0, description="A serial port's speed.")
+    data_bits: Literal[7, 8] | None = Field(None, description="A serial port's data bits.")
+    parity: Literal["none", "even", "odd"] | None = Field(None, description="A serial port's parity.")
+    stop_bits: Literal[1, 2] | None = Field(None, description="A serial port's stop bits.")
+    flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] | None = Field(
+        None, description="A serial port's handshake."
+    )
+    dtr: bool | None = Field(None, description="The level of the DTR line, which is held true by default.")
+    rts: bool | None = Field(None, description="The level of the RTS line, which is held true by default.")
+    read_terminator: Literal["LF", "CR", "CRLF", "LFCR"] | None = Field(
+        None, description="What ends a reply. Left out, it is found by trial, which can take one time-out."
+    )
+    write_terminator: Literal["LF", "CR", "CRLF"] | None = Field(None, description="What ends a command.")
+    timeout: float | None = Field(
+        None,
+        gt=0,
+        description="Seconds to wait for a plain reply, 5 by default. The time that readings take is added to it.",
+    )
+    visa_library: str | None = Field(
+        None, description="`@py` (pyvisa-py, the default), `@ivi` (the installed vendor's VISA), or a library's path."
+    )
 
     def over(self, defaults: "LinkSettings") -> "LinkSettings":
+        """These settings, with `defaults` for whatever they leave out."""
         return defaults.model_copy(update=self.model_dump(exclude_none=True))
 
 
@@ -36,7 +47,10 @@ class ReadAbandoned(OSError):
 
 
 class Port(ABC):
-    """Made closed. Every failure is an `OSError`, and silence is a `TimeoutError`. Time-outs are in bench seconds."""
+    """The byte stream to one instrument.
+
+    Made closed. Every failure is an `OSError`, and silence is a `TimeoutError`. Time-outs are in bench seconds.
+    """
 
     kind: PortKind
     address: str

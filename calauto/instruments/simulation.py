@@ -12,13 +12,15 @@ from calauto.plugins import load_plugin
 
 
 class Simulation(Protocol):
+    """A simulated bench, as the engine sees it."""
+
     clock: Clock
 
     def port(self, role: str) -> Port:
         """A new, closed port to that role's simulator."""
 
     def perform(self, action: Action) -> None:
-        """Do what the operator was asked to do. Methods add deeds of their own to these:
+        """Do what the operator was asked to do. Methods add actions of their own to these:
 
         - `{"do": "wire", "hookup": Hookup}`
         - `{"do": "source", "role": str, "output": Output | None}`: work a calibrator by hand; None is standby

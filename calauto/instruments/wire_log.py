@@ -8,7 +8,7 @@ from typing import TextIO
 
 
 class WireLog:
-    """Held in memory until the run has an id. A log that cannot be written never stands in the way of standby."""
+    """A run's wire log, held in memory until the run has an id. Failing to write it never delays standby."""
 
     def __init__(self) -> None:
         self.failure = ""

@@ -79,7 +79,7 @@ def _ladder(unit: str) -> tuple[tuple[float, str], ...]:
 
 
 def format_quantity(value: float, unit: str, *, symbols: bool = False) -> str:
-    """0.1, "V" -> "100 mV", to twelve significant digits. It is ASCII unless `symbols`, and can be read back."""
+    """A value as text, such as "100 mV", to twelve significant digits. It is ASCII unless `symbols`, and reads back."""
     shown = display_unit(value, unit)
     number = f"{convert(value, unit, shown) + 0.0:.12g}"
     if "e-0" in number:

@@ -36,7 +36,7 @@ _BY_SPELLING = {_key(each): name for name in FUNCTION_UNITS for each in (name, *
 
 
 def function_name(written: str) -> str:
-    """A known function may be written in any letter case. A lab's own keeps its case."""
+    """A function's name as it is stored: a known one in small letters, and a lab's own as written."""
     return written.lower() if written.lower() in FUNCTION_UNITS else written
 
 

@@ -15,6 +15,8 @@ _PLUS_MINUS = re.compile(r"\s*(?:±|\+/?[-−])")
 
 @dataclass(frozen=True, slots=True)
 class Quantity:
+    """A value with its canonical unit."""
+
     value: float
     unit: str
 

@@ -5,6 +5,7 @@ from calauto.quantities.units import convert, unit_info
 
 
 def is_temperature(unit: str) -> bool:
+    """Whether a unit is one of temperature."""
     return unit_info(unit).dimension == unit_info("K").dimension
 
 

@@ -43,7 +43,7 @@ _RESPELLINGS = [
 
 @dataclass(frozen=True, slots=True)
 class UnitInfo:
-    """SI value = value * scale + offset."""
+    """A unit's dimension and size: SI value = value * scale + offset."""
 
     scale: float
     offset: float
@@ -142,6 +142,7 @@ def _exact(unit: str) -> Symbol:
 
 @lru_cache(maxsize=2048)
 def unit_info(unit: str) -> UnitInfo:
+    """The dimension and size of a unit, however it is spelt."""
     symbol = _exact(unit)
     return UnitInfo(float(symbol.scale), float(symbol.offset), symbol.dimension)
 

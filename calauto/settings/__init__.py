@@ -13,20 +13,30 @@ SETTINGS_FILE = "calauto.yaml"
 
 
 class Accreditation(FileModel):
-    body: str
-    number: str
+    """The lab's accreditation, as its certificates state it."""
+
+    body: str = Field(description="The accreditation body.")
+    number: str = Field(description="The lab's number with that body.")
 
 
 class LabSettings(FileModel):
-    name: str = ""
-    address: str = ""
-    email: str = ""
-    phone: str = ""
-    accreditation: Accreditation | None = None
-    cmc: list[Capability] = Field([], description="The lab's declared capability. No U is reported below it.")
-    database: str | None = Field(None, description="A PostgreSQL URL. Left out, it is calauto.db in the lab's folder.")
-    certificates: CertificateSettings = CertificateSettings()
-    scheduling: SchedulingSettings = SchedulingSettings()
+    """A lab's settings: `calauto.yaml` in its folder."""
+
+    name: str = Field("", description="The laboratory's name, on its certificates.")
+    address: str = Field("", description="Its address.")
+    email: str = Field("", description="Its e-mail address.")
+    phone: str = Field("", description="Its telephone number.")
+    accreditation: Accreditation | None = Field(None, description="Without it, none is claimed.")
+    cmc: list[Capability] = Field(
+        [],
+        description="The lab's declared capability. No U is reported or judged below it. Where rows overlap the "
+        "larger figure applies, and a point that no row covers is outside the accreditation.",
+    )
+    database: str | None = Field(
+        None, description="A PostgreSQL URL, for several benches. Left out, it is calauto.db in the lab's folder."
+    )
+    certificates: CertificateSettings = Field(CertificateSettings(), description="The certificates' look and numbers.")
+    scheduling: SchedulingSettings = Field(SchedulingSettings(), description="Intervals, jobs and notifications.")
 
 
 def load_settings(folder: Path) -> LabSettings:

@@ -18,13 +18,22 @@ Mode = Literal["source", "measure"]
 
 
 class Capability(FileModel):
-    function: str
+    """One row of the lab's calibration and measurement capability (CMC)."""
+
+    function: str = Field(description="Such as `dcv` or `temperature`.")
     span: tuple[str, str] = Field(
-        description="The smallest and largest magnitude; signed if a temperature or negative."
+        description="The smallest and the largest value. They are magnitudes, and so cover both polarities, unless "
+        "they are temperatures or the first is negative."
     )
-    mode: Mode | None = Field(None, description="Whether the lab sources or measures the quantity. Left out, both.")
-    frequency: tuple[Amount, Amount] | None = None
-    expanded: str = Field(description="At k = 2, written as an accuracy: `8 ppm + 1 uV`.")
+    mode: Mode | None = Field(
+        None,
+        description="`source` holds only where the lab sources the quantity for a meter or a readout, and `measure`"
+        " only where it measures a source or an artefact. Left out, both.",
+    )
+    frequency: tuple[Amount, Amount] | None = Field(
+        None, description="The lower and upper edge of the band. Left out, any frequency."
+    )
+    expanded: str = Field(description="The least U, at k = 2, written as an accuracy: `8 ppm + 1 uV`.")
 
     @model_validator(mode="after")
     def _has_sound_figures(self) -> Self:

@@ -29,12 +29,26 @@ def find_zone(name: str) -> ZoneInfo:
 
 
 class IntervalSettings(FileModel):
-    shortest_days: float = Field(30, gt=0, lt=100_000)
-    longest_days: float = Field(730, gt=0, lt=100_000)
-    probability: float = Field(0.95, gt=0.5, lt=1, description="Of being in tolerance at the end of the interval.")
-    threshold: float = Field(0.8, gt=0, le=1, description="The staircase lengthens up to this share of the tolerance.")
-    lengthen: float = Field(1.25, ge=1, le=10)
-    shorten: float = Field(0.5, gt=0, le=1)
+    """The bounds of proposed calibration intervals, and the settings of the methods that propose them."""
+
+    shortest_days: float = Field(30, gt=0, lt=100_000, description="No shorter interval is proposed.")
+    longest_days: float = Field(730, gt=0, lt=100_000, description="No longer interval is proposed.")
+    probability: float = Field(
+        0.95, gt=0.5, lt=1, description="The wanted probability of being in tolerance at the end of the interval."
+    )
+    threshold: float = Field(
+        0.8,
+        gt=0,
+        le=1,
+        description="The staircase method lengthens the interval where the error is within this share of the "
+        "tolerance.",
+    )
+    lengthen: float = Field(
+        1.25, ge=1, le=10, description="The factor by which the staircase method lengthens an interval."
+    )
+    shorten: float = Field(
+        0.5, gt=0, le=1, description="The factor by which the staircase method shortens an interval."
+    )
 
     @model_validator(mode="after")
     def _are_in_order(self) -> Self:
@@ -44,14 +58,18 @@ class IntervalSettings(FileModel):
 
 
 class Email(FileModel):
-    host: str
+    """Notifications by e-mail."""
+
+    host: str = Field(description="The SMTP server.")
     port: int | None = Field(None, ge=1, le=65535, description="Left out: 587, 465 or 25, by `security`.")
-    security: Literal["starttls", "tls", "none"] = "starttls"
-    sender: str
-    to: list[str] = Field(min_length=1)
-    username: str = ""
+    security: Literal["starttls", "tls", "none"] = Field(
+        "starttls", description="How the connection is encrypted. A password is never sent with `none`."
+    )
+    sender: str = Field(description="The address that messages come from.")
+    to: list[str] = Field(min_length=1, description="One address, or a list of them.")
+    username: str = Field("", description="For a server that needs a login. Give `password_env` with it.")
     password_env: str = Field("", description="The environment variable that holds the password.")
-    send: list[Topic] = ["results", "failures"]
+    send: list[Topic] = Field(["results", "failures"], description="Which messages are sent.")
 
     @field_validator("to", mode="before")
     @classmethod
@@ -71,9 +89,15 @@ class Email(FileModel):
 
 
 class Webhook(FileModel):
-    url: str
-    secret_env: str = Field("", description="The environment variable that holds a key to sign each message with.")
-    send: list[Topic] = ["results", "failures"]
+    """Notifications as HTTP requests."""
+
+    url: str = Field(description="An http:// or https:// address, with no password in it.")
+    secret_env: str = Field(
+        "",
+        description="The environment variable that holds a key. The header `X-Calauto-Signature` is then `sha256=` "
+        "and the body's HMAC-SHA256 in hexadecimal.",
+    )
+    send: list[Topic] = Field(["results", "failures"], description="Which messages are sent.")
 
     @field_validator("url")
     @classmethod
@@ -87,11 +111,16 @@ class Webhook(FileModel):
 
 
 class SchedulingSettings(FileModel):
-    time_zone: str | None = Field(None, description="Such as Europe/Berlin. It decides the lab's date and jobs' times.")
-    intervals: IntervalSettings = IntervalSettings()
+    """The lab's time zone, intervals, jobs and notifications."""
+
+    time_zone: str | None = Field(
+        None,
+        description="Such as Europe/Berlin. Left out, the lab's date is the computer's, and jobs' times are in UTC.",
+    )
+    intervals: IntervalSettings = Field(IntervalSettings(), description="How calibration intervals are proposed.")
     lease_seconds: float = Field(60, ge=1, le=86_400, description="A worker that is silent this long loses its job.")
-    email: Email | None = None
-    webhook: Webhook | None = None
+    email: Email | None = Field(None, description="Notifications by e-mail.")
+    webhook: Webhook | None = Field(None, description="Notifications as HTTP requests.")
 
     @field_validator("time_zone")
     @classmethod

@@ -11,6 +11,7 @@ from calauto.conformity import Judgement, Rule, Tolerance
 from calauto.engine.evaluation.scope import has_makers_limits
 from calauto.errors import InputError
 from calauto.instruments.models.datasheet import Datasheet
+from calauto.messages import Message
 from calauto.methods.method import Method, PhaseReadings, PointBudget, Series
 from calauto.methods.plan import Plan, Point
 from calauto.methods.procedure import Procedure
@@ -23,6 +24,11 @@ _FURTHER_TERMS = "further_terms"
 _ERROR_WITH_TERMS = "error_with_further_terms"
 SCATTER = "scatter"
 """The kind of doubt under which a procedure accepts wild readings."""
+_WILD = Message(
+    "scatter.wild",
+    "the readings differ by more than the whole tolerance, so their mean cannot pass. If the tolerance is for a mean, "
+    "give the procedure `accept: {{scatter: WHY}}`",
+)
 _NO_GUARD_BAND = Rule("simple")
 
 
@@ -45,16 +51,13 @@ class Judge:
         self._coverage = self._procedure.coverage.to_coverage() if self._procedure.coverage else None
 
     def point(self, point: Point, taken: PhaseReadings, *, quick: bool = False) -> PointResult:
-        """`quick` leaves out Monte Carlo that is there only as a check."""
+        """A point's result from its readings. `quick` leaves out Monte Carlo that is there only as a check."""
         measurand = self._method.budget(point, taken)
         result = self._calculated(point, taken, measurand, quick=quick)
         if self._edition < 2 or result.conformity is None or result.void or point.key in self._zeros:
             return result
         if is_wild(result) and SCATTER not in self._procedure.accept:
-            result.warnings.append(
-                "the readings differ by more than the whole tolerance, so their mean cannot pass. If the tolerance "
-                f"is for a mean, give the procedure `accept: {{{SCATTER}: WHY}}`"
-            )
+            result.warnings.append(_WILD)
             result.conformity, result.decision, result.conformance_probability = "fail", "fail", None
         elif not self.accepts(result.conformity) and not measurand.nonconforming:
             inside = Tolerance(point.lower, point.upper).contains(result.error)
@@ -62,7 +65,7 @@ class Judge:
         return result
 
     def forecast(self, point: Point) -> PointResult:
-        """A perfect unit's result. It is `undecided` where a sound unit's may be: the rule passes too little."""
+        """A perfect UUT's result. It is `undecided` where a sound UUT's may be: the rule passes too little."""
         if point.key not in self._forecasts:
             taken = PhaseReadings("as-found", self._ideal)
             result = self._calculated(point, taken, self._method.budget(point, taken), quick=True)
@@ -135,7 +138,7 @@ class Judge:
     def accepts(self, conformity: str) -> bool:
         return conformity == "pass" or (conformity == "conditional-pass" and self._procedure.accept_conditional_pass)
 
-    def doubts(self, result: PointResult) -> bool:
+    def needs_repeat(self, result: PointResult) -> bool:
         """Whether a result is so far out, or so scattered, that it is measured again before it is believed."""
         lower, upper = result.tolerance_lower, result.tolerance_upper
         if result.conformity in (None, "pass"):

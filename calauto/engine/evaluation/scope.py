@@ -1,9 +1,10 @@
-"""A run's scope: the functions, ranges and channels that it covers, out of all that the unit's model has."""
+"""A run's scope: the functions, ranges and channels that it covers, out of all that the UUT's model has."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from calauto.instruments.models.datasheet import Datasheet, Spec
+from calauto.messages import Message
 from calauto.methods.plan import Plan, Point
 from calauto.quantities import convert, format_quantity, unit_info
 from calauto.quantities.scales import is_near
@@ -16,10 +17,11 @@ _BIPOLAR = ("dcv", "dci")
 _ELECTRICAL = ("V", "A", "ohm")  # cg-15 checks some of their ranges at one point
 
 _Visits = dict[tuple[str, float], list[float]]
-"""The values at which the unit is tested, by function and range."""
+"""The values at which the UUT is tested, by function and range."""
 
 
 def scope_of(points: Iterable[PointResult]) -> list[Covered]:
+    """What the valid points cover, range by range."""
     groups: dict[tuple[str, str, float | None, str], list[PointResult]] = {}
     for point in points:
         if not point.void:
@@ -66,7 +68,10 @@ def not_tested(plan: Plan, role: str, sheet: Datasheet | None, results: Iterable
         missed += _gaps(sheet, function, visits, is_artefact) if any(name == function for name, _ in visits) else ()
     channels = len({point.channel for point in plan.points})
     if channels < (sheet.channels or 0):
-        missed.append(f"{(sheet.channels or 0) - channels} of its {sheet.channels} channels")
+        total = sheet.channels or 0
+        missed.append(
+            Message("scope.channels", "{missed} of its {total} channels", missed=total - channels, total=total)
+        )
     return list(dict.fromkeys([*missed, *plan.not_tested]))
 
 
@@ -84,6 +89,7 @@ def makers_limit(point: Point, sheet: Datasheet | None) -> float | None:
 
 
 def has_makers_limits(point: Point, sheet: Datasheet | None) -> bool:
+    """Whether a point is judged by the limits of the UUT's datasheet."""
     if stated := point.details.get("limits_from"):
         return bool(stated == "datasheet")
     limit = makers_limit(point, sheet)
@@ -137,12 +143,16 @@ def _gaps(sheet: Datasheet, function: str, visits: _Visits, is_artefact: bool) -
     specs, ranges = sheet.specs[function], sheet.ranges(function)
     unit = specs[0].unit
     if unvisited := [format_quantity(span, unit) for span in ranges if (function, span) not in visits]:
-        yield f"{function} on the {', '.join(unvisited)} range{'s' * (len(unvisited) > 1)}"
+        names = {"function": function, "ranges": ", ".join(unvisited)}
+        if len(unvisited) == 1:
+            yield Message("scope.range", "{function} on the {ranges} range", **names)
+        else:
+            yield Message("scope.ranges", "{function} on the {ranges} ranges", **names)
     for span in ranges:
         rows, values = [spec for spec in specs if spec.range == span], visits.get((function, span))
         if not values:
             continue
-        on = f" on the {format_quantity(span, unit)} range" * (len(ranges) > 1)
+        gaps = []
         low, top = min(row.minimum for row in rows), min(span, max(row.maximum for row in rows))
         if rows[0].signed:
             low = low if "minimum" in rows[0].row.model_fields_set else rows[0].origin
@@ -150,13 +160,31 @@ def _gaps(sheet: Datasheet, function: str, visits: _Visits, is_artefact: bool) -
             low, values = 0.0, [abs(value) for value in values]
         lowest, highest = min(values), max(values)
         if rows[0].signed or not (unit in _ELECTRICAL or is_artefact or rows[0].row.fixed):
-            # A range that begins where the one below it ends is judged from there.
             start = low if rows[0].signed else min(row.minimum for row in rows)
             is_alone = start < lowest == highest
             if is_alone or lowest - start > _LEAST_REACH * (top - start) or start < 0 < lowest:
-                yield f"{function} below {format_quantity(lowest, unit)}{on}"
+                gaps.append(
+                    Message(
+                        "scope.below",
+                        "{function} below {value}",
+                        function=function,
+                        value=format_quantity(lowest, unit),
+                    )
+                )
         if highest - low < (_LEAST_REACH_OHMS if unit == "ohm" else _LEAST_REACH) * (top - low) * (1 - 1e-9):
-            yield f"{function} above {format_quantity(highest, unit)}{on}"
+            gaps.append(
+                Message(
+                    "scope.above", "{function} above {value}", function=function, value=format_quantity(highest, unit)
+                )
+            )
+        on = format_quantity(span, unit)
+        for gap in gaps:
+            yield (
+                Message("scope.part-of-range", "{part} on the {range} range", part=gap, range=on) if ranges[1:] else gap
+            )
     values = [value for (name, _), some in visits.items() if name == function for value in some]
     if function in _BIPOLAR and not min(values) < 0 < max(values):
-        yield f"{'negative' if min(values) >= 0 else 'positive'} {function}"
+        if min(values) >= 0:
+            yield Message("scope.negative", "negative {function}", function=function)
+        else:
+            yield Message("scope.positive", "positive {function}", function=function)

@@ -39,7 +39,7 @@ class Evaluator:
 
         Raises `InputError` if the latest series gives no result.
         """
-        attempts, doubts = self._record.complete(phase, step), self._setup.judge.doubts
+        attempts, doubts = self._record.complete(phase, step), self._setup.judge.needs_repeat
         if self._record.options.readings or not attempts:
             return False
         points = self._setup.plan.points_ending_at[step]
@@ -72,7 +72,7 @@ class Evaluator:
                 undecided=all(each.undecided for each in earlier),
                 conformance_probability=None,
             )
-        elif not self._setup.judge.doubts(result) and any(map(self._setup.judge.doubts, earlier)):
+        elif not self._setup.judge.needs_repeat(result) and any(map(self._setup.judge.needs_repeat, earlier)):
             warnings.append("the first series was far out and its repeats were not: look for an intermittent fault")
         return replace(result, superseded=[each.readings for each in earlier], warnings=warnings)
 

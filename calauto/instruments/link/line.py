@@ -69,16 +69,19 @@ class Link:
 
     @property
     def port(self) -> Port:
+        """The port, made when it is first needed."""
         if self._port is None:
             self._port = self._context.make_port(self._defaults)
         return self._port
 
     @property
     def kind(self) -> PortKind:
+        """The port's kind: `gpib`, `socket` or `serial`."""
         return self.port.kind
 
     @property
     def in_step(self) -> bool:
+        """Whether the next line to arrive would answer the next query."""
         return not (self._lost or self._awaited)
 
     def transfer_time(self, characters: int) -> float:
@@ -96,7 +99,7 @@ class Link:
         self.is_open, self._lost, self._awaited = True, False, False
 
     def close(self, farewell: str = "") -> None:
-        """Send `farewell`, such as a return to local, if the link is in step. Never raises."""
+        """Close the port, first sending the command `farewell` if the link is in step. Never raises."""
         if not self.is_open:
             return
         if farewell and self.in_step:
@@ -163,7 +166,7 @@ class Link:
         self._put(data)
 
     def send(self, query: str) -> None:
-        """The first half of `query`. Pause, then `receive`: the bus is free meanwhile, and a stop is noticed."""
+        """Send a query without reading its reply. Pause, then `receive`: the bus is free, and a stop is noticed."""
         if self._lost or self._awaited:
             raise self.fault(f"cannot ask {query!r}: the link is {'out of step' if self.is_open else 'not open'}")
         self._awaited = True
@@ -198,15 +201,17 @@ class Link:
         return line
 
     def query(self, query: str, timeout: float | None = None) -> str:
+        """Send a query and return its reply. `timeout` is in seconds; left out, it is the link's own."""
         self.send(query)
         return self.receive(timeout)
 
     def ask(self, query: str, parse: Callable[[str], T], timeout: float | None = None) -> T:
-        """The reply as `parse` reads it. A `ValueError` from that is reported with the exchange."""
+        """Send a query and return its reply as `parse` reads it. A `ValueError` is reported with the exchange."""
         self.send(query)
         return self.parsed(self.receive(timeout), parse)
 
     def parsed(self, reply: str, parse: Callable[[str], T]) -> T:
+        """A reply that has arrived, as `parse` reads it. A `ValueError` is reported with the exchange."""
         try:
             return parse(reply)
         except ValueError as error:
@@ -225,10 +230,11 @@ class Link:
         return data
 
     def remark(self, text: str) -> None:
-        """A note in the wire log."""
+        """Add a note to the wire log."""
         self._log("#", self._masked(text).encode("utf-8", "replace"))
 
     def bad_reply(self, reply: str, why: str) -> InstrumentError:
+        """An error to raise for a reply that makes no sense, with `why`."""
         mode = ". It echoes, so set its serial port from terminal to computer mode" if self._echoes is not None else ""
         return self.fault(f"it answered {self._sent!r} with {_shown(self._masked(reply))}: {why}{mode}")
 

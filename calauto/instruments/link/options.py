@@ -8,14 +8,14 @@ from calauto.instruments.interfaces import DriverContext
 
 
 class DriverOptions(FileModel):
-    """The keys of a driver's `options:`. As it stands, it allows none."""
+    """The base of a model of a driver's `options:`. Subclass it with a field for each key; itself it allows none."""
 
 
 Options = TypeVar("Options", bound=FileModel)
 
 
 def driver_options(context: DriverContext, model: type[Options]) -> Options:
-    """The bench's `options:` for this instrument, or an `InputError` that names the key."""
+    """The bench's `options:` for this instrument as a `model`, or an `InputError` that names the key."""
     options = context.member.entry.options
     return Document.from_data(options).validate(model) if options else _defaults(model)
 
@@ -27,7 +27,7 @@ def _defaults(model: type[Options]) -> Options:
 
 
 def expected_models(context: DriverContext, family: Sequence[str]) -> Sequence[str]:
-    """Of the models that a driver can work, the one whose datasheet the bench uses: a sister's figures are wrong."""
+    """Of a driver's family of models, the one whose datasheet the bench uses, as a sister's figures would be wrong."""
     member = context.member
     for name in (member.datasheet.model if member.datasheet else "", member.entry.driver):
         if named := [model for model in family if model.upper() in name.upper()]:

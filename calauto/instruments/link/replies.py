@@ -16,6 +16,11 @@ _NOT_A_NUMBER = 9.91e37
 
 
 def parse_number(text: str) -> float:
+    """A finite number in an instrument's reply.
+
+    >>> parse_number("+1.50000E+00")
+    1.5
+    """
     text = text.strip()
     if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
         raise ValueError("expected a number")
@@ -24,7 +29,7 @@ def parse_number(text: str) -> float:
 
 @lru_cache(maxsize=256)  # a status register is polled again and again
 def parse_integer(text: str) -> int:
-    """`+0`, `0` and `0.00000E+00` are all the same."""
+    """A whole number in a reply. `+0`, `0` and `0.00000E+00` are all the same."""
     value = parse_number(text)
     if not value.is_integer():
         raise ValueError("expected a whole number")

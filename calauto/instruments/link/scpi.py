@@ -8,6 +8,7 @@ from calauto.errors import InstrumentError, OverloadError
 from calauto.instruments.interfaces import Identity
 from calauto.instruments.link.line import Link, NoReplyError
 from calauto.instruments.link.replies import SCPI_READING, parse_integer, parse_reading
+from calauto.messages import Message
 
 IDENTITY = re.compile(r"[A-Za-z][^,;]*,[^,]+,[^,]*,.*")
 """IEEE 488.2, 10.14: maker, model, serial number, firmware."""
@@ -21,7 +22,7 @@ _OTHER_LANGUAGE = (
 
 
 def parse_error(reply: str) -> tuple[int, str]:
-    """Code and text. Only the code means anything: each model words "no error" in its own way."""
+    """The code and text of an error queue's entry. Only the code counts, as each model has its own words."""
     found = _ERROR.fullmatch(reply)
     if found is None:
         raise ValueError("expected an entry of the error queue")
@@ -29,11 +30,14 @@ def parse_error(reply: str) -> tuple[int, str]:
 
 
 def parse_identity(reply: str) -> Identity:
+    """The reply to `*IDN?` as an `Identity`."""
     manufacturer, model, serial, firmware = (field.strip() for field in reply.split(",", 3))
     return Identity(manufacturer, model.removeprefix("MODEL "), "" if serial == "0" else serial, firmware)
 
 
 class ScpiLink(Link):
+    """A `Link` to an instrument that answers `*IDN?` and keeps an error queue."""
+
     identity_query = "*IDN?"
     identity_form = IDENTITY
     error_query = "SYST:ERR?"
@@ -59,6 +63,7 @@ class ScpiLink(Link):
         return identity
 
     def next_error(self) -> tuple[int, str]:
+        """The code and text of the next entry in the error queue. The code is 0 if it is empty."""
         reply = self.query(self.error_query)
         if reply == self._no_error:
             return 0, ""
@@ -76,7 +81,10 @@ class ScpiLink(Link):
             if code == 0:
                 return found
             if code in self.reminders:
-                self._context.warn(f"{self._context.member.label} reports: {text} ({code})")
+                figures = {"instrument": self._context.member.label, "text": text}
+                self._context.warn(
+                    Message("instrument.reminder", "{instrument} reports: {text} ({number})", **figures, number=code)
+                )
             elif (entry := f'{code} "{text}"') not in found:
                 found.append(entry)
         raise self.fault(f"its error queue never empties: {'; '.join(found[:3])}")

@@ -37,18 +37,19 @@ def is_stored(info: ValidationInfo) -> bool:
 
 
 def unit_of(function: str, example: str | float) -> str:
-    """The unit in which a function's numbers are held: a fixed one, or for a lab's own function that of `example`."""
+    """The unit of a function's numbers: a fixed one, or for a lab's own function that of `example`."""
     return FUNCTION_UNITS.get(function) or (parse_quantity(example).unit if isinstance(example, str) else "")
 
 
 def same(first: float | None, second: float | None) -> bool:
+    """Whether two values are equal but for rounding, or both None."""
     if first is None or second is None:
         return first is second
     return math.isclose(first, second, rel_tol=1e-9)
 
 
 def require_units(unit: str, beside: str | float | None, **amounts: str | float | None) -> None:
-    """Beside `200 mV`, a bare 0.01 may be meant in mV as well as in V."""
+    """Refuse a bare amount beside a prefixed one: beside `200 mV`, 0.01 may be meant in mV as well as in V."""
     written = parse_quantity(beside).unit if isinstance(beside, str) else ""
     for key, amount in amounts.items():
         if written not in ("", unit) and is_bare(amount):
@@ -56,7 +57,7 @@ def require_units(unit: str, beside: str | float | None, **amounts: str | float 
 
 
 def is_bare(amount: str | float | None) -> bool:
-    """A number other than zero, with no unit."""
+    """Whether an amount is a number other than zero with no unit."""
     try:
         return bool(parse_number(amount) if isinstance(amount, str) else amount)
     except InputError:
@@ -64,7 +65,7 @@ def is_bare(amount: str | float | None) -> bool:
 
 
 def refuse_mistyped(functions: Collection[str]) -> None:
-    """Beside `dcv`, figures under `dvc` would pass for those of a lab's own function, and never be used."""
+    """Refuse `dvc` beside `dcv`. Its figures would pass for those of a lab's own function, and never be used."""
     for name in functions:
         if (meant := function_mistyped(name)) in functions:
             raise InputError(f"unknown function {name!r}{did_you_mean(meant)}")
@@ -76,43 +77,61 @@ def _digits(written: object) -> object:
 
 
 class Addition(FileModel):
-    """Added to the limit beyond `above`: coefficient * (|x| - above)^excess_power * |x|^reading_power."""
+    """A footnote to a limit. Beyond `above`, it adds coefficient * (|x| - above)^excess_power * |x|^reading_power."""
 
-    above: Amount = 0.0
-    coefficient: float = Field(gt=0)
-    excess_power: int = Field(1, ge=0, le=3)
-    reading_power: int = Field(0, ge=0, le=3)
+    above: Amount = Field(0.0, description="The magnitude beyond which it applies.")
+    coefficient: float = Field(gt=0, description="Its factor, for x in the function's unit.")
+    excess_power: int = Field(1, ge=0, le=3, description="The power of the excess over `above`.")
+    reading_power: int = Field(0, ge=0, le=3, description="The power of the value itself.")
 
 
 class _Claim(FileModel):
-    """What a row states about its figures, or the datasheet states for all of its rows."""
+    """The keys that a row may give for itself, or the datasheet for all of its rows."""
 
     confidence: Amount | None = Field(
-        None, description="Such as `99 %`. With neither this nor k, a limit is rectangular."
+        None,
+        description="The limits' level of confidence, such as `99 %`. With neither this nor `k`, a limit is "
+        "rectangular.",
     )
-    k: float | None = Field(None, gt=0)
+    k: float | None = Field(None, gt=0, description="The limits' coverage factor, in place of `confidence`.")
     temperature_coefficient: str | None = Field(
         None, description="Per degC outside `temperature`: an accuracy, or `10 % of specification`."
     )
-    source: str | None = None
-    unverified: bool | Literal["temperature_coefficient"] | None = None
+    source: str | None = Field(None, description="Where the figures are from. Certificates cite it.")
+    unverified: bool | Literal["temperature_coefficient"] | None = Field(
+        None,
+        description="`true` if the figures have not been checked against their source, or `temperature_coefficient`"
+        " if only that has not. A result that uses such a figure carries a warning.",
+    )
 
 
 class Row(_Claim):
-    range: Amount
-    accuracy: str
-    frequency: tuple[Amount, Amount] | None = None
-    resolution: Amount | None = None
-    minimum: Amount = Field(0.0, description="The smallest magnitude that the row covers, or the lowest temperature.")
+    """One row of a datasheet: a range, or one frequency band of a range."""
+
+    range: Amount = Field(description="The range, such as `10 V`.")
+    accuracy: str = Field(
+        description="The limit of error, as a sum such as `20 ppm + 5 ppm of range + 2 digits + 1 uV`."
+    )
+    frequency: tuple[Amount, Amount] | None = Field(
+        None, description="The lower and upper edge of the band. An AC row needs it."
+    )
+    resolution: Amount | None = Field(
+        None, description="One digit. Beside a range such as `200 mV`, this, `minimum` and `maximum` need their units."
+    )
+    minimum: Amount = Field(
+        0.0,
+        description="The smallest magnitude that the row covers, or the lowest temperature. Left out, a temperature"
+        " row reaches as far below its scale's zero as above.",
+    )
     maximum: Amount | None = Field(None, description="The largest magnitude or temperature, where that is not `range`.")
-    additions: list[Addition] = []
+    additions: list[Addition] = Field([], description="Footnotes that add to the limit.")
     fixed: bool = Field(False, description="A fixed standard: `range` is the only value that it gives.")
-    volt_hertz: float | None = Field(None, gt=0)
+    volt_hertz: float | None = Field(None, gt=0, description="The largest product of voltage and frequency.")
     impedance: Amount | None = Field(None, description="A meter's input resistance, or a source's output resistance.")
     capacitance: Amount | None = Field(None, description="A meter's input capacitance.")
     load_current: Amount | None = Field(None, description="The most that a source's voltage output may supply.")
     test_current: Amount | None = Field(
-        None, description="An ohmmeter's. For a source, that presumed of an unknown one."
+        None, description="An ohmmeter's test current. For a source, the one presumed of a meter whose own is unknown."
     )
     least_current: Amount | None = Field(
         None, description="The least test current at which a sourced resistance has its stated accuracy."
@@ -120,14 +139,18 @@ class Row(_Claim):
     low_current_voltage: Amount | None = Field(
         None, description="Below `least_current`, adds this times (1/current - 1/least). Left out, the floor is scaled."
     )
-    offset_voltage: Amount | None = Field(None, description="Over the test current, adds to a sourced resistance.")
+    offset_voltage: Amount | None = Field(
+        None, description="Divided by the test current, it adds to the limit of a sourced resistance."
+    )
     compensation: list[Literal["two-wire", "four-wire"]] = Field([], description="A source's lead compensation.")
-    terminals: str | None = Field(None, description="A key of the datasheet's `terminals`.")
+    terminals: str | None = Field(
+        None, description="A key of the datasheet's `terminals`, where the pair is not the function's usual one."
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """A row with its amounts as numbers, in `unit`, and the datasheet's defaults filled in."""
+    """A datasheet's row with its amounts as numbers, in `unit`, and the datasheet's defaults filled in."""
 
     function: str
     unit: str
@@ -155,6 +178,7 @@ class Spec:
     """The zero of the scale that the row is written on, from which its shares count."""
 
     def limit(self, value: float) -> float:
+        """The limit of error at a value, as a half-width."""
         limit = self._at(self.accuracy, value)
         if self.row.offset_voltage and self.test_current:
             limit += to_unit(self.row.offset_voltage, "V") / self.test_current
@@ -164,6 +188,7 @@ class Spec:
         return limit
 
     def limit_per_degree(self, value: float) -> float | None:
+        """What the limit gains for each degree outside the datasheet's temperatures; None if that is not stated."""
         if isinstance(self.per_degree, Accuracy):
             return self._at(self.per_degree, value)
         return None if self.per_degree is None else self.per_degree * self.limit(value)
@@ -174,6 +199,7 @@ class Spec:
         return frequency is not None and self.band[0] * (1 - _SLACK) <= frequency <= self.band[1] * (1 + _SLACK)
 
     def covers(self, value: float, frequency: float | None) -> bool:
+        """Whether the row's accuracy holds at this value and frequency."""
         if self.row.volt_hertz and frequency and abs(value) * frequency > self.row.volt_hertz * (1 + _SLACK):
             return False
         if self.signed:
@@ -204,22 +230,34 @@ class Spec:
 class DatasheetKeys(_Claim):
     """The keys that a datasheet shares with the changes to one."""
 
-    model: str
-    manufacturer: str = ""
+    model: str = Field(description="The model's name, such as `34401A`.")
+    manufacturer: str = Field("", description="Its maker.")
     extends: str | None = Field(None, description="A datasheet, shipped or a path, whose keys and rows this overrides.")
-    digits: Annotated[Annotated[float, Field(gt=0)] | None, BeforeValidator(_digits, float | str | None)] = None
-    adjustable: bool = False
-    other_functions: list[str] = Field([], description="What the model also does, and has no rows for here.")
-    channels: int | None = Field(None, ge=1, le=10_000, description="How many inputs the model has, if several.")
-    interval: str = Field("", description="The interval that the figures are for, such as `1 year`.")
-    warm_up: Amount | None = None
+    digits: Annotated[Annotated[float, Field(gt=0)] | None, BeforeValidator(_digits, float | str | None)] = Field(
+        None, description="The display's digits, such as 6.5. It selects the standard points."
+    )
+    adjustable: bool = Field(False, description="Whether a unit can be adjusted, rather than only passed or failed.")
+    other_functions: list[str] = Field(
+        [], description="What the model also does, and has no rows for here. A run lists them as not tested."
+    )
+    channels: int | None = Field(
+        None,
+        ge=1,
+        le=10_000,
+        description="How many inputs the model has, if several. A run that tests fewer is limited.",
+    )
+    interval: str = Field(
+        "", description="How long after a calibration the figures hold, such as `1 year` or `90 days`."
+    )
+    warm_up: Amount | None = Field(None, description="How long it must be on before use, such as `30 min`.")
     temperature: tuple[Amount, Amount] = Field(
-        ("18 degC", "28 degC"), description="Where the accuracy holds as stated."
+        ("18 degC", "28 degC"), description="The lowest and highest temperature at which the accuracy holds as stated."
     )
     terminals: dict[str, tuple[str, str]] = Field(
-        {}, description="High and low: `voltage`, `current`, `sense`, others."
+        {},
+        description="The names of each high and low pair of terminals: `voltage`, `current`, `sense` and any others.",
     )
-    notes: str = ""
+    notes: str = Field("", description="The conditions under which the figures hold.")
 
     @field_validator("functions", check_fields=False)
     @classmethod
@@ -231,7 +269,9 @@ class DatasheetKeys(_Claim):
 
 
 class Datasheet(DatasheetKeys):
-    functions: dict[str, list[Row]]
+    """A model's ranges, resolution and accuracy."""
+
+    functions: dict[str, list[Row]] = Field(description="The rows of each function, such as `dcv`.")
     _has_signs: bool = PrivateAttr(True)
 
     @model_validator(mode="after")
@@ -281,6 +321,7 @@ class Datasheet(DatasheetKeys):
         return specs
 
     def ranges(self, function: str) -> list[float]:
+        """A function's ranges, lowest first."""
         return sorted({spec.range for spec in self.specs.get(function, ())})
 
     def find(
@@ -296,6 +337,7 @@ class Datasheet(DatasheetKeys):
         return best
 
     def terminal_pair(self, name: str) -> tuple[str, str]:
+        """The names of the high and the low terminal of a pair, such as `voltage`."""
         pair = self.terminals.get(name) or _DEFAULT_TERMINALS.get(name)
         if pair is None:
             raise InputError(f"terminals {name!r} are not among the datasheet's `terminals`")

@@ -22,20 +22,25 @@ from calauto.instruments.models.datasheet import (
     unit_of,
 )
 from calauto.instruments.standards.formats.origin import Origin
+from calauto.messages import Message
 from calauto.quantities import convert, parse_quantity, to_amount, to_unit, unit_info
 
 
 class CertificatePoint(FileModel):
-    """The true value is nominal + correction: of a source's output, an artefact's size, or a meter's reading."""
+    """One certified value. The true value is nominal + correction, for a source, an artefact or a meter's reading."""
 
-    function: FunctionName
-    nominal: Amount
-    frequency: Amount | None = None
-    range: Amount | None = None
-    correction: Amount = 0.0
-    expanded: Amount
-    k: float = Field(gt=0)
-    dof: float | None = Field(None, ge=1)
+    function: FunctionName = Field(description="Such as `dcv`, `length` or a lab's own function.")
+    nominal: Amount = Field(description="The value that was set, marked or read.")
+    frequency: Amount | None = Field(None, description="An AC point needs it.")
+    range: Amount | None = Field(None, description="The standard's range. Left out, the point holds on any.")
+    correction: Amount = Field(
+        0.0,
+        description="An amount or a share. A share follows the nominal's sign: +10 ppm of -10 V is -100 uV. Beside "
+        "a nominal such as `100 mV`, this, `expanded` and any doubtful `range` need their units.",
+    )
+    expanded: Amount = Field(description="The expanded uncertainty U, as an amount or a share.")
+    k: float = Field(gt=0, description="The coverage factor of U.")
+    dof: float | None = Field(None, ge=1, description="The effective degrees of freedom. Left out, they are infinite.")
 
     @cached_property
     def certified(self) -> "Certified":
@@ -96,7 +101,7 @@ def _scale(amount: str | float, unit: str) -> float:
 
 @dataclass(frozen=True)
 class Certified:
-    """What a certificate gives for one value. `remark` is set where that is a doubtful stand-in for a point."""
+    """What a certificate gives for one value, as numbers in `unit`. `remark` warns where it stands in for a point."""
 
     function: str
     unit: str
@@ -121,14 +126,16 @@ class Certified:
 
 
 class Certificate(FileModel):
-    number: str
-    issued: FileDate
-    due: FileDate
-    laboratory: str = ""
-    serial: str = Field("", description="The standard's. If given, it must be the one on the bench.")
+    """A standard's calibration certificate."""
+
+    number: str = Field(description="The certificate's number.")
+    issued: FileDate = Field(description="Its date.")
+    due: FileDate = Field(description="The last day on which the standard may be used.")
+    laboratory: str = Field("", description="Who issued it.")
+    serial: str = Field("", description="The standard's serial number. If given, it must be the one on the bench.")
     run: str = Field("", description="The run in this lab that it comes from.")
-    simulated: bool = False
-    points: list[CertificatePoint] = Field(min_length=1)
+    simulated: bool = Field(False, description="It comes from a simulated run, and serves only in those.")
+    points: list[CertificatePoint] = Field(min_length=1, description="The certified values.")
     origin: SkipJsonSchema[Origin | None] = None
     """Set where it was read from a DCC or a table."""
 
@@ -150,7 +157,7 @@ class Certificate(FileModel):
         return self
 
     def in_units_of(self, datasheet: Datasheet) -> "Certificate":
-        """A lab's own function has no fixed unit, and `near` needs its points in that of the datasheet's rows."""
+        """The same certificate with its points in the units of the datasheet's rows, as `near` needs them."""
         units = {function: specs[0].unit for function, specs in datasheet.specs.items() if specs}
         own = [point.certified.unit for point in self.points]
         wanted = [(unit and units.get(point.function)) or unit for point, unit in zip(self.points, own, strict=True)]
@@ -168,6 +175,7 @@ class Certificate(FileModel):
 
     def certified_points(self, function: str) -> list[Certified]:
         # A resistor's four-wire value is its value; the datasheet's two-wire row carries the rest.
+        """The points of one function."""
         return self._by_function.get(function) or (self._by_function.get("ohm4", []) if function == "ohm2" else [])
 
     def at(
@@ -201,31 +209,34 @@ class Certificate(FileModel):
             return exact
         in_range = self.points_on(datasheet, spec)
         in_band = [point for point in in_range if spec.covers_frequency(point.frequency)]
-        remark = ""
+        remark, names = "", {"number": self.number, "row": spec.title}
         if in_range:
             worst = max(in_band or in_range, key=lambda point: point.u)
             expanded = worst.expanded
             if not in_band:
-                remark = f"certificate {self.number} has no point in the band of the {spec}"
+                template = "certificate {number} has no point in the band of the {row}"
+                remark = Message("certificate.no-point-in-band", template, **names)
             elif beyond := [point for point in in_band if abs(point.correction) > spec.limit(point.nominal) > 0]:
                 # The maker's limit no longer bounds its error here, so the error that was found must (GUM 4.3.7).
                 bound = max(abs(p.correction) * max(1.0, spec.limit(nominal) / spec.limit(p.nominal)) for p in beyond)
                 expanded = math.hypot(expanded, worst.k * bound / math.sqrt(3))
-                remark = (
-                    f"certificate {self.number} shows the {spec} beyond its maker's limit, "
+                template = (
+                    "certificate {number} shows the {row} beyond its maker's limit, "
                     "so between the certified points U allows for that error"
                 )
+                remark = Message("certificate.beyond-limit", template, **names)
         elif spec.signed:
             worst = min(points, key=lambda point: (abs(point.nominal - nominal), -point.u))
             expanded = worst.expanded
-            remark = f"certificate {self.number} has no point on the {spec}; U is taken from its nearest point"
         else:
             # Neither the absolute nor the relative uncertainty may come out better than at the nearest point.
             sized = [point for point in points if point.nominal] or points
             size = abs(nominal) or spec.range or 1.0
             worst = min(sized, key=lambda point: (abs(math.log((abs(point.nominal) or size) / size)), -point.u))
             expanded = worst.expanded * max(1.0, abs(nominal / worst.nominal) if worst.nominal else 1.0)
-            remark = f"certificate {self.number} has no point on the {spec}; U is taken from its nearest point"
+        if not in_range:
+            template = "certificate {number} has no point on the {row}; U is taken from its nearest point"
+            remark = Message("certificate.no-point-on-range", template, **names)
         return Certified(
             spec.function, spec.unit, nominal, frequency, spec.range, 0.0, expanded, worst.k, worst.dof, remark
         )

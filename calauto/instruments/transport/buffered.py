@@ -11,7 +11,7 @@ _MOST_BYTES = 1 << 22
 
 
 class IncompleteReply(TimeoutError):
-    """What did arrive tells of a wrong terminator or baud rate."""
+    """A time-out that keeps what did arrive, which may show a wrong terminator or baud rate."""
 
     def __init__(self, arrived: bytes) -> None:
         super().__init__(f"only {arrived[-60:]!r} arrived")
@@ -19,7 +19,7 @@ class IncompleteReply(TimeoutError):
 
 
 class BufferedPort(Port):
-    """Keeps what has arrived across a time-out, so the tail of a reply is never taken for a whole one."""
+    """A port that keeps what has arrived across a time-out, so the tail of a reply is never taken for a whole one."""
 
     def __init__(self, address: str, settings: LinkSettings, speed: float) -> None:
         self.address = address

@@ -155,7 +155,7 @@ class VisaPort(BufferedPort):
 
 
 class PySocketPort(VisaPort):
-    """A pyvisa-py socket, worked at the level of its session.
+    """A pyvisa-py socket, used through its session.
 
     One level up, as of pyvisa-py 0.8.1, a refused connection opens without complaint, a time-out throws away the part
     of a line that had arrived, a closed peer looks like silence, `clear` then spins for ever, and Nagle's algorithm
