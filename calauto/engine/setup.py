@@ -16,7 +16,7 @@ from calauto.files import Document, read_yaml
 from calauto.files.problems import closest_key
 from calauto.files.table_choices import reading_with
 from calauto.instruments.bench import Bench
-from calauto.instruments.models.datasheet import same
+from calauto.instruments.models.datasheet import same_value
 from calauto.methods.method import Method, Role
 from calauto.methods.plan import EDITION, Plan, Point
 from calauto.methods.procedure import Procedure
@@ -217,4 +217,4 @@ def _selects(selector: str, point: Point) -> bool:
     name, _, span = (part.strip() for part in selector.partition(":"))
     if name.lower() not in (point.function.lower(), point.channel.lower()):
         return False
-    return not span or same(to_unit(span, point.unit), point.range)
+    return not span or same_value(to_unit(span, point.unit), point.range)

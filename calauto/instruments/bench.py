@@ -77,7 +77,7 @@ class InstrumentEntry(FileModel):
         raise InputError(f"must be 'always', or a date and time such as 2026-03-31 08:30, not {quoted(written)}")
 
 
-class Limits(FileModel):
+class SourceLimits(FileModel):
     """The largest magnitudes that any source on this bench is ever set to."""
 
     voltage: Amount | None = Field(None, description="The largest voltage, such as `60 V`.")
@@ -116,8 +116,8 @@ class BenchFile(FileModel):
     instruments: dict[str, InstrumentEntry] = Field(
         min_length=1, description="Each role's instrument, by the role's name."
     )
-    limits: Limits = Field(
-        Limits(), description="The largest voltage and current. No source here is ever set beyond them."
+    limits: SourceLimits = Field(
+        SourceLimits(), description="The largest voltage and current. No source here is ever set beyond them."
     )
     unattended: Unattended = Field(Unattended(), description="What a job may do with nobody present.")
     simulated: bool = Field(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from calauto.instruments.models.datasheet import same
+from calauto.instruments.models.datasheet import same_value
 
 DefectKind = Literal["offset", "gain", "polarity", "nonlinearity", "flatness", "noise", "stuck", "dead"]
 
@@ -21,7 +21,7 @@ class Where(NamedTuple):
     def shows_on(self, other: "Where") -> bool:
         """Whether a defect here shows there. Four-wire resistance uses all the circuits of two-wire, and more."""
         alike = self.function == other.function or (self.function, other.function) == ("ohm2", "ohm4")
-        return alike and self.channel == other.channel and same(self.range, other.range)
+        return alike and self.channel == other.channel and same_value(self.range, other.range)
 
 
 @dataclass

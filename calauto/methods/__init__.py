@@ -13,11 +13,8 @@ from calauto.errors import InputError
 from calauto.files import Amount, Document, FileModel, ShortFormModel
 from calauto.files import Row as TableRow
 from calauto.instruments.bench import Bench, BenchInstrument
-from calauto.instruments.models.datasheet import FUNCTION_UNITS, Datasheet
-from calauto.instruments.models.datasheet import Spec as Specification
-from calauto.instruments.models.datasheet import is_bare as lacks_unit
-from calauto.instruments.models.datasheet import same as same_value
-from calauto.instruments.standards.certificate import Certified as CertifiedPoint
+from calauto.instruments.models.datasheet import FUNCTION_UNITS, Datasheet, Specification, lacks_unit, same_value
+from calauto.instruments.standards.certificate import CertifiedPoint
 from calauto.messages import Message, joined, name_some
 from calauto.methods.method import (
     Adjustment,

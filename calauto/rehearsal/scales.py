@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from calauto.engine.setup import Setup
 from calauto.instruments.defects import Where
-from calauto.instruments.models.datasheet import Spec, same
+from calauto.instruments.models.datasheet import Specification, same_value
 from calauto.plugins import load_plugin
 from calauto.rehearsal.survey import Contact
 
@@ -28,7 +28,7 @@ class Scale:
     unit: str
     low: float
     high: float
-    rows: Sequence[Spec] = ()
+    rows: Sequence[Specification] = ()
     contacts: Sequence[Contact] = ()
     is_artefact: bool = False
 
@@ -85,13 +85,13 @@ def scales_of(setup: Setup, contacts: Sequence[Contact]) -> list[Scale]:
     return [*scales, *own, *_other_channels(setup, [*scales, *own])]
 
 
-def _rows(setup: Setup, where: Where) -> list[Spec]:
+def _rows(setup: Setup, where: Where) -> list[Specification]:
     """An electrical function with no range is one behind a sensor, of which the datasheet knows nothing."""
     sheet = setup.bench[setup.item_role].datasheet
     rows = sheet.specs.get(where.function, ()) if sheet else ()
     if where.range is None:
         return [] if where.function in _ELECTRICAL else list(rows)
-    return [row for row in rows if same(row.range, where.range)]
+    return [row for row in rows if same_value(row.range, where.range)]
 
 
 def _of_datasheet(setup: Setup, visited: dict[Where, list[Contact]]) -> Iterator[Scale]:

@@ -14,7 +14,7 @@ from calauto.engine.run.runner import Runner
 from calauto.engine.safety import sources as safety
 from calauto.engine.safety.guardian_process import standby_confirmed
 from calauto.engine.safety.locks import same_instrument
-from calauto.instruments.bench import Limits
+from calauto.instruments.bench import SourceLimits
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import Output
 from calauto.instruments.opening import build_driver
@@ -199,7 +199,7 @@ def test_the_alarm_does_not_wait_for_a_silent_source_to_be_given_up(monkeypatch)
     alarmed = threading.Event()
     operator = Scripted(watch=lambda notice: notice.kind == "alarm" and alarmed.set())
     source = Mock(manual=False, standby=lambda: alarmed.wait(30))
-    sources = safety.Sources({"calibrator": source}, Limits(), operator, lambda role: None)
+    sources = safety.Sources({"calibrator": source}, SourceLimits(), operator, lambda role: None)
     sources.guardian = Mock()
     sources.presume_live()
     assert sources.leave_safe() == "" and alarmed.is_set()

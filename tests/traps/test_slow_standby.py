@@ -18,7 +18,7 @@ from calauto import Lab
 from calauto.cli.signals import on_stop_signal
 from calauto.engine.record.history import read_record
 from calauto.engine.safety import sources as safety
-from calauto.instruments.bench import Limits
+from calauto.instruments.bench import SourceLimits
 from calauto.instruments.port import LinkSettings, ReadAbandoned
 from calauto.instruments.transport import make_port
 from calauto.lab.runs.alarms import standing_alarms
@@ -118,7 +118,7 @@ def test_a_late_reply_in_a_visa_library_arrives_whole(monkeypatch, reply):
 def test_the_guardian_is_asked_for_standby_only_where_a_driver_cannot_be_interrupted(blocked):
     entered, released = threading.Event(), threading.Event()
     source = Mock(manual=False, confirm_output=lambda: (entered.set(), blocked and released.wait(30)))
-    sources = safety.Sources({"calibrator": source}, Limits(), Scripted(), lambda role: None)
+    sources = safety.Sources({"calibrator": source}, SourceLimits(), Scripted(), lambda role: None)
     sources.guardian = Mock(try_standby=released.set)
     sources.presume_live()
     (run := threading.Thread(target=sources.confirm, args=("calibrator",))).start()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 
-from calauto.instruments.models.datasheet import Datasheet, Spec
+from calauto.instruments.models.datasheet import Datasheet, Specification
 from calauto.messages import Message
 from calauto.methods.plan import Plan, Point
 from calauto.quantities import convert, format_quantity, unit_info
@@ -75,7 +75,7 @@ def not_tested(plan: Plan, role: str, sheet: Datasheet | None, results: Iterable
     return list(dict.fromkeys([*missed, *plan.not_tested]))
 
 
-def makers_row(point: Point, sheet: Datasheet | None) -> tuple[Spec, float] | None:
+def makers_row(point: Point, sheet: Datasheet | None) -> tuple[Specification, float] | None:
     """The datasheet's row for a point, and the point's value in that row's unit."""
     return _row(sheet, point.function, point.nominal, point.unit, point.frequency, point.range) if sheet else None
 
@@ -100,7 +100,7 @@ def has_makers_limits(point: Point, sheet: Datasheet | None) -> bool:
 
 def _row(
     sheet: Datasheet, function: str, value: float, unit: str, frequency: float | None, span: float | None
-) -> tuple[Spec, float] | None:
+) -> tuple[Specification, float] | None:
     specs = sheet.specs.get(function)
     if not specs or unit_info(unit).dimension != unit_info(specs[0].unit).dimension:
         return None
@@ -113,7 +113,7 @@ def _reads(plan: Plan, role: str) -> bool:
     return any(read.role == role for step in plan.steps for read in step.reads)
 
 
-def rows_tested(plan: Plan, point: Point, role: str, sheet: Datasheet) -> list[tuple[Spec, float]]:
+def rows_tested(plan: Plan, point: Point, role: str, sheet: Datasheet) -> list[tuple[Specification, float]]:
     """The rows that a point tests on the UUT in `role`, each with the value there."""
     if found := makers_row(point, sheet):
         return [found]

@@ -9,7 +9,7 @@ from datetime import date
 from calauto.doubts import Doubt
 from calauto.engine.setup import Setup
 from calauto.instruments.bench import BenchInstrument
-from calauto.instruments.models.datasheet import Datasheet, Spec, same
+from calauto.instruments.models.datasheet import Datasheet, Specification, same_value
 from calauto.instruments.models.datasheet_file import (
     changed_rows,
     load_datasheet,
@@ -17,7 +17,7 @@ from calauto.instruments.models.datasheet_file import (
     shipped_name,
     shipped_original,
 )
-from calauto.instruments.standards.certificate import Certificate, Certified
+from calauto.instruments.standards.certificate import Certificate, CertifiedPoint
 from calauto.instruments.standards.doubts import near_misses, point_doubts
 from calauto.messages import Message
 from calauto.plugins import load_plugin, plugin_names, shipped_files
@@ -76,7 +76,7 @@ def _uses(setup: Setup, role: str) -> _Uses:
     return uses
 
 
-def _row_of(use: StandardUse, sheet: Datasheet | None) -> Spec | None:
+def _row_of(use: StandardUse, sheet: Datasheet | None) -> Specification | None:
     spec = sheet.find(use.function, use.value, use.frequency, use.range) if sheet else None
     return spec if spec and spec.unit == use.unit else None
 
@@ -94,7 +94,7 @@ def _certificate_doubts(
                 yield from near_misses(certificate, sheet, spec, use.value, use.frequency, tolerance)
 
 
-def _tolerance_served(point: Certified, uses: _Uses) -> float:
+def _tolerance_served(point: CertifiedPoint, uses: _Uses) -> float:
     """The tightest tolerance at a certified point's own value. For a part of a stack, the widest of its function."""
     if abs(point.correction) <= point.expanded:
         return math.inf  # spares a long certificate the search
@@ -103,7 +103,9 @@ def _tolerance_served(point: Certified, uses: _Uses) -> float:
         comparable = unit_info(use.unit).dimension == unit_info(point.unit).dimension
         if use.function == point.function and comparable and tolerance < math.inf:
             converted = convert(tolerance, use.unit, point.unit, difference=True)
-            (here if same(convert(use.value, use.unit, point.unit), point.nominal) else elsewhere).append(converted)
+            (here if same_value(convert(use.value, use.unit, point.unit), point.nominal) else elsewhere).append(
+                converted
+            )
     return min(here) if here else max(elsewhere, default=math.inf)
 
 

@@ -16,7 +16,7 @@ from calauto.doubts import Doubt
 from calauto.engine.evaluation.scope import has_makers_limits, makers_limit, makers_row, rows_tested
 from calauto.engine.setup import Setup
 from calauto.errors import InputError
-from calauto.instruments.models.datasheet import is_bare
+from calauto.instruments.models.datasheet import lacks_unit
 from calauto.instruments.models.datasheet_file import shipped_original
 from calauto.messages import Message
 from calauto.methods.plan import Point
@@ -117,7 +117,7 @@ def _form(written: Iterable[Accuracy], limit: float, value: float, top: float) -
     for each in written:
         if not (each.of_reading or each.of_range or each.digits):
             if math.isclose(each.absolute, limit, rel_tol=1e-9):
-                forms.add("bare" if is_bare(each.text) else "amount")
+                forms.add("bare" if lacks_unit(each.text) else "amount")
         elif each.absolute <= limit * (1 + 1e-9):
             rest = limit - each.absolute + each.of_reading * (top - value)
             forms.add("sum" if each.absolute > _DWARFS * rest else "share")

@@ -10,7 +10,7 @@ from calauto.dialogue import Notice, Operator
 from calauto.engine.safety.alarms import RunAlarms
 from calauto.engine.safety.guardian import Guardian
 from calauto.errors import CalautoError, InstrumentError, RunStopped
-from calauto.instruments.bench import Limits
+from calauto.instruments.bench import SourceLimits
 from calauto.instruments.interfaces import Calibrator, Output
 
 _STANDBY_TRIES = 3
@@ -50,7 +50,11 @@ class Sources:
     """A source counts as live from just before it is told to operate until its standby is confirmed."""
 
     def __init__(
-        self, drivers: Mapping[str, Calibrator], limits: Limits, operator: Operator, reconnect: Callable[[str], None]
+        self,
+        drivers: Mapping[str, Calibrator],
+        limits: SourceLimits,
+        operator: Operator,
+        reconnect: Callable[[str], None],
     ) -> None:
         self.guardian: Guardian | None = None
         self.alarms: RunAlarms | None = None

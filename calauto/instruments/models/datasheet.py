@@ -41,7 +41,7 @@ def unit_of(function: str, example: str | float) -> str:
     return FUNCTION_UNITS.get(function) or (parse_quantity(example).unit if isinstance(example, str) else "")
 
 
-def same(first: float | None, second: float | None) -> bool:
+def same_value(first: float | None, second: float | None) -> bool:
     """Whether two values are equal but for rounding, or both None."""
     if first is None or second is None:
         return first is second
@@ -52,11 +52,11 @@ def require_units(unit: str, beside: str | float | None, **amounts: str | float 
     """Refuse a bare amount beside a prefixed one: beside `200 mV`, 0.01 may be meant in mV as well as in V."""
     written = parse_quantity(beside).unit if isinstance(beside, str) else ""
     for key, amount in amounts.items():
-        if written not in ("", unit) and is_bare(amount):
+        if written not in ("", unit) and lacks_unit(amount):
             raise InputError(f"{key}: beside {beside}, {amount} could be in {written} or in {unit}; give its unit")
 
 
-def is_bare(amount: str | float | None) -> bool:
+def lacks_unit(amount: str | float | None) -> bool:
     """Whether an amount is a number other than zero with no unit."""
     try:
         return bool(parse_number(amount) if isinstance(amount, str) else amount)
@@ -85,7 +85,7 @@ class Addition(FileModel):
     reading_power: int = Field(0, ge=0, le=3, description="The power of the value itself.")
 
 
-class _Claim(FileModel):
+class _SharedKeys(FileModel):
     """The keys that a row may give for itself, or the datasheet for all of its rows."""
 
     confidence: Amount | None = Field(
@@ -105,7 +105,7 @@ class _Claim(FileModel):
     )
 
 
-class Row(_Claim):
+class DatasheetRow(_SharedKeys):
     """One row of a datasheet: a range, or one frequency band of a range."""
 
     range: Amount = Field(description="The range, such as `10 V`.")
@@ -149,7 +149,7 @@ class Row(_Claim):
 
 
 @dataclass(frozen=True, eq=False)
-class Spec:
+class Specification:
     """A datasheet's row with its amounts as numbers, in `unit`, and the datasheet's defaults filled in."""
 
     function: str
@@ -171,7 +171,7 @@ class Spec:
     source: str
     unverified: bool
     coefficient_unverified: bool
-    row: Row
+    row: DatasheetRow
     signed: bool = False
     """True for temperatures: `range`, `minimum` and `maximum` are then places on the scale, and may be negative."""
     origin: float = 0.0
@@ -227,7 +227,7 @@ class Spec:
         return str(self.title)
 
 
-class DatasheetKeys(_Claim):
+class DatasheetKeys(_SharedKeys):
     """The keys that a datasheet shares with the changes to one."""
 
     model: str = Field(description="The model's name, such as `34401A`.")
@@ -271,7 +271,7 @@ class DatasheetKeys(_Claim):
 class Datasheet(DatasheetKeys):
     """A model's ranges, resolution and accuracy."""
 
-    functions: dict[str, list[Row]] = Field(description="The rows of each function, such as `dcv`.")
+    functions: dict[str, list[DatasheetRow]] = Field(description="The rows of each function, such as `dcv`.")
     _has_signs: bool = PrivateAttr(True)
 
     @model_validator(mode="after")
@@ -281,7 +281,7 @@ class Datasheet(DatasheetKeys):
         if is_stored(info):
             return self
         refuse_mistyped(self.functions)
-        if is_bare(self.warm_up):
+        if lacks_unit(self.warm_up):
             raise InputError(f"warm_up: give {str(self.warm_up).removesuffix('.0')} a unit, such as min")
         if self.warm_up_seconds < 0:
             raise InputError(f"warm_up: {self.warm_up} is negative")
@@ -303,7 +303,7 @@ class Datasheet(DatasheetKeys):
         return to_unit(self.temperature[0], "degC"), to_unit(self.temperature[1], "degC")
 
     @cached_property
-    def specs(self) -> dict[str, tuple[Spec, ...]]:
+    def specs(self) -> dict[str, tuple[Specification, ...]]:
         """Each function's rows, lowest range first."""
         specs = {}
         for function, rows in self.functions.items():
@@ -326,13 +326,13 @@ class Datasheet(DatasheetKeys):
 
     def find(
         self, function: str, value: float, frequency: float | None = None, range: float | None = None
-    ) -> Spec | None:
+    ) -> Specification | None:
         """The row for a value on `range`, or on the lowest range that covers it. At a band edge, the tighter one."""
         best = None
         for spec in self.specs.get(function, ()):
             if best is not None and spec.range > best.range:
                 break
-            if (range is None or same(spec.range, range)) and spec.covers(value, frequency):
+            if (range is None or same_value(spec.range, range)) and spec.covers(value, frequency):
                 best = spec if best is None or spec.limit(value) < best.limit(value) else best
         return best
 
@@ -343,13 +343,13 @@ class Datasheet(DatasheetKeys):
             raise InputError(f"terminals {name!r} are not among the datasheet's `terminals`")
         return pair
 
-    def _resolve(self, function: str, unit: str, row: Row) -> Spec:
+    def _resolve(self, function: str, unit: str, row: DatasheetRow) -> Specification:
         signed = self._has_signs and is_temperature(unit)
         origin = scale_zero(row.range, unit) if signed else 0.0
         span, minimum, maximum = _temperatures(row, unit, origin) if signed else _magnitudes(row, unit)
         resolution = None if row.resolution is None else _positive("resolution", row.resolution, unit)
         require_units(unit, row.range, resolution=row.resolution, minimum=row.minimum, maximum=row.maximum)
-        if unit in ("V", "A", "ohm") and is_bare(row.accuracy):
+        if unit in ("V", "A", "ohm") and lacks_unit(row.accuracy):
             raise InputError(f"accuracy: {row.accuracy} could be digits, per cent or {unit}; say which")
         if resolution is not None and 0 < (maximum - minimum if signed else span) <= resolution:
             raise InputError(f"the resolution, {row.resolution}, is not below the range")
@@ -363,7 +363,7 @@ class Datasheet(DatasheetKeys):
         elif function in AC_FUNCTIONS:
             raise InputError("an AC row needs its band, such as `frequency: [45 Hz, 1 kHz]`")
         unverified = self.unverified if row.unverified is None else row.unverified
-        return Spec(
+        return Specification(
             function=function,
             unit=unit,
             range=span,
@@ -395,22 +395,22 @@ class RowError(InputError):
         self.location = ("functions", function, index)
 
 
-def _check_row(spec: Spec, coefficient: str | None) -> None:
+def _check_row(spec: Specification, coefficient: str | None) -> None:
     require_units(spec.unit, spec.row.range, accuracy=spec.row.accuracy, temperature_coefficient=coefficient)
-    if spec.unit in ("V", "A", "ohm") and is_bare(coefficient):
+    if spec.unit in ("V", "A", "ohm") and lacks_unit(coefficient):
         raise InputError(f"temperature_coefficient: {coefficient} could be per cent or {spec.unit}; say which")
     if isinstance(spec.per_degree, float) and spec.per_degree < 0:
         raise InputError(f"temperature_coefficient: {coefficient} is negative")
 
 
-def _magnitudes(row: Row, unit: str) -> tuple[float, float, float]:
+def _magnitudes(row: DatasheetRow, unit: str) -> tuple[float, float, float]:
     """A row's range, minimum and maximum."""
     span = _positive("range", row.range, unit, or_zero=row.fixed)
     minimum = span if row.fixed else to_unit(row.minimum, unit, difference=True)
     return span, minimum, span if row.maximum is None else _positive("maximum", row.maximum, unit)
 
 
-def _temperatures(row: Row, unit: str, origin: float) -> tuple[float, float, float]:
+def _temperatures(row: DatasheetRow, unit: str, origin: float) -> tuple[float, float, float]:
     """As `_magnitudes`. With no `minimum`, a row reaches as far below its scale's zero as above."""
     span = to_unit(row.range, unit)
     maximum = span if row.maximum is None else to_unit(row.maximum, unit)
@@ -433,7 +433,7 @@ def _positive(key: str, amount: str | float, unit: str, *, or_zero: bool = False
     return value
 
 
-def _coverage_factor(claim: _Claim) -> float | None:
+def _coverage_factor(claim: _SharedKeys) -> float | None:
     if claim.confidence is None:
         return claim.k
     if claim.k is not None:

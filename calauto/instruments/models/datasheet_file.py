@@ -10,7 +10,15 @@ from pydantic import ValidationError
 
 from calauto.errors import InputError
 from calauto.files import Document, read_yaml
-from calauto.instruments.models.datasheet import Datasheet, DatasheetKeys, Row, RowError, Spec, refuse_mistyped, unit_of
+from calauto.instruments.models.datasheet import (
+    Datasheet,
+    DatasheetKeys,
+    DatasheetRow,
+    RowError,
+    Specification,
+    refuse_mistyped,
+    unit_of,
+)
 from calauto.plugins import find_file, shipped_files
 from calauto.quantities import to_unit
 
@@ -20,7 +28,7 @@ _Origins = dict[tuple[str, str, int], Document]
 """For each row of the merged datasheet, where it was last written."""
 
 
-class _RowChange(Row):
+class _RowChange(DatasheetRow):
     accuracy: str = ""
 
 
@@ -73,17 +81,17 @@ def shipped_original(sheet: Datasheet | None) -> Datasheet | None:
     return load_datasheet(name) if name and name in shipped_files("datasheets") else None
 
 
-def changed_rows(sheet: Datasheet, original: Datasheet) -> list[Spec]:
+def changed_rows(sheet: Datasheet, original: Datasheet) -> list[Specification]:
     """The rows of `sheet` whose limits `original` does not have."""
     known = {_limits(spec) for specs in original.specs.values() for spec in specs}
     return [spec for specs in sheet.specs.values() for spec in specs if _limits(spec) not in known]
 
 
-def _limits(spec: Spec) -> tuple[object, ...]:
+def _limits(spec: Specification) -> tuple[object, ...]:
     return spec.function, spec.range, spec.band, *(f"{spec.limit(each):.9g}" for each in (spec.minimum, spec.maximum))
 
 
-def _citation(changed: list[Spec], sheet: Datasheet) -> str:
+def _citation(changed: list[Specification], sheet: Datasheet) -> str:
     sources = dict.fromkeys("the lab's own figure" if spec.source == sheet.source else spec.source for spec in changed)
     rows = dict.fromkeys(f"the {spec.title}" for spec in changed)
     if len(rows) > _MOST_ROWS_NAMED:

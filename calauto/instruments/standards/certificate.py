@@ -14,11 +14,11 @@ from calauto.files import Amount, Document, FileDate, FileModel, FunctionName
 from calauto.instruments.models.datasheet import (
     AC_FUNCTIONS,
     Datasheet,
-    Spec,
+    Specification,
     is_stored,
     refuse_mistyped,
     require_units,
-    same,
+    same_value,
     unit_of,
 )
 from calauto.instruments.standards.formats.origin import Origin
@@ -43,7 +43,7 @@ class CertificatePoint(FileModel):
     dof: float | None = Field(None, ge=1, description="The effective degrees of freedom. Left out, they are infinite.")
 
     @cached_property
-    def certified(self) -> "Certified":
+    def certified(self) -> "CertifiedPoint":
         unit = unit_of(self.function, self.nominal)
         nominal = to_unit(self.nominal, unit)
         require_units(unit, self.nominal, correction=self.correction, expanded=self.expanded)
@@ -54,7 +54,7 @@ class CertificatePoint(FileModel):
             raise InputError("an AC point needs its frequency")
         correction = to_amount(self.correction, unit, nominal)
         is_relative = to_amount(self.correction, unit, 0.0) == 0
-        return Certified(
+        return CertifiedPoint(
             function=self.function,
             unit=unit,
             nominal=nominal,
@@ -100,7 +100,7 @@ def _scale(amount: str | float, unit: str) -> float:
 
 
 @dataclass(frozen=True)
-class Certified:
+class CertifiedPoint:
     """What a certificate gives for one value, as numbers in `unit`. `remark` warns where it stands in for a point."""
 
     function: str
@@ -167,28 +167,30 @@ class Certificate(FileModel):
         return Document.from_data(self.model_dump(exclude_unset=True) | {"points": points}).validate(Certificate)
 
     @cached_property
-    def _by_function(self) -> dict[str, list[Certified]]:
-        points: dict[str, list[Certified]] = {}
+    def _by_function(self) -> dict[str, list[CertifiedPoint]]:
+        points: dict[str, list[CertifiedPoint]] = {}
         for point in self.points:
             points.setdefault(point.function, []).append(point.certified)
         return points
 
-    def certified_points(self, function: str) -> list[Certified]:
+    def certified_points(self, function: str) -> list[CertifiedPoint]:
         # A resistor's four-wire value is its value; the datasheet's two-wire row carries the rest.
         """The points of one function."""
         return self._by_function.get(function) or (self._by_function.get("ohm4", []) if function == "ohm2" else [])
 
     def at(
         self, function: str, nominal: float, frequency: float | None = None, range: float | None = None
-    ) -> Certified | None:
+    ) -> CertifiedPoint | None:
         """The point certified at exactly this value, if there is one."""
         for point in self.certified_points(function):
-            on_range = range is None or point.range is None or same(point.range, range)
-            if on_range and same(point.nominal, nominal) and same(point.frequency, frequency):
+            on_range = range is None or point.range is None or same_value(point.range, range)
+            if on_range and same_value(point.nominal, nominal) and same_value(point.frequency, frequency):
                 return point
         return None
 
-    def near(self, datasheet: Datasheet, spec: Spec, nominal: float, frequency: float | None) -> Certified | None:
+    def near(
+        self, datasheet: Datasheet, spec: Specification, nominal: float, frequency: float | None
+    ) -> CertifiedPoint | None:
         """What applies to a value on the standard's row `spec`; None if the function is not certified.
 
         Between certified points there is no correction, and U is the largest in that range (EURAMET cg-15).
@@ -199,10 +201,12 @@ class Certificate(FileModel):
         return self._found[key]
 
     @cached_property
-    def _found(self) -> dict[tuple[Spec, float, float | None], Certified | None]:
+    def _found(self) -> dict[tuple[Specification, float, float | None], CertifiedPoint | None]:
         return {}
 
-    def _near(self, datasheet: Datasheet, spec: Spec, nominal: float, frequency: float | None) -> Certified | None:
+    def _near(
+        self, datasheet: Datasheet, spec: Specification, nominal: float, frequency: float | None
+    ) -> CertifiedPoint | None:
         exact = self.at(spec.function, nominal, frequency, spec.range)
         points = self.certified_points(spec.function)
         if exact is not None or not points:
@@ -237,17 +241,17 @@ class Certificate(FileModel):
         if not in_range:
             template = "certificate {number} has no point on the {row}; U is taken from its nearest point"
             remark = Message("certificate.no-point-on-range", template, **names)
-        return Certified(
+        return CertifiedPoint(
             spec.function, spec.unit, nominal, frequency, spec.range, 0.0, expanded, worst.k, worst.dof, remark
         )
 
-    def points_on(self, datasheet: Datasheet, spec: Spec) -> list[Certified]:
+    def points_on(self, datasheet: Datasheet, spec: Specification) -> list[CertifiedPoint]:
         """The points on a row's range."""
         points = self.certified_points(spec.function)
-        return [point for point in points if same(self._range_of(point, datasheet, spec.function), spec.range)]
+        return [point for point in points if same_value(self._range_of(point, datasheet, spec.function), spec.range)]
 
     @staticmethod
-    def _range_of(point: Certified, datasheet: Datasheet, function: str) -> float | None:
+    def _range_of(point: CertifiedPoint, datasheet: Datasheet, function: str) -> float | None:
         if point.range is not None:
             return point.range
         spec = datasheet.find(function, point.nominal, point.frequency)

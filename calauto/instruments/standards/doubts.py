@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from calauto.doubts import Doubt
-from calauto.instruments.models.datasheet import Datasheet, Spec, same
-from calauto.instruments.standards.certificate import Certificate, Certified
+from calauto.instruments.models.datasheet import Datasheet, Specification, same_value
+from calauto.instruments.standards.certificate import Certificate, CertifiedPoint
 from calauto.messages import Message
 from calauto.quantities import format_quantity
 from calauto.quantities.scales import size_of
@@ -37,7 +37,7 @@ _NEAR_MISS = Message(
 )
 
 
-def point_doubts(point: Certified, sheet: Datasheet | None, tolerance: float | None = None) -> Iterator[Doubt]:
+def point_doubts(point: CertifiedPoint, sheet: Datasheet | None, tolerance: float | None = None) -> Iterator[Doubt]:
     """The doubts about one point. `sheet` is the standard's datasheet, and `tolerance` the one that it serves."""
     at = _title(point)
     if is_too_large(point.k, point.dof):
@@ -45,7 +45,7 @@ def point_doubts(point: Certified, sheet: Datasheet | None, tolerance: float | N
         yield Doubt("coverage", text, "95 % is `k: 2`", where=at)
     spec = sheet.find(point.function, point.nominal, point.frequency, point.range) if sheet else None
     if sheet and spec is None and point.range is not None and (ranges := sheet.ranges(point.function)):
-        tops = [each.maximum for each in sheet.specs[point.function] if same(each.range, point.range)]
+        tops = [each.maximum for each in sheet.specs[point.function] if same_value(each.range, point.range)]
         spec = sheet.find(point.function, point.nominal, point.frequency)
         if not tops or (spec and abs(point.nominal) > _OVERRANGE * max(tops)):
             remedy = f"Write one of {', '.join(_shown(each, point) for each in ranges)}, or leave the range out"
@@ -70,7 +70,12 @@ def point_doubts(point: Certified, sheet: Datasheet | None, tolerance: float | N
 
 
 def near_misses(
-    certificate: Certificate, sheet: Datasheet, spec: Spec, value: float, frequency: float | None, tolerance: float
+    certificate: Certificate,
+    sheet: Datasheet,
+    spec: Specification,
+    value: float,
+    frequency: float | None,
+    tolerance: float,
 ) -> Iterator[Doubt]:
     """The points that were probably meant for an uncertified value on the row `spec`, and whose corrections matter."""
     if certificate.at(spec.function, value, frequency, spec.range):
@@ -83,31 +88,31 @@ def near_misses(
             continue
         if not _is_near_frequency(point, frequency, sheet):
             continue
-        is_here = point in own and (point.range is None or same(point.range, spec.range))
+        is_here = point in own and (point.range is None or same_value(point.range, spec.range))
         is_unknown = point.function not in (*sheet.specs, *sheet.other_functions)
         # A certificate may well have one value on two ranges, or in two-wire too, but then it has this range as well.
         is_elsewhere = value and (point in own or (point.function, spec.function) == ("ohm2", "ohm4"))
         if is_here or is_unknown or (is_elsewhere and not certificate.points_on(sheet, spec)):
-            used = Certified(spec.function, spec.unit, value, frequency, spec.range, 0.0, 0.0, 1.0, math.inf)
+            used = CertifiedPoint(spec.function, spec.unit, value, frequency, spec.range, 0.0, 0.0, 1.0, math.inf)
             where = Message("certificate.for", "{point}, for {used}", point=_on_range(point), used=_on_range(used))
             remedy = "Give the point the run's function, value, frequency and range, or measure at the point itself"
             yield Doubt("certificate-point", _NEAR_MISS, remedy, where=where)
 
 
-def _is_near_frequency(point: Certified, frequency: float | None, sheet: Datasheet) -> bool:
+def _is_near_frequency(point: CertifiedPoint, frequency: float | None, sheet: Datasheet) -> bool:
     """A hair off, or off by a prefix to where the standard has no row."""
     if point.frequency is None or frequency is None:
         return point.frequency is frequency
     ratio = max(point.frequency / frequency, frequency / point.frequency)
-    is_slip = same(ratio, 1000.0) and not sheet.find(point.function, point.nominal, point.frequency)
+    is_slip = same_value(ratio, 1000.0) and not sheet.find(point.function, point.nominal, point.frequency)
     return ratio <= 1 + _NEAR_FREQUENCY or is_slip
 
 
-def _shown(value: float, point: Certified, digits: int = 7) -> str:
+def _shown(value: float, point: CertifiedPoint, digits: int = 7) -> str:
     return format_quantity(float(f"{value:.{digits}g}"), point.unit)
 
 
-def _title(point: Certified) -> str:
+def _title(point: CertifiedPoint) -> str:
     value = f"{point.function} {_shown(point.nominal, point, 9)}"
     if not point.frequency:
         return value
@@ -115,7 +120,7 @@ def _title(point: Certified) -> str:
     return Message("certificate.at-frequency", "{value} at {frequency}", value=value, frequency=hertz)
 
 
-def _on_range(point: Certified) -> str:
+def _on_range(point: CertifiedPoint) -> str:
     if point.range is None:
         return _title(point)
     return Message("certificate.on-range", "{point} on {range}", point=_title(point), range=_shown(point.range, point))

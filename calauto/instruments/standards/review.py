@@ -14,7 +14,7 @@ from calauto.files import Document
 from calauto.files.header import name_key
 from calauto.instruments.models.datasheet import Datasheet
 from calauto.instruments.models.datasheet_file import load_datasheet
-from calauto.instruments.standards.certificate import Certificate, Certified
+from calauto.instruments.standards.certificate import Certificate, CertifiedPoint
 from calauto.instruments.standards.certificate_file import NEEDED, from_yaml, read_file
 from calauto.instruments.standards.doubts import point_doubts
 from calauto.instruments.standards.formats.origin import Reading, Standard
@@ -28,7 +28,7 @@ _STAND_INS = {"number": "", "issued": date(1900, 1, 1), "due": date.max}
 
 @dataclass(frozen=True)
 class ReviewedPoint:
-    certified: Certified
+    certified: CertifiedPoint
     limit: float | None
     """The maker's, at this value."""
     doubts: list[Doubt]
@@ -122,7 +122,7 @@ def _shipped_datasheet(model: str) -> Datasheet | None:
     return None
 
 
-def _reviewed(point: Certified, sheet: Datasheet | None) -> ReviewedPoint:
+def _reviewed(point: CertifiedPoint, sheet: Datasheet | None) -> ReviewedPoint:
     specs = (sheet.find(point.function, point.nominal, point.frequency, on) for on in (point.range, None) if sheet)
     spec = next(filter(None, specs), None)
     return ReviewedPoint(point, spec.limit(point.nominal) or None if spec else None, list(point_doubts(point, sheet)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from calauto.errors import InputError
-from calauto.instruments.models.datasheet import same
+from calauto.instruments.models.datasheet import same_value
 from calauto.lab.runs.spots import close, is_temperature
 from calauto.quantities import convert, parse_quantity, to_amount, to_unit, unit_info
 from calauto.results import PointResult, StandardUse
@@ -76,12 +76,12 @@ class Finding:
         if not known:
             return None
         nearest = min(known, key=lambda each: abs((each.frequency or 0.0) - (use.frequency or 0.0))).frequency
-        known = [each for each in known if same(each.frequency, nearest)]
-        known = [each for each in known if use.range and same(each.range, use.range)] or known
+        known = [each for each in known if same_value(each.frequency, nearest)]
+        known = [each for each in known if use.range and same_value(each.range, use.range)] or known
         if hits := [each for each in known if close(each.value, use.value)]:
             worst = max(hits, key=lambda each: abs(each.correction - use.correction))
-            on_range = worst.range is None or use.range is None or same(worst.range, use.range)
-            return Estimate(worst.correction, on_range and same(nearest, use.frequency))
+            on_range = worst.range is None or use.range is None or same_value(worst.range, use.range)
+            return Estimate(worst.correction, on_range and same_value(nearest, use.frequency))
         below = max((each for each in known if each.value < use.value), key=lambda each: each.value, default=None)
         above = min((each for each in known if each.value > use.value), key=lambda each: each.value, default=None)
         if below and above:

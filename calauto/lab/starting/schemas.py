@@ -62,5 +62,5 @@ def _procedure_schema() -> dict[str, Any]:
 def _allow_extension(schema: dict[str, Any]) -> None:
     """A datasheet that `extends` another gives only what it changes."""
     schema["if"], schema["else"] = {"required": ["extends"]}, {"required": schema.pop("required")}
-    schema["$defs"]["Row"]["required"] = ["range"]
+    schema["$defs"]["DatasheetRow"]["required"] = ["range"]
     schema["properties"]["functions"]["additionalProperties"]["type"] = ["array", "null"]

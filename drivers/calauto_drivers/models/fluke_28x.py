@@ -10,7 +10,7 @@ from calauto.dialogue import Prompt
 from calauto.errors import InputError, OverloadError, RunStopped
 from calauto.instruments.interfaces import DriverContext, Identity, Meter, Reading, Request, Setting
 from calauto.instruments.link import DriverOptions, Link, driver_options, expected_models, parse_integer, parse_number
-from calauto.instruments.models.datasheet import same
+from calauto.instruments.models.datasheet import same_value
 from calauto.instruments.port import LinkSettings
 from calauto.quantities import format_quantity
 from calauto_drivers.protocols.meter_setup import check_setting, input_settling, largest_reading
@@ -182,6 +182,8 @@ def _problem(display: Display, setting: Setting) -> str:
     wanted = format_quantity(setting.range, setting.unit)
     if not display.manual_range:
         return f"it is autoranging, not held on {wanted}"
-    if same(display.range, setting.range) or same(display.range, _REPORTED_RANGES.get(setting.range, math.inf)):
+    if same_value(display.range, setting.range) or same_value(
+        display.range, _REPORTED_RANGES.get(setting.range, math.inf)
+    ):
         return ""
     return f"it is on the {display.range:g} {setting.unit} range, not {wanted}"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from calauto.errors import InputError
 from calauto.instruments.interfaces import DriverContext, Identity, Reading, Request, Setting
 from calauto.instruments.link import NoReplyError, ScpiLink, driver_options, parse_number
-from calauto.instruments.models.datasheet import same
+from calauto.instruments.models.datasheet import same_value
 from calauto_drivers.protocols.meter_setup import (
     OPTIONS,
     MeterSettings,
@@ -99,7 +99,7 @@ class HP3458A(ScpiMeter):
             # A wiring check is too small for its range to have an accuracy, and may be too small to synchronise on.
             sheet, expected = self.context.member.datasheet, request.expected
             rows = sheet.specs.get("acv", ()) if sheet else ()
-            least = min((spec.minimum for spec in rows if same(spec.range, setting.range)), default=0.0)
+            least = min((spec.minimum for spec in rows if same_value(spec.range, setting.range)), default=0.0)
             hold = expected is None or abs(expected.value) >= least / 2
             if hold != self._holds_sync:
                 self._link.command(f"SSRC LEVEL,{'HOLD' if hold else 'AUTO'}")

@@ -10,7 +10,7 @@ from pydantic import field_validator
 from calauto.errors import InputError, InstrumentError
 from calauto.instruments.interfaces import AdjustmentStep, DriverContext, Identity, Output, Setting
 from calauto.instruments.link import ScpiLink, driver_options, parse_integer, parse_number
-from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, same
+from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, same_value
 from calauto.instruments.port import LinkSettings
 from calauto.quantities import format_quantity
 from calauto_drivers.protocols.keysight_meter import KeysightMeter
@@ -76,7 +76,7 @@ class Keysight34401A(KeysightMeter):
             _gain_step(function, span)
             for function, spans in _GAIN_RANGES.items()
             for span in spans
-            if any(each.function == function and same(each.range, span) for each in ranges)
+            if any(each.function == function and same_value(each.range, span) for each in ranges)
         ]
         if any(each.function in _GAIN_RANGES and each.function not in AC_FUNCTIONS for each in ranges):
             steps.insert(0, self._zero_step())

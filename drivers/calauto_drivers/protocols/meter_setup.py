@@ -7,7 +7,7 @@ from typing import Any
 from calauto.errors import InputError
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import DriverContext, Setting
-from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, same
+from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, same_value
 from calauto.quantities import format_quantity, to_unit
 
 OPTIONS = ("nplc", "filter", "high_impedance", "autozero")
@@ -48,7 +48,7 @@ def check_setting(
     if len(setting.channels) > 1:
         raise InputError("it has one input, so it cannot scan several channels")
     ranges = member.datasheet.ranges(setting.function) if member.datasheet else []
-    if ranges and setting.range is not None and not any(same(setting.range, each) for each in ranges):
+    if ranges and setting.range is not None and not any(same_value(setting.range, each) for each in ranges):
         known = ", ".join(format_quantity(each, setting.unit) for each in ranges)
         raise InputError(f"it has no {setting.range:g} {setting.unit} range for {setting.function}, only {known}")
     for name, _ in setting.options:

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 from calauto.errors import InputError
 from calauto.instruments.defects import Where
-from calauto.instruments.models.datasheet import FUNCTION_UNITS, same
+from calauto.instruments.models.datasheet import FUNCTION_UNITS, same_value
 from calauto.quantities import convert
 from calauto_simulators.core.device import Device
 from calauto_simulators.core.witness import TrueReading
@@ -48,7 +48,7 @@ class Channel(Input):
         self.limit = 1.2 * range if range and self.keys.span is None else math.inf
         sheet = self._device.member.datasheet
         self._row = next(
-            (row for row in (sheet.specs.get(function, ()) if sheet else ()) if same(row.range, range)), None
+            (row for row in (sheet.specs.get(function, ()) if sheet else ()) if same_value(row.range, range)), None
         )
         if self.converter is not None:
             top = self.converter.reference

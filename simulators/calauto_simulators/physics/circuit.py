@@ -10,7 +10,7 @@ from calauto.dialogue import Action, Hookup
 from calauto.errors import InputError
 from calauto.files import FileModel
 from calauto.instruments.interfaces import Output, Setting
-from calauto.instruments.models.datasheet import Spec, same
+from calauto.instruments.models.datasheet import Specification, same_value
 from calauto.quantities import to_unit
 from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.keys import in_unit
@@ -234,11 +234,11 @@ class Circuit(World):
         inputs = (each for each in self.inputs if each.function in _VOLTAGE and not each.shorted and not each.elsewhere)
         return [each for each in inputs if self._polarity(source, output, each)]
 
-    def _row(self, input: Input) -> Spec | None:
+    def _row(self, input: Input) -> Specification | None:
         """One of the datasheet's rows for the range that an input is set to."""
         sheet = self.bench.bench[input.role].datasheet
         rows = sheet.specs.get(input.function, ()) if sheet else ()
-        return next((row for row in rows if same(row.range, input.range)), None)
+        return next((row for row in rows if same_value(row.range, input.range)), None)
 
     def _lead_resistance(self, source: Outlet, output: Output, input: Input) -> float:
         """Infinite where a sense lead is missing."""

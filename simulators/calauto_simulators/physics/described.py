@@ -13,7 +13,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, FileModel
 from calauto.instruments.defects import Where
 from calauto.instruments.interfaces import Output, Setting
-from calauto.instruments.models.datasheet import same
+from calauto.instruments.models.datasheet import same_value
 from calauto.quantities import convert, to_amount
 from calauto.uncertainty import Model
 from calauto_simulators.core.device import BenchContext
@@ -112,7 +112,7 @@ class Described(World):
                     actual["nominal"] += artefact.error(Where("size", values["nominal"]), values["nominal"])
                 if term["formula"]:
                     value = _evaluated(model, "_value", term["unit"], actual, terms)
-                elif term["unit"] == terms[0]["unit"] and same(value, values["nominal"]):
+                elif term["unit"] == terms[0]["unit"] and same_value(value, values["nominal"]):
                     value = actual["nominal"]
                 follows = source and term["formula"] and source["name"] in Model(model).inputs
                 if source and live and source["value"] and not follows:
@@ -135,7 +135,7 @@ class Described(World):
     def _correction(self, term: _Term) -> float:
         certificate = self.bench.device(term["role"]).member.certificate
         for point in certificate.certified_points(term["function"]) if certificate else ():
-            if same(convert(point.nominal, point.unit, term["unit"]), term["value"]):
+            if same_value(convert(point.nominal, point.unit, term["unit"]), term["value"]):
                 drawn = self.bench.random(term["role"], "artefact", point.nominal).gauss(point.correction, point.u)
                 return convert(drawn, point.unit, term["unit"], difference=True)
         return 0.0

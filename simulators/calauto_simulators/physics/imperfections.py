@@ -13,7 +13,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, FileModel
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.defects import Where
-from calauto.instruments.models.datasheet import AC_FUNCTIONS, Spec, same
+from calauto.instruments.models.datasheet import AC_FUNCTIONS, Specification, same_value
 from calauto.quantities import format_quantity, to_amount, to_unit
 from calauto_simulators.core.device import BenchContext, DeviceKeys
 from calauto_simulators.core.keys import Seconds, Share, in_unit, unknown
@@ -69,7 +69,7 @@ def drift_problems(member: BenchInstrument, keys: ElectricalKeys) -> Iterator[tu
         unit, ranges = functions[drift.function][0].unit, member.sheet.ranges(drift.function)
         key = "range"
         try:
-            if drift.range is not None and not any(same(to_unit(drift.range, unit), each) for each in ranges):
+            if drift.range is not None and not any(same_value(to_unit(drift.range, unit), each) for each in ranges):
                 known = ", ".join(format_quantity(each, unit) for each in ranges)
                 raise InputError(f"{drift.function} has no {drift.range} range, only {known}")
             for key in ("offset", "nonlinearity"):
@@ -84,8 +84,8 @@ def drift_problems(member: BenchInstrument, keys: ElectricalKeys) -> Iterator[tu
 class Site(NamedTuple):
     """All that the files say about one range at one frequency."""
 
-    spec: Spec
-    flat: Spec
+    spec: Specification
+    flat: Specification
     """The range's tightest band, where its gain is set."""
     floor: float
     flat_floor: float
@@ -164,7 +164,7 @@ class Imperfections:
             return lambda: usual() + defect.noise(Where(site.spec.function, site.spec.range))
         return usual
 
-    def _temperature_error(self, spec: Spec, value: float, draws: _Draws) -> float:
+    def _temperature_error(self, spec: Specification, value: float, draws: _Draws) -> float:
         low, high = self._member.sheet.temperature_band
         temperature = self._room.temperature
         if low <= temperature <= high:
@@ -173,13 +173,13 @@ class Imperfections:
         share = draws.normal_warmth / spec.k if spec.k else draws.warmth
         return excess * share * (spec.limit_per_degree(value) or 0.0)
 
-    def _drawn(self, spec: Spec, band: object) -> _Draws:
+    def _drawn(self, spec: Specification, band: object) -> _Draws:
         key = (family(spec.function), spec.range, band)
         if key not in self._draws:
             self._draws[key] = _Draws(self._bench.random(self._member.role, *key))
         return self._draws[key]
 
-    def _certified(self, spec: Spec, nominal: float, frequency: float | None) -> tuple[float, float]:
+    def _certified(self, spec: Specification, nominal: float, frequency: float | None) -> tuple[float, float]:
         certificate = self._member.certificate
         point = certificate.near(self._member.sheet, spec, nominal, frequency) if certificate else None
         return (0.0, 0.0) if point is None else (point.correction, point.u)
@@ -187,8 +187,8 @@ class Imperfections:
     def _find_site(self, function: str, range: float, frequency: float | None) -> Site | None:
         functions = self._member.datasheet.specs if self._member.datasheet else {}
         twin = {"ohm2": "ohm4", "ohm4": "ohm2"}.get(function, function)
-        rows = [row for row in functions.get(function, ()) if same(row.range, range)]
-        rows = rows or [row for row in functions.get(twin, ()) if same(row.range, range)]
+        rows = [row for row in functions.get(function, ()) if same_value(row.range, range)]
+        rows = rows or [row for row in functions.get(twin, ()) if same_value(row.range, range)]
         if not rows and (others := functions.get(function) or functions.get(twin)):
             nearest = min(others, key=lambda row: abs(math.log((row.range or 1e-9) / (range or 1e-9)))).range
             rows = [row for row in others if row.range == nearest]
@@ -200,11 +200,11 @@ class Imperfections:
         grain = accuracy.of_range * flat.range + accuracy.digits * (flat.resolution or 0.0) or accuracy.absolute
         return Site(spec, flat, spec.limit(0.0), flat.limit(0.0), grain, self._drift(spec, frequency))
 
-    def _drift(self, spec: Spec, frequency: float | None) -> tuple[float, float, float]:
+    def _drift(self, spec: Specification, frequency: float | None) -> tuple[float, float, float]:
         gain = offset = bow = 0.0
         for drift in self._keys.drift:
             on_range = family(drift.function) == family(spec.function) and (
-                drift.range is None or same(to_unit(drift.range, spec.unit), spec.range)
+                drift.range is None or same_value(to_unit(drift.range, spec.unit), spec.range)
             )
             if on_range:
                 gain += drift.gain + drift.flatness * ((frequency or 0.0) / drift.frequency) ** 2
@@ -219,7 +219,7 @@ def _signed_limit(site: Site, value: float) -> float:
     return limit if value >= 0 else 2 * site.floor - limit
 
 
-def _distance(row: Spec, frequency: float | None) -> float:
+def _distance(row: Specification, frequency: float | None) -> float:
     if row.band is None or row.covers_frequency(frequency):
         return 0.0
     return min(abs(math.log(max(edge, 1e-3) / (frequency or 1e3))) for edge in row.band)

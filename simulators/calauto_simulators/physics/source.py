@@ -3,7 +3,7 @@
 import math
 
 from calauto.instruments.interfaces import Output
-from calauto.instruments.models.datasheet import Spec
+from calauto.instruments.models.datasheet import Specification
 from calauto.quantities import to_unit
 from calauto_simulators.core.device import Device
 from calauto_simulators.physics.circuit import Circuit, Outlet
@@ -96,7 +96,7 @@ class Source(Outlet):
         spec = self._row(Output(function, value, frequency))
         return None if spec is None else self._errors.site(spec.function, spec.range, frequency)
 
-    def _row(self, output: Output) -> Spec | None:
+    def _row(self, output: Output) -> Specification | None:
         sheet = self._device.member.datasheet
         if sheet is None:
             return None

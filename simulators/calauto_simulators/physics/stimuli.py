@@ -8,7 +8,7 @@ from calauto.dialogue import Action
 from calauto.errors import InputError
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import Output, Setting
-from calauto.instruments.models.datasheet import FUNCTION_UNITS, same
+from calauto.instruments.models.datasheet import FUNCTION_UNITS, same_value
 from calauto.quantities import convert, unit_info
 from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.witness import FiredFault, SourceChange
@@ -111,7 +111,7 @@ class Stimuli(World):
             output = Output(function, convert(value, unit, rows[0].unit), action.get("frequency"))
             return convert(self.bench.world(Circuit).source(role).true_output(output), rows[0].unit, unit)
         for point in member.certificate.certified_points(function) if member.certificate else ():
-            if same(convert(point.nominal, point.unit, unit), value):
+            if same_value(convert(point.nominal, point.unit, unit), value):
                 error = point.correction + point.u * self.bench.random(role, function).gauss()
                 return convert(point.nominal + error, point.unit, unit)
         return value
