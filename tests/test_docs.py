@@ -7,9 +7,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-import yaml
 
-from calauto.files import Document
+from calauto.files import Document, read_yaml
 from calauto.instruments.bench import BenchFile
 from calauto.plugins import load_plugin, plugin_names
 
@@ -48,13 +47,14 @@ def test_examples_run(page, cli, tmp_path):
 
 
 @each_page
-def test_yaml_examples_parse_and_procedures_and_benches_are_valid(page):
+def test_yaml_examples_parse_and_procedures_and_benches_are_valid(page, tmp_path):
     for block in re.findall(r"^```yaml\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL):
-        data = yaml.safe_load(block)
+        (tmp_path / "block.yaml").write_text(block, encoding="utf-8")
+        data = read_yaml(tmp_path / "block.yaml").data
         if isinstance(data, dict) and "method" in data and data["method"] in plugin_names("methods"):
             Document.from_data(data).validate(load_plugin("methods", data["method"]).procedure_model)
         elif isinstance(data, dict) and all(
-            isinstance(each, dict) for each in data.get("instruments", {0: 0}).values()
+            isinstance(each, dict) for each in data.get("instruments", {"": ""}).values()
         ):
             Document.from_data(data).validate(BenchFile)
 
