@@ -30,6 +30,8 @@ _MOST_BREAKS = 10  # named for one chain
 
 @dataclass(frozen=True)
 class Discrepancy:
+    """One way in which the records are not as they were written."""
+
     kind: DiscrepancyKind
     run: str | None
     message: str
@@ -40,7 +42,11 @@ class Discrepancy:
 
 @dataclass
 class Verification:
-    """`head` is the hash of the last of the ledger's `entries`. `notes` are worth knowing, and are not faults."""
+    """What an audit checked and found.
+
+    `head` is the hash of the last of the ledger's `entries`. `reworked` counts the results that were recalculated.
+    `notes` are worth knowing, and are not faults.
+    """
 
     head: str = chain.EMPTY.hash
     entries: int = 0
@@ -92,7 +98,7 @@ class _Audit:
 
     @contextmanager
     def _reading(self, kind: DiscrepancyKind, run_id: str, what: str) -> Iterator[None]:
-        """A changed row may hold anything at all."""
+        """Reports a row that cannot be decoded: a changed one may hold anything at all."""
         try:
             yield
         except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
@@ -220,7 +226,10 @@ def _changed(expected: Mapping[str, Any], row: Row[Any]) -> list[str]:
 
 
 def _breaks(rows: Sequence[Row[Any]], previous: str, noun: str) -> list[str]:
-    """Each row is checked against the stored hash before it, so that one break does not hide the next."""
+    """Where a chain is broken.
+
+    Each row is checked against the stored hash before it, so that one break does not hide the next.
+    """
     breaks, expected = [], 1
     for row in rows:
         if not isinstance(row.position, int) or row.position < expected:

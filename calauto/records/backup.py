@@ -35,6 +35,8 @@ _DATABASE_SETTING = re.compile(r"^database\s*:.*\n?(?:[ \t]+\S.*\n?)*", re.MULTI
 
 @dataclass(frozen=True)
 class Backup:
+    """What an archive holds."""
+
     created: datetime
     files: list[str]
     left_out: dict[str, str]
@@ -44,7 +46,10 @@ class Backup:
 
 
 def write_backup(database: Database, folder: Path, path: Path, *, overwrite: bool = False) -> Backup:
-    """Writers go on meanwhile. The archive takes its name only when it is whole and on disk."""
+    """Writes a lab's backup archive.
+
+    Writers go on meanwhile. The archive takes its name only when it is whole and on disk.
+    """
     if not path.parent.is_dir():
         raise InputError("its folder does not exist", file=path)
     if path.exists() and not _is_backup(path):
@@ -70,7 +75,7 @@ def write_backup(database: Database, folder: Path, path: Path, *, overwrite: boo
 
 
 def restore_backup(path: Path, folder: Path) -> Backup:
-    """Into a new or empty folder, as a lab on SQLite. One that failed or was killed can be made again there."""
+    """Restores an archive into a new or empty folder, as a lab on SQLite. A failed restore can be repeated there."""
     if folder.is_dir():
         scratch.clear_abandoned(folder, unlocked_for=0)
         if any(folder.glob(f"{scratch.PREFIX}*")):
@@ -163,7 +168,7 @@ def _is_backup(path: Path) -> bool:
 
 
 def _without_database(settings: Path, folder: Path) -> Path:
-    """A restored lab must not write to the live server, and an archive must not hold that server's password."""
+    """The settings less `database`, so that an archive holds no password and never restores to the live server."""
     document = read_yaml(settings)
     if not isinstance(document.data, dict) or "database" not in document.data:
         return settings

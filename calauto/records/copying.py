@@ -14,13 +14,13 @@ _BATCH_ROWS = 500
 
 
 def all_tables() -> list[Table]:
-    """Each comes after those that it refers to."""
+    """Every table, each after those that it refers to."""
     import_module("calauto.records.fleet_schema")
     return list(metadata.sorted_tables)
 
 
 def copy_tables(source: Connection, target: Connection) -> dict[str, int]:
-    """Returns the number of rows in each."""
+    """Copies every table, and returns the number of rows in each."""
     counts = {}
     for table in all_tables():
         # A certificate must follow the one that it replaces.
@@ -38,7 +38,7 @@ def copy_tables(source: Connection, target: Connection) -> dict[str, int]:
 
 
 def copy_lab(source: Database, target: Database) -> tuple[dict[str, int], Verification]:
-    """All or nothing, into an empty database. The copy is checked there, and is kept only if nothing is found."""
+    """Copies a lab's records into an empty database. The copy is audited there, and kept only if it is intact."""
     migrate(target)
     with source.snapshot() as reader, target.transaction() as writer:
         target.serialise(writer, "ledger", slow=True)

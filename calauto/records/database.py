@@ -28,7 +28,7 @@ class ConnectionLost(StoreError):
 
 
 class Lock(Protocol):
-    """Held until released, or until its process dies."""
+    """A named lock, which is held until it is released or its process dies."""
 
     def renew(self) -> bool:
         """Take it again if a restart of the server dropped it. False if another has it now. Usually costs nothing."""
@@ -37,7 +37,7 @@ class Lock(Protocol):
 
 
 class Database(ABC):
-    """`str()` names it without any password."""
+    """The SQLite file or PostgreSQL server that holds a lab's records. `str()` names it without any password."""
 
     engine: Engine
     _pause_seconds = 0.0
@@ -56,7 +56,7 @@ class Database(ABC):
 
     @abstractmethod
     def triggers(self, connection: Connection) -> set[str]:
-        """The names of those in force."""
+        """The names of the triggers in force."""
 
     def faults(self, connection: Connection) -> list[str]:
         """What the database's own check of its storage finds, where it has one."""
@@ -122,7 +122,7 @@ class Database(ABC):
 
 
 def with_retries(attempt: Callable[[], T]) -> T:
-    """Outlasts a restart of the server. A lost commit may have taken effect, so `attempt` must be safe to repeat."""
+    """Repeats `attempt` while the server restarts. It must be safe to repeat: a lost commit may have taken effect."""
     deadline = None
     while True:
         try:

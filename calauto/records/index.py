@@ -19,7 +19,7 @@ _STANDARD_TEXTS = ("role", "asset", "manufacturer", "model", "serial", "certific
 
 
 def storable(text: str) -> str:
-    """Without what a text column refuses: NUL, and the lone surrogates of an undecodable argument."""
+    """The text without what a column refuses: NUL, and the lone surrogates of an undecodable argument."""
     return text.replace("\0", "\ufffd").encode("utf-8", "replace").decode()
 
 
@@ -73,7 +73,7 @@ def standard_rows(result: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 def refresh(connection: Connection, result: Mapping[str, Any], position: int) -> None:
-    """`position` is that of the event that holds the result."""
+    """Rewrites a run's index rows. `position` is that of the event that holds the result."""
     connection.execute(runs.update().where(runs.c.id == result["id"]), run_row(result, position))
     for table, rows in ((points, point_rows(result)), (run_standards, standard_rows(result))):
         connection.execute(table.delete().where(table.c.run_id == result["id"]))

@@ -20,6 +20,8 @@ _QUEUE_SECONDS = 300.0
 
 @dataclass(frozen=True, kw_only=True)
 class Issue:
+    """One issued certificate: its number, who authorised it, and what it replaces or was replaced by."""
+
     number: str
     run_id: str
     issued: datetime

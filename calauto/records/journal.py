@@ -10,7 +10,7 @@ from calauto.results import RunResult
 
 @dataclass(slots=True)  # a frozen one takes several times as long to make, and there is one for each reading
 class Event:
-    """`data` is plain JSON. docs/records.md lists the kinds."""
+    """One entry in a run's record. `data` is plain JSON. docs/records.md lists the kinds."""
 
     time: datetime
     kind: str
@@ -18,7 +18,10 @@ class Event:
 
 
 class Journal:
-    """Kept in memory only, as a rehearsal's is. The store's subclass makes each event durable before it returns."""
+    """A run's events.
+
+    Kept in memory only, as a rehearsal's is. The store's subclass makes each event durable before it returns.
+    """
 
     def __init__(self, run_id: str, events: list[Event] | None = None) -> None:
         self.run_id = run_id

@@ -12,6 +12,7 @@ from calauto.records.sqlite import SqliteDatabase
 
 
 def connect(folder: Path, url: str | None) -> Database:
+    """The database at `url`, or with None the SQLite file in the lab's `folder`."""
     if (path := database_file(folder, url)) is not None:
         return SqliteDatabase(path)
     # No message quotes the URL: it may hold a password.

@@ -46,7 +46,7 @@ def open_store(folder: Path, settings: "LabSettings") -> "Store":
 
 
 class Store:
-    """Safe to share between threads, and to open from several processes."""
+    """A lab's records. It is safe to share between threads, and to open from several processes."""
 
     def __init__(self, database: Database) -> None:
         self.database = database
@@ -136,11 +136,11 @@ class Store:
         return lock is None
 
     def events(self, run_id: str) -> list[Event]:
-        """Refused if their chain is broken."""
+        """A run's events. Refused if their chain is broken."""
         return self.database.read(lambda connection: _intact_events(connection, run_id))[0]
 
     def result(self, run_id: str) -> RunResult:
-        """As last reported."""
+        """A run's result, as last reported."""
 
         def read(connection: Connection) -> RunResult:
             position = _run(connection, run_id).result_position
@@ -214,7 +214,7 @@ class Store:
         )
 
     def issues(self, run_id: str) -> list[Issue]:
-        """Oldest first."""
+        """The certificates issued for a run, oldest first."""
         return self.database.read(
             lambda connection: find_issues(connection, schema.issues.c.run_id == storable(run_id))
         )
@@ -223,7 +223,7 @@ class Store:
         return self.database.read(lambda connection: find_issue(connection, number))
 
     def issued_file(self, number: str, format: str) -> bytes:
-        """Refused if it is no longer the file that was issued."""
+        """One file of an issued certificate. Refused if it is no longer the file that was issued."""
         return self.database.read(lambda connection: read_issued_file(connection, number, format))
 
 

@@ -27,7 +27,10 @@ def head_of(connection: Connection, run_id: str) -> Head | None:
 
 
 class StoredJournal(Journal):
-    """It holds the run's lock until it reports a stop or a finish, is closed or dropped, or its process dies."""
+    """A run's journal in the database.
+
+    It holds the run's lock until it reports a stop or a finish, is closed or dropped, or its process dies.
+    """
 
     def __init__(
         self,
@@ -89,7 +92,7 @@ class StoredJournal(Journal):
             with_retries(attempt)
 
     def _settle(self) -> Event | None:
-        """Find out what became of the write in doubt. Returns its event if it was stored."""
+        """Finds out whether the last, unconfirmed write was stored. Returns its event if it was."""
         assert self._in_doubt is not None
         event, head = self._in_doubt
         with self._database.transaction() as connection:

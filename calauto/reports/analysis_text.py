@@ -31,7 +31,7 @@ def beside(value: float | None, spread: float, unit: str = "") -> str:
 
 
 def percent(share: float | None, digits: int = 4) -> str:
-    """Never rounded to a certainty."""
+    """A fraction in per cent, never rounded to a certainty."""
     if share is None:
         return "-"
     if 0 < share < 1e-6:
@@ -46,14 +46,14 @@ def dof(number: float | None) -> str:
 
 
 def statement(estimate: Findings) -> str:
-    """(15.806 +/- 0.035) V, k = 2.14, 95 %"""
+    """A result as it is stated: (15.806 +/- 0.035) V, k = 2.14, 95 %."""
     value, expanded = round_result(estimate["value"], estimate["U"])
     result = f"({value} +/- {expanded}) {estimate['unit']}" if estimate["unit"] else f"{value} +/- {expanded}"
     return f"{result}, k = {estimate['k']:.2f}, {figure(100 * estimate['probability'], '%', 6)}"
 
 
 def table(rows: Iterable[Sequence[str]], alignment: str = "<") -> list[str]:
-    """Columns past the end of `alignment` take its last."""
+    """The lines of a table. Columns past the end of `alignment` take its last."""
     cells = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     sides = alignment.ljust(len(widths), alignment[-1])

@@ -23,7 +23,7 @@ _BASIS = {
 
 
 def percent(probability: float) -> str:
-    """Never rounded up to 100 %."""
+    """A probability in per cent, never rounded up to 100 %."""
     return f"{100 * probability:.4g} %" if probability < 0.9999 else f"{min(100 * probability, 99.9999):.6g} %"
 
 
@@ -64,7 +64,7 @@ class _Writer:
         return f" {unit_symbol(unit) if self.symbols else unit}".rstrip()
 
     def small(self, u: float, unit: str, digits: int = 4, *, like: float = 0.0) -> str:
-        """In the unit that suits `like`, so that figures which are read together share one."""
+        """An uncertainty in the unit that suits `like`, so that figures which are read together share one."""
         factor, finer = finer_unit(like or u, unit)
         return _figure(u * factor, digits) + self.unit(finer)
 
@@ -76,7 +76,7 @@ class _Writer:
         return _figure(item.value, 10 if typed else min(max(digits, 3), 15)) + self.unit(item.unit)
 
     def sensitivity(self, row: Row, output: OutputResult) -> str:
-        """Between like quantities it is a plain ratio, whatever their prefixes."""
+        """A sensitivity coefficient. Between like quantities it is a plain ratio, whatever their prefixes."""
         own, other = unit_info(row.unit), unit_info(output.unit)
         alike = own.dimension == other.dimension and not own.dimension.dimensionless
         if alike or row.unit == output.unit or not row.sensitivity:
@@ -130,7 +130,7 @@ class _Writer:
         return f"({statement}){exponent}{self.unit(unit)}" if unit or exponent else statement
 
     def statement(self, name: str, output: OutputResult) -> list[str]:
-        """GUM 7.2.3 and 7.2.4."""
+        """The result as it is to be reported (GUM 7.2.3 and 7.2.4)."""
         basis = _BASIS.get(output.k_method) or (
             "a normal distribution"
             if output.dof == math.inf
@@ -186,7 +186,7 @@ def _can_print(text: str, encoding: str | None) -> bool:
 
 
 def budget_report(source: BudgetFile, result: BudgetResult, *, encoding: str | None = "utf-8") -> str:
-    """Unit symbols are used where `encoding` can print them."""
+    """A budget's report. Unit symbols are used where `encoding` can print them."""
     budget = source.budget
     writer = _Writer(budget, _can_print("Ω±µ²⁴·", encoding))
     sections = [[one_line(source.title)]] if source.title else []

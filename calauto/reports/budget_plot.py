@@ -92,7 +92,7 @@ def _shares(name: str, output: OutputResult) -> Iterator[str]:
 
 
 def _distribution(name: str, output: OutputResult) -> Iterator[str]:
-    """Deviations from the estimate are drawn, since the estimate's own digits would swamp the axis."""
+    """A result's distribution, in deviations from the estimate, whose own digits would swamp the axis."""
     unit, middle = f" {unit_symbol(output.unit)}".rstrip(), (_CURVE_LEFT + _CURVE_RIGHT) / 2
     value, expanded = round_result(output.value, output.U)
     heading = f"{_shortened(name, 20)} = {value}{unit} ± {expanded}{unit}"

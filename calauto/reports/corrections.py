@@ -14,7 +14,9 @@ _LONGEST_NAME = 24
 
 
 def corrections_document(result: RunResult) -> dict[str, Any]:
-    """Each channel's `checked` is its worst as-left decision with the correction applied, or None if never tried."""
+    """A run's corrections as JSON. Each channel's `checked` is its worst as-left decision with the correction applied,
+    or None if never tried.
+    """
     if result.status != "finished":
         raise InputError(f"run {result.id} has not finished, so it has no corrections yet")
     corrections = result.details.get("corrections")
@@ -52,7 +54,10 @@ def _warnings(result: RunResult, channels: list[dict[str, Any]]) -> Iterator[str
 
 
 def c_header(document: Mapping[str, Any], prefix: str = "calauto") -> str:
-    """C99 and C++, in ASCII. People's text reaches it only through `_comment`, `_string` and `_identifiers`."""
+    """The corrections as an ASCII header for C99 and C++.
+
+    People's text reaches it only through `_comment`, `_string` and `_identifiers`.
+    """
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,23}", prefix):
         raise InputError(f"the prefix {prefix!r} is not a C name: a letter, then up to 23 letters, digits or _")
     macro, item = prefix.upper(), " ".join(filter(None, document["item"].values()))
@@ -110,12 +115,12 @@ def _numbers(values: Iterable[float]) -> str:
 
 
 def _comment(*lines: str) -> list[str]:
-    """Without what could end the comment, nest one, join two lines or make a trigraph."""
+    """Text for a C comment, without what could end the comment, nest one, join two lines or make a trigraph."""
     return ["/*", *(f" * {_UNSAFE_IN_COMMENT.sub('_', line)}".rstrip() for line in lines), " */"]
 
 
 def _string(text: str) -> str:
-    """UTF-8, in octal escapes, which unlike hexadecimal ones end after three digits."""
+    """A C string in UTF-8, with octal escapes, which unlike hexadecimal ones end after three digits."""
     data = text.encode("utf-8", "replace")
     return '"' + "".join(chr(byte) if _PLAIN_IN_STRING.match(bytes([byte])) else f"\\{byte:03o}" for byte in data) + '"'
 

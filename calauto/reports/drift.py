@@ -36,6 +36,8 @@ class Forecast:
 
 @dataclass(frozen=True, kw_only=True)
 class DriftChart:
+    """What a drift chart shows. `lower` and `upper` are the tolerance limits of the error."""
+
     title: str
     unit: str
     results: Sequence[DriftResult]
@@ -72,7 +74,7 @@ def drift_svg(chart: DriftChart) -> str:
 
 
 def drift_text(chart: DriftChart, width: int = 49) -> list[str]:
-    """For a terminal: a line for each result, with time running down and `|` at the limits."""
+    """The chart for a terminal: a line for each result, with time running down and `|` at the limits."""
     limits = [limit for limit in (chart.lower, chart.upper) if limit is not None]
     values = [0.0, *limits, *(result.error for result in chart.results)]
     low, span = min(values), max(values) - min(values) or 1.0

@@ -42,7 +42,10 @@ class _Mark:
 
 
 def error_plots(points: Sequence[PointResult]) -> list[Plot]:
-    """For one phase. Points with two limits share a plot, in % of their tolerance; the rest get one for each unit."""
+    """The plots of one phase's points.
+
+    Points with two limits share a plot, in % of their tolerance. The rest get one for each unit.
+    """
     points = [point for point in points if not point.void]
     bounded = [point for point in points if _half_width(point)]
     plots = []
@@ -140,8 +143,8 @@ def _points(marks: Sequence[_Mark], axes: Axes) -> Iterator[str]:
     bars = dict.fromkeys((PASS, DOUBT, FAIL), "")
     shapes = dict(bars)
     for index, mark in enumerate(marks):
-        finding = outcome_of(mark.point)
-        colour = PASS if finding in (None, "pass") else DOUBT if finding in ("conditional-pass", "undecided") else FAIL
+        outcome = outcome_of(mark.point)
+        colour = PASS if outcome in (None, "pass") else DOUBT if outcome in ("conditional-pass", "undecided") else FAIL
         x, y = axes.x(index + 0.5), axes.y(mark.error)
         ends = mark.error - mark.U, mark.error + mark.U
         bars[colour] += f"M{x} {axes.y(ends[0])}V{axes.y(ends[1])}"

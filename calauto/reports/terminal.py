@@ -259,7 +259,7 @@ def _plan_row(title: str, expected: PointResult | None) -> list[str]:
 
 
 def print_points(console: Console, run: RunResult, points: Sequence[PointResult]) -> None:
-    """Some of the run's points, under their numbers in it. Zeros are numbered after the last point."""
+    """Prints some of a run's points, under their numbers in it. Zeros are numbered after the last point."""
     numbers = {id(point): number for number, point in enumerate((*run.points, *run.zeros), 1)}
     value, error = ("measured", "deviation") if all(point.kind == "size" for point in points) else ("reading", "error")
     rows: list[list[Cell]] = []

@@ -21,7 +21,7 @@ def print_table(
     left: Collection[str],
     spare: Sequence[str] = (),
 ) -> None:
-    """Columns with nothing in them are left out. Those not named in `left` are aligned on the right.
+    """Prints a table. Columns with nothing in them are left out. Those not named in `left` are aligned on the right.
 
     A number is never broken, since its first half would read as another number. In a narrow terminal the `spare`
     columns are left out, in that order, and then cells are wrapped at their spaces.

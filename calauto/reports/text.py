@@ -68,7 +68,7 @@ def equipment_name(equipment: Equipment) -> str:
 
 
 def symbol(unit: str) -> str:
-    """A method may give a figure in words of its own, such as "% of span"."""
+    """A unit's symbol, or the text itself where a method has words of its own, such as "% of span"."""
     try:
         return unit_symbol(unit)
     except ValueError:

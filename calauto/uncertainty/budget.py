@@ -24,15 +24,21 @@ _DEFAULT_COVERAGE = Coverage()
 
 @dataclass(frozen=True)
 class Budget:
-    """A model, its inputs, and in `units` the results to report.
+    """An uncertainty budget: a measurement model, its inputs, and the results to report.
 
-    `correlations` are `(input, input, r)` on the inputs' total uncertainties. Each of `simultaneous` lists inputs
-    whose readings were taken in sets. `second_order` adds the next terms of the Taylor series to u.
+    - `model`: one equation or several, such as `P = V^2 / R`.
+    - `inputs`: an `Input` for each name that the model uses.
+    - `units`: the results to report, each with the unit to give it in.
+    - `correlations`: `(input, input, r)`, on the inputs' total uncertainties.
+    - `coverage`: how k is chosen.
+    - `simultaneous`: lists of inputs whose readings were taken in sets. Their correlations follow from the readings.
+    - `second_order`: whether to add the next terms of the Taylor series to u (GUM 5.1.2, note).
 
     >>> from calauto.uncertainty import Component
     >>> inputs = {"V": Input(10, "V", [Component.standard("meter", 0.05)]), "R": Input(100, "ohm")}
-    >>> round(Budget("P = V^2 / R", inputs, {"P": "mW"}).evaluate()["P"].u, 6)
-    10.0
+    >>> power = Budget("P = V^2 / R", inputs, {"P": "mW"}).evaluate()["P"]
+    >>> round(power.value, 6), round(power.u, 6), round(power.k, 2)
+    (1000.0, 10.0, 2.0)
     """
 
     model: str | Sequence[str]
@@ -44,7 +50,10 @@ class Budget:
     second_order: bool = False
 
     def evaluate(self, monte_carlo: MonteCarloResult | None = None) -> BudgetResult:
-        """By the law of propagation. Given this budget's `monte_carlo()`, the result carries it and its warnings."""
+        """Calculates each result and its uncertainty by the law of propagation (GUM 5).
+
+        - `monte_carlo`: what this budget's `monte_carlo()` gave. The result then carries it and its warnings.
+        """
         coverage = self.coverage
         if coverage.method == "monte-carlo" and monte_carlo is None:
             monte_carlo = self.monte_carlo(coverage.trials, coverage.seed)
@@ -63,8 +72,15 @@ class Budget:
     ) -> MonteCarloResult:
         """Propagates the distributions (JCGM 101) and tests the law of propagation against them.
 
-        With no `trials` it goes on until the results are stable to `digits` significant digits of u. A seed gives the
-        same numbers whatever the number of `threads`.
+        - `trials`: how many. With None it goes on until the results are stable.
+        - `seed`: a seed gives the same numbers on any number of threads.
+        - `digits`: the significant digits of u, from 1 to 4, to which the results must be stable and are compared.
+        - `threads`: by default one for each processor, up to six.
+
+        >>> from calauto.uncertainty import Component
+        >>> budget = Budget("y = x", {"x": Input(0, "V", [Component.rectangular("limit", 1)])}, {"y": "V"})
+        >>> round(budget.monte_carlo(100_000)["y"].high, 1)
+        1.0
         """
         from calauto.uncertainty.monte_carlo import simulate
 
@@ -82,10 +98,16 @@ class Budget:
         u: "Mapping[ComponentKey, ArrayLike] | None" = None,
         dof: "Mapping[ComponentKey, ArrayLike] | None" = None,
     ) -> "dict[str, PointResults]":
-        """This budget at many points at once, with arrays in place of some of its numbers.
+        """Evaluates this budget at many points at once, with arrays in place of some of its numbers.
 
-        `values` is keyed by input. `u` and `dof` are keyed by `(input, component name)`, or by an input that has one
-        component.
+        - `values`: estimates, keyed by input.
+        - `u`, `dof`: standard uncertainties and degrees of freedom, keyed by `(input, component name)`, or by an input
+          that has one component.
+
+        >>> from calauto.uncertainty import Component
+        >>> budget = Budget("y = x^2", {"x": Input(1, "", [Component.standard("meter", 0.25)])}, {"y": ""})
+        >>> budget.evaluate_points({"x": [1, 2, 3]})["y"].u.tolist()
+        [0.5, 1.0, 1.5]
         """
         from calauto.uncertainty.points import PointArrays
 

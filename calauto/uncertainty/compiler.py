@@ -37,7 +37,10 @@ def _described(dimension: Dimension) -> str:
 
 
 class Compiler:
-    """`inputs` and `outputs` map names to units. `exponents` has the values of exact inputs used as powers."""
+    """Compiles one model for one choice of units.
+
+    `inputs` and `outputs` map names to units. `exponents` has the values of exact inputs used as powers.
+    """
 
     def __init__(self, inputs: Mapping[str, str], outputs: Mapping[str, str], exponents: Mapping[str, float]) -> None:
         self.input_units = inputs
@@ -142,7 +145,7 @@ class Compiler:
         return slot
 
     def step(self, operation: str, inputs: int, a: int, b: int = -1) -> int:
-        """The slot that will hold the result. What can be worked out now is."""
+        """Adds an instruction, and returns the slot of its result. One on constants alone is calculated at once."""
         number = None
         if a in self.known and (b < 0 or b in self.known):
             try:
@@ -176,7 +179,7 @@ class Compiler:
         return value._replace(slot=self.step("add", value.inputs, value.slot, shift), offset=offset)
 
     def absolute(self, value: Operand) -> Operand:
-        """Anything but a sum needs a temperature counted from absolute zero."""
+        """The value with any temperature counted from absolute zero, as anything but a sum needs."""
         if abs(value.celsius or 0) > _noise(value):
             note = Message(
                 "budget.thermodynamic-temperature",

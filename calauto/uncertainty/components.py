@@ -57,9 +57,19 @@ def _amount(name: str, what: str, amount: float) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Component:
-    """One row of a budget: a standard uncertainty `u` in its input's unit. Make one with the class methods.
+    """One component of an input's uncertainty, which becomes one row of the budget. Make one with the class methods.
 
-    A normal component with finite `dof` stands for a scaled Student's distribution (JCGM 101, 6.4.9).
+    - `name`: the row's name, such as "certificate".
+    - `u`: the standard uncertainty, in its input's unit.
+    - `dof`: its degrees of freedom, at least 1. A normal component with finite `dof` stands for a scaled Student's
+      distribution (JCGM 101, 6.4.9).
+    - `distribution`, `shape`, `offset`: what Monte Carlo draws from.
+    - `origin`: marks components that were estimated from the same data.
+
+    >>> Component.expanded("certificate", 0.5, k=2).u
+    0.25
+    >>> round(Component.rectangular("specification", 0.3).u, 4)
+    0.1732
     """
 
     name: str
@@ -80,13 +90,14 @@ class Component:
 
     @classmethod
     def standard(cls, name: str, u: float, dof: float = inf) -> "Component":
+        """A normal component, from its standard uncertainty `u`."""
         return cls(name, u, dof)
 
     @classmethod
     def expanded(
         cls, name: str, U: float, k: float | None = None, dof: float = inf, *, probability: float | None = None
     ) -> "Component":
-        """From a certificate, which states either k (GUM 4.3.3) or a probability (4.3.4)."""
+        """A normal component, from an expanded uncertainty `U` and its `k` (GUM 4.3.3) or `probability` (4.3.4)."""
         if k is None and probability is not None:
             check_probability(probability)
             k = student_factor(probability, max(dof, 1))
@@ -98,22 +109,22 @@ class Component:
 
     @classmethod
     def rectangular(cls, name: str, half_width: float, dof: float = inf) -> "Component":
-        """GUM 4.3.7."""
+        """A value that lies anywhere within +- `half_width`: u = half_width / sqrt(3) (GUM 4.3.7)."""
         return cls(name, _amount(name, "half-width", half_width) / _SQRT3, dof, "rectangular")
 
     @classmethod
     def triangular(cls, name: str, half_width: float, dof: float = inf) -> "Component":
-        """GUM 4.3.9."""
+        """A value within +- `half_width`, likeliest at the centre: u = half_width / sqrt(6) (GUM 4.3.9)."""
         return cls(name, _amount(name, "half-width", half_width) / math.sqrt(6), dof, "triangular")
 
     @classmethod
     def arcsine(cls, name: str, half_width: float, dof: float = inf) -> "Component":
-        """JCGM 101, 6.4.6."""
+        """A value that cycles between +- `half_width`: u = half_width / sqrt(2) (JCGM 101, 6.4.6)."""
         return cls(name, _amount(name, "half-width", half_width) / math.sqrt(2), dof, "arcsine")
 
     @classmethod
     def trapezoidal(cls, name: str, half_width: float, beta: float, dof: float = inf) -> "Component":
-        """GUM 4.3.9; `beta` is the top's width over the base's."""
+        """A trapezoid over +- `half_width`, where `beta` is the top's width over the base's (GUM 4.3.9)."""
         if not 0 <= beta <= 1:
             raise InputError(f"{name or 'a component'}: beta must lie between 0 and 1, not {beta:g}")
         u = _amount(name, "half-width", half_width) * math.sqrt((1 + beta * beta) / 6)
@@ -121,12 +132,15 @@ class Component:
 
     @classmethod
     def resolution(cls, name: str, step: float, dof: float = inf) -> "Component":
-        """GUM F.2.2.1."""
+        """The rounding of a display whose last digit is `step`: u = step / sqrt(12) (GUM F.2.2.1)."""
         return cls(name, _amount(name, "resolution", step) / math.sqrt(12), dof, "rectangular")
 
     @classmethod
     def exponential(cls, name: str, below: float, above: float, dof: float = inf) -> "Component":
-        """The density of greatest entropy whose mean is the estimate, between unequal bounds (GUM 4.3.8, note 2)."""
+        """A value with unequal bounds, `below` and `above` the estimate (GUM 4.3.8, note 2).
+
+        Its density is that of greatest entropy whose mean is the estimate.
+        """
         width = _amount(name, "lower bound", below) + _amount(name, "upper bound", above)
         if math.isclose(below, above, rel_tol=1e-9):
             return cls.rectangular(name, width / 2, dof)
@@ -159,7 +173,7 @@ def _entropy_rate(mean: float) -> float:
 
 
 def mean_and_deviations(readings: Sequence[float]) -> tuple[float, list[float]]:
-    """Measured from the first reading, so that equal readings have that mean and a spread of exactly zero."""
+    """The mean of readings, and their deviations from it. Equal readings give deviations of exactly zero."""
     first = readings[0]
     steps = [reading - first for reading in readings]
     shift = sum(steps) / len(steps)
@@ -174,7 +188,15 @@ def effective_dof(u: float, terms: Iterable[tuple[float, float]]) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Input:
-    """An estimate in `unit`, and the independent components of its uncertainty. With none it is a constant."""
+    """An input quantity of a budget: its estimate and the components of its uncertainty.
+
+    - `value`, `unit`: the estimate. The unit is empty for a pure number.
+    - `components`: independent of each other, and in the same unit. With none, the input is a constant.
+    - `readings`: those that `from_readings` took the mean of.
+
+    >>> Input(10, "V", [Component.standard("noise", 3), Component.standard("drift", 4)]).u
+    5.0
+    """
 
     value: float
     unit: str = ""
@@ -189,7 +211,15 @@ class Input:
 
     @classmethod
     def from_readings(cls, readings: Iterable[float], unit: str = "", components: Sequence[Component] = ()) -> "Input":
-        """The mean, with s / sqrt(n) and n - 1 degrees of freedom as a first row (GUM 4.2)."""
+        """The mean of `readings`, with a first component of s / sqrt(n) and n - 1 degrees of freedom (GUM 4.2).
+
+        - `unit`: that of the readings.
+        - `components`: any further ones. A single reading has only these.
+
+        >>> voltage = Input.from_readings([9.0, 11.0], "V")
+        >>> voltage.value, round(voltage.u, 6), voltage.dof
+        (10.0, 1.0, 1.0)
+        """
         values = tuple(map(float, readings))
         count = len(values)
         if not count:
@@ -204,8 +234,10 @@ class Input:
 
     @property
     def u(self) -> float:
+        """The standard uncertainty: the root sum of the components' squares."""
         return math.hypot(*[component.u for component in self.components])
 
     @property
     def dof(self) -> float:
+        """The effective degrees of freedom of `u`."""
         return effective_dof(self.u, ((component.u, component.dof) for component in self.components))

@@ -18,7 +18,7 @@ _ROUNDING = 1e-10
 
 
 class SharedComponent(NamedTuple):
-    """A component of a set. `loadings` has the component's u as its length."""
+    """A component that was estimated from the same data as others. The length of `loadings` is its u."""
 
     input: int
     component: int
@@ -26,6 +26,8 @@ class SharedComponent(NamedTuple):
 
 
 class SharedData(NamedTuple):
+    """The components that were estimated from one set of data."""
+
     members: tuple[SharedComponent, ...]
     dof: float
 
@@ -56,7 +58,7 @@ def matrix_root(matrix: "NDArray[np.float64]") -> "NDArray[np.float64]":
 
 
 class Dependence:
-    """Inputs are known by their position in `inputs`."""
+    """The correlations among a budget's inputs, which are known here by their position in `inputs`."""
 
     def __init__(
         self,
@@ -162,7 +164,7 @@ class Dependence:
                     )
 
     def covariance(self, first: Sequence[float], second: Sequence[float]) -> float:
-        """Of two results, each given as its signed contribution from every input (GUM 5.2.2; equation H.9)."""
+        """The covariance of two results, given their signed contributions from each input (GUM 5.2.2; equation H.9)."""
         parts = [x * y for x, y in zip(first, second, strict=True)]
         parts += [r * (first[a] * second[b] + first[b] * second[a]) for (a, b), r in self.pairs.items()]
         return math.fsum(parts)

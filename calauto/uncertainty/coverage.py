@@ -31,12 +31,19 @@ def is_too_large(k: float, dof: float = math.inf) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class Coverage:
-    """A fixed `k`, or a `probability` (0.9545 by default) and the `method` that finds k for it.
+    """How a budget's coverage factor is chosen: a fixed `k`, or a `probability` (0.9545 by default) and a `method`.
 
     - `student`: Student's factor at the effective degrees of freedom (GUM G.4).
     - `rectangular`, `trapezoidal`: that of the largest rectangular term, or of the two largest (EA-4/02, S9, S10).
     - `dominant`: one of those two where such terms dominate, and otherwise Student's.
-    - `monte-carlo`: such that value +- U holds `probability` of `trials` draws; adaptive where `trials` is None.
+    - `monte-carlo`: such that value +- U holds `probability` of `trials` draws from `seed`; adaptive where `trials` is
+      None.
+
+    >>> from calauto.uncertainty import Budget, Component, Input
+    >>> inputs = {"x": Input(0, "V", [Component.rectangular("limit", 1)])}
+    >>> coverage = Coverage(probability=0.95, method="dominant")
+    >>> round(Budget("y = x", inputs, {"y": "V"}, coverage=coverage).evaluate()["y"].k, 2)
+    1.65
     """
 
     k: float | None = None
@@ -72,7 +79,7 @@ def coverage_factor(u: float, terms: Iterable[tuple[float, float]], probability:
 
 
 def trapezoid_factor(probability: float, beta: float) -> float:
-    """EA-4/02, S10; at beta = 1 it is the rectangle's p sqrt(3)."""
+    """The k of a trapezoidal distribution (EA-4/02, S10). At beta = 1 it is the rectangle's p sqrt(3)."""
     spread = math.sqrt((1 + beta * beta) / 6)
     if beta > probability / (2 - probability):
         return probability * (1 + beta) / 2 / spread
@@ -88,7 +95,7 @@ class Shape(NamedTuple):
 
 
 def dominant_shape(method: str, u: float, terms: Sequence[tuple[float, Component]]) -> Shape | None:
-    """`terms` are the independent contributions. None means that Student's factor applies."""
+    """The distribution of the dominant `terms`, which must be independent. None where Student's factor applies."""
 
     def rest(part: float) -> float:
         return math.sqrt(max((u / part) ** 2 - 1, 0))

@@ -56,7 +56,7 @@ def curvature_warnings(
     *,
     included: bool,
 ) -> list[str]:
-    """`included` says that the second-order terms are in the budget already."""
+    """Warnings where first order misleads. `included` says that the second-order terms are in the budget already."""
     values = [float(item.value) for item in inputs]
     spreads = {i: spread for i in output.curved if (spread := inputs[i].u)}
     if len(spreads) * len(program.steps) * len(program.outputs) > _MOST_PROBE_STEPS:

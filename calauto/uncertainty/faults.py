@@ -17,7 +17,10 @@ MAX_TRIAL_STEPS = 20_000_000_000
 
 
 class BudgetError(InputError):
-    """`location` is a key path such as `("inputs", "V")`, which a file reader turns into a line number."""
+    """A fault in a budget.
+
+    `location` is a key path such as `("inputs", "V")`, which a file reader turns into a line number.
+    """
 
     def __init__(self, cause: str, *location: str | int) -> None:
         super().__init__(cause)

@@ -76,7 +76,10 @@ def _histogram(sample: Array, low: float, high: float) -> tuple[Array, Array]:
 def summarise(
     deviations: Array, estimate: OutputResult, shift: float, u: float, probability: float, seed: int
 ) -> MonteCarloOutput:
-    """`deviations` are from `estimate.value`, with mean `shift`. They may be reordered."""
+    """The intervals and the histogram of one result's trials.
+
+    `deviations` are from `estimate.value`, with mean `shift`. They may be reordered.
+    """
     trials, value = len(deviations), estimate.value
     sample = deviations[:_CHUNK].copy()
     first, span = _ranks(trials, probability)
@@ -106,7 +109,7 @@ def summarise(
 
 
 def validate(found: MonteCarloOutput, expected: OutputResult, digits: int) -> Validation:
-    """JCGM 101, 8.2, which takes for granted enough trials. Here too few leave the question open."""
+    """Tests the law of propagation against Monte Carlo (JCGM 101, 8.2). Too few trials leave the question open."""
     low, high = expected.value - expected.U, expected.value + expected.U
     d_low, d_high = abs(low - found.low), abs(high - found.high)
     u = expected.u if expected.u > 1e-9 * found.U else found.u

@@ -75,7 +75,11 @@ def compiled(
 
 
 class Model:
-    """One equation or several, of which later ones may use earlier results.
+    """A measurement model, for calculating values without their uncertainty.
+
+    - `text_or_lines`: one equation or several, of which later ones may use earlier results.
+
+    Its `equations`, and the names of its `inputs` and `results`, are attributes.
 
     >>> Model("I = V / R").evaluate({"V": 100, "R": 0.01}, {"V": "mV", "R": "ohm", "I": "A"})
     {'I': 10.0}
@@ -92,7 +96,11 @@ class Model:
         return f"Model({list(self.equations)!r})"
 
     def evaluate(self, values: Mapping[str, float], units: Mapping[str, str] | None = None) -> dict[str, float]:
-        """The results that `units` names, or all of them if it names none. A name it leaves out has no unit."""
+        """Calculates the results that `units` names, or all of them if it names none.
+
+        - `values`: a number for each input.
+        - `units`: of inputs and results. A name that it leaves out has no unit.
+        """
         program = self._program(values, units or {})
         slots = program.run_checked([float(value) for value in values.values()])
         return {output.name: slots[output.slot] for output in program.outputs}

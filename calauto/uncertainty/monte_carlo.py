@@ -85,7 +85,7 @@ class _Simulation:
         return rows
 
     def refuse(self, inputs: Sequence[Any], trial: int) -> NoReturn:
-        """Leaving such trials out would change the inputs' distributions without saying so."""
+        """Refuses a trial that has no real result: leaving it out would change the inputs' distributions."""
         try:
             self.program.run_checked([float(values[trial] if np.ndim(values) else values) for values in inputs])
         except BudgetError as error:
@@ -163,7 +163,10 @@ def simulate(
     *,
     warn: bool,
 ) -> MonteCarloResult:
-    """`expected` is the law of propagation's result at `probability`; `warn` asks for a word where they disagree."""
+    """Runs Monte Carlo on a budget.
+
+    `expected` is the law of propagation's result at `probability`; `warn` asks for a word where they disagree.
+    """
     if trials is not None and math.isfinite(trials) and trials == int(trials):
         trials = int(trials)
     check_trials(trials, seed)

@@ -65,6 +65,8 @@ class Subexpression(NamedTuple):
 
 
 class CompiledOutput(NamedTuple):
+    """One result of a compiled model: its slot, and the steps that lead to it, last first."""
+
     name: str
     unit: str
     slot: int
@@ -76,7 +78,10 @@ class CompiledOutput(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
-    """The first slots hold the inputs, each in its own unit; an output's slot holds it in the unit asked for."""
+    """A compiled model, whose steps read and fill numbered slots.
+
+    The first slots hold the inputs, each in its own unit; an output's slot holds it in the unit asked for.
+    """
 
     inputs: tuple[str, ...]
     blank: tuple[float, ...]  # the remaining slots, with the constants filled in

@@ -157,7 +157,7 @@ class Propagation:
             self.notes.append(cause)
 
     def correlations(self) -> list[tuple[str, str, float]]:
-        """Between outputs, to first order (GUM equation H.9). A result with u = 0 is correlated with nothing."""
+        """The results' correlations, to first order (GUM H.9). A result with u = 0 is correlated with nothing."""
         if len(self.sensitivities) < 2:
             return []
         spreads = [item.u for item in self.inputs]

@@ -12,9 +12,13 @@ def _json_dof(dof: float) -> float | None:
 
 
 class Row(NamedTuple):
-    """A line of the budget table.
+    """A row of the budget table: what one component adds to one result's uncertainty.
 
-    `u` is in the input's `unit`, `contribution` in the output's. `share` is the fraction of the output's variance.
+    - `input`, `name`: the input's name and the component's.
+    - `u`, `unit`, `distribution`, `dof`: the component's. `u` is in the input's unit.
+    - `sensitivity`: the result's derivative by the input.
+    - `contribution`: |sensitivity| times u, in the result's unit.
+    - `share`: its fraction of the result's variance.
     """
 
     input: str
@@ -57,7 +61,16 @@ class Validation(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class MonteCarloOutput:
-    """`low` and `high` bound the probabilistically symmetric interval. The estimate +- `U` holds `probability` too."""
+    """One result as Monte Carlo finds it (JCGM 101).
+
+    - `mean`, `u`: the mean and the standard deviation of the trials, in `unit`.
+    - `low`, `high`: the ends of the probabilistically symmetric interval that holds `probability`.
+    - `shortest_low`, `shortest_high`: those of the shortest such interval.
+    - `U`: the estimate +- U holds `probability` too.
+    - `interval_error`: the standard error of `low` or `high`, whichever is greater.
+    - `edges`, `density`: a histogram of the trials.
+    - `validation`: the test of the law of propagation against the symmetric interval.
+    """
 
     mean: float
     u: float
@@ -70,7 +83,7 @@ class MonteCarloOutput:
     probability: float
     trials: int
     seed: int
-    interval_error: float  # the standard error of `low` or `high`, whichever is greater
+    interval_error: float
     edges: tuple[float, ...] = field(repr=False)
     density: tuple[float, ...] = field(repr=False)
     validation: Validation | None = None
@@ -83,7 +96,12 @@ class MonteCarloOutput:
 
 @dataclass(frozen=True, slots=True)
 class MonteCarloResult:
-    """`result["y"]` is short for `result.outputs["y"]`."""
+    """What `Budget.monte_carlo` returns. `result["y"]` is short for `result.outputs["y"]`.
+
+    - `outputs`: each result, by its name.
+    - `correlations`: `(result, result, r)`.
+    - `trials`, `seed`: what was used, and what would give the same numbers again.
+    """
 
     outputs: Mapping[str, MonteCarloOutput]
     correlations: Sequence[tuple[str, str, float]]
@@ -97,10 +115,15 @@ class MonteCarloResult:
 
 @dataclass(frozen=True, slots=True)
 class OutputResult:
-    """`probability` is what `k` stands for, and `k_method` is where k came from.
+    """One result of a budget, with its uncertainty.
 
-    That is `fixed`, `student`, `rectangular`, `trapezoidal` or `monte-carlo`. A fixed k's probability is that of
-    Student's distribution at `dof`. The rows' shares and `correlation_share` add up to 1.
+    - `value`, `u`, `U`: the estimate, and its combined standard and expanded uncertainty, in `unit`.
+    - `dof`: the effective degrees of freedom.
+    - `k`, `probability`: the coverage factor and what it stands for. A fixed k's probability is that of Student's
+      distribution at `dof`.
+    - `k_method`: where k came from: `fixed`, `student`, `rectangular`, `trapezoidal` or `monte-carlo`.
+    - `budget`: its rows. Their shares and `correlation_share` add up to 1.
+    - `monte_carlo`: the same result by Monte Carlo, where that was run.
     """
 
     value: float
@@ -135,7 +158,11 @@ class OutputResult:
 
 @dataclass(frozen=True)
 class BudgetResult:
-    """`correlations` are between outputs. `result["y"]` is short for `result.outputs["y"]`."""
+    """What `Budget.evaluate` returns. `result["y"]` is short for `result.outputs["y"]`.
+
+    - `outputs`: each result, by its name.
+    - `correlations`: `(result, result, r)`.
+    """
 
     outputs: Mapping[str, OutputResult]
     correlations: Sequence[tuple[str, str, float]]
@@ -146,7 +173,7 @@ class BudgetResult:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """Found when first asked for, since probing a model's curvature costs more than the budget."""
+        """Why the results may mislead. Found on first use, as probing for curvature costs more than the budget."""
         return self._find_warnings()
 
     def to_json(self) -> dict[str, Any]:

@@ -98,9 +98,12 @@ class _Joint(NamedTuple):
 
 
 class Sampler:
-    """Stated correlations become a Gaussian copula. Components that share their data share one estimate of its
-    scatter too, so they follow a multivariate t distribution. It has the components' own degrees of freedom, so that
-    each is drawn as it would be alone; JCGM 102, 5.3.2 takes n - N for N quantities, which is wider."""
+    """Draws all the inputs of a budget, with their correlations.
+
+    Stated correlations become a Gaussian copula. Components that share their data share one estimate of its scatter
+    too, so they follow a multivariate t distribution. It has the components' own degrees of freedom, so that each is
+    drawn as it would be alone; JCGM 102, 5.3.2 takes n - N for N quantities, which is wider.
+    """
 
     def __init__(self, inputs: Sequence[Input], dependence: Dependence | None) -> None:
         self.inputs = inputs

@@ -1,6 +1,6 @@
 """The next terms of the Taylor series (GUM 5.1.2, note), from exact second and third derivatives.
 
-The gradient is worked out in truncated Taylor series, along every input at once. Its first coefficient is then the
+The gradient is calculated in truncated Taylor series, along every input at once. Its first coefficient is then the
 Hessian, and its second the third derivatives that the formula needs.
 """
 

@@ -29,6 +29,8 @@ class Operand(NamedTuple):
 
 
 class UnitRuling(NamedTuple):
+    """What a rule on units says of a result: a refusal, a warning, or how its temperature scale is to be read."""
+
     refusal: str = ""
     note: str = ""
     offset: float = 0.0  # the SI value of the result's zero
@@ -37,21 +39,21 @@ class UnitRuling(NamedTuple):
 
 @lru_cache(maxsize=512)
 def model_unit(unit: str) -> UnitInfo:
-    """In a model a level is a plain number, so that 20 * log10(ratio) + cable_loss and 10^(gain / 20) hold."""
+    """A unit as a model sees it: a level is a plain number, so 20 * log10(ratio) + loss and 10^(gain / 20) hold."""
     info = unit_info(unit)
     powers = zip(BASE_UNITS, info.dimension.powers, strict=True)
     return UnitInfo(info.scale, info.offset, Dimension.of(**{base: n for base, n in powers if base[:2] != "dB"}))
 
 
 def missing_logarithm(name: str, unit: str, inputs: Mapping[str, str]) -> UnitRuling:
-    """For a model with no logarithm in it, which cannot make a level out of ratios."""
+    """Refuses a level from a model that has only ratios and no logarithm."""
     if model_unit(unit) != unit_info(unit) and all(model_unit(own) == unit_info(own) for own in inputs.values()):
         return UnitRuling(f"{name} cannot be given in {unit}: nothing in its model is a level or a logarithm")
     return UnitRuling()
 
 
 def scale_zero(name: str, unit: str, value: Operand, inputs: Mapping[str, str]) -> UnitRuling:
-    """`inputs` has the units of the inputs that the result depends on."""
+    """Decides whether a result is a temperature or a difference. `inputs` has the units that it depends on."""
     zero = unit_info(unit).offset
     shifted = [source for source, own in inputs.items() if unit_info(own).offset]
     count = None if value.celsius is None else round(value.celsius, 9)
@@ -87,7 +89,7 @@ def _rotation(unit: str) -> str | None:
 
 
 def missing_turn(name: str, unit: str, value: Operand, inputs: Mapping[str, str]) -> UnitRuling:
-    """For a model with no pi in it. SI gives Hz and rad/s one dimension, though a turn is 2 pi radians."""
+    """Finds a model without pi that mixes turns and radians. SI gives Hz and rad/s one dimension."""
     units = [unit, *inputs.values()]
     cause = Message(
         "budget.turns",

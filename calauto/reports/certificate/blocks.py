@@ -11,7 +11,10 @@ Tone = Literal["", "good", "doubt", "bad", "total"]
 
 @dataclass(frozen=True)
 class TableColumn:
-    """`decimal` lines numbers up on their point. An `optional` column is dropped where it has nothing to show."""
+    """One column of a table.
+
+    `decimal` lines numbers up on their point. An `optional` column is dropped where it has nothing to show.
+    """
 
     heading: str
     cells: Sequence[str]
@@ -32,7 +35,7 @@ def bullets(items: Iterable[str]) -> Block:
 
 
 def facts(pairs: Iterable[tuple[str, str]]) -> Block:
-    """Pairs with no value are left out."""
+    """A block of names and values. Pairs with no value are left out."""
     return {"kind": "facts", "facts": [[name, value] for name, value in pairs if value]}
 
 
@@ -48,7 +51,10 @@ def table(
     notes: Iterable[str] = (),
     subtitle: str = "",
 ) -> Block:
-    """`width` is a column's longest entry in characters. `pads` is the digits' widths to leave after each cell."""
+    """A table block.
+
+    `width` is a column's longest entry in characters. `pads` is the digits' widths to leave after each cell.
+    """
     shown = [column for column in columns if not column.optional or any(column.cells)]
     pads = [_pads(column) for column in shown]
     rows = zip(zip(*(column.cells for column in shown), strict=True), zip(*pads, strict=True), strict=True)
@@ -75,7 +81,7 @@ def _pads(column: TableColumn) -> list[float]:
 
 
 def _described(column: TableColumn, pads: Sequence[float]) -> dict[str, Any]:
-    """`pad` centres the heading over numbers that are lined up on their point."""
+    """A column as a template gets it. `pad` centres the heading over numbers that are lined up on their point."""
     cells = max(
         (max(map(len, cell.split("\n"))) + pad for cell, pad in zip(column.cells, pads, strict=True)), default=0
     )

@@ -1,4 +1,4 @@
-"""How the item was set up, and what its adjustment changed."""
+"""How the UUT was set up, and what its adjustment changed."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -16,7 +16,7 @@ _SETTING_NAMES = {"nplc": "NPLC"}
 
 
 def configuration_table(certificate: Certificate) -> Block | None:
-    """The item's settings as read back. Ranges that were set alike share a row."""
+    """The UUT's settings as read back. Ranges that were set alike share a row."""
     role = certificate.result.item.role
     rows: dict[tuple[str, str], dict[str, list[PointResult]]] = {}
     for phase, groups in certificate.groups.items():

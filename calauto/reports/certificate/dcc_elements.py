@@ -8,7 +8,10 @@ from calauto.reports.text import printable
 
 
 def add(parent: Element, tag: str, text: str | None = None, *, ref: str = "") -> Element:
-    """A tag with no prefix is the DCC's own. The schema refuses a value with a space at either end."""
+    """Adds a child element.
+
+    A tag with no prefix is the DCC's own. The schema refuses a value with a space at either end.
+    """
     element = SubElement(parent, tag if ":" in tag else f"dcc:{tag}", {"refType": ref} if ref else {})
     if text is not None:
         element.text = printable(text).strip()
@@ -37,7 +40,7 @@ def add_named(parent: Element, tag: str, name: str, *, ref: str = "") -> Element
 
 
 def add_column(parent: Element, name: str, ref: str, values: Sequence[str], unit: str) -> tuple[Element, Element]:
-    """The quantity, and its list of values."""
+    """Adds a quantity, and returns it and its list of values."""
     quantity = add_named(parent, "quantity", name, ref=ref)
     column = add(quantity, "si:realListXMLList")
     add(column, "si:valueXMLList", " ".join(values))

@@ -56,10 +56,10 @@ def add_conditions(parent: Element, certificate: Certificate) -> None:
             for group in group_points(zeros):
                 _add_group(data, certificate, group)
             for quantity in data.iter("dcc:quantity"):
-                if (ref := quantity.get("refType")) in _OF_A_ZERO:
+                if (ref := quantity.get("refType", "")) in _OF_A_ZERO:
                     quantity.set("refType", _OF_A_ZERO[ref])
     if _last_phase(certificate) == "as-left" and _has_results(certificate, "as-found"):
-        # As in PTB's good-practice example, so that `results` holds only what describes the item now.
+        # As in PTB's good-practice example, so that `results` holds only what describes the UUT now.
         before = add_named(conditions, "influenceCondition", "Results as found", ref="basic_adjustment")
         add(before, "status", "beforeAdjustment")
         data = add(before, "data")
@@ -98,7 +98,7 @@ def _function_ref(group: Group) -> str:
 
 
 def _add_group(data: Element, certificate: Certificate, group: Group) -> None:
-    """A column can have no gaps, so points that lack different things go in different lists."""
+    """Adds a table of points. A column can have no gaps, so points that lack different things go in different lists."""
     alike: dict[tuple[bool, ...], list[PointResult]] = {}
     for point in group.points:
         if point.void:

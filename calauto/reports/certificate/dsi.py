@@ -13,7 +13,7 @@ _UNITS |= {"%RH": "percent", "count": "one", "code": "one"}
 
 
 def dsi_unit(unit: str) -> str:
-    """A unit outside the SI starts with a vertical bar, and the DCC must then declare it."""
+    """A unit in D-SI. A unit outside the SI starts with a vertical bar, and the DCC must then declare it."""
     outside = "|" + "_".join(printable(unit).split())
     try:
         factors = factors_of(unit)

@@ -35,7 +35,7 @@ def check_format(format: str) -> str:
 
 
 def write(certificate: "Certificate", format: str, readings: Callable[[], Iterable["RawReading"]] = tuple) -> bytes:
-    """`readings` is called only for a format that lists them."""
+    """A certificate's file in one format. `readings` is called only for a format that lists them."""
     format = check_format(format)
     if format == "pdf":
         from calauto.reports.certificate.pdf import write_pdf

@@ -20,7 +20,7 @@ def write_html(certificate: Certificate) -> bytes:
 
 
 def render(document: FromLab, pages: dict[str, Any], own_template: Path | None = None) -> bytes:
-    """`pages` has the keys that `lay_out` gives."""
+    """A document as HTML. `pages` has the keys that `lay_out` gives."""
     logo = read_logo(document)
     source = read_text(own_template) if own_template else (TEMPLATES / "certificate.html").read_text("utf-8")
     environment = SandboxedEnvironment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)

@@ -27,7 +27,9 @@ _FEW_FUNCTIONS = 2
 
 
 def lay_out(certificate: Certificate, *, points: bool = True) -> dict[str, Any]:
-    """Its keys are a promise to labs' own templates; docs/certificates.md lists them.
+    """A certificate as the data that a template is given.
+
+    Its keys are a promise to labs' own templates; docs/certificates.md lists them.
 
     Without `points` it leaves out their tables, plots and budgets.
     """
@@ -114,7 +116,7 @@ def _particulars(certificate: Certificate) -> list[Section]:
 
 
 def _scope_is_in_front(certificate: Certificate) -> bool:
-    """A longer one would push the plot off the first page."""
+    """Whether the scope is short enough for the first page, where a longer one would push the plot off."""
     return certificate.result.limited and len(certificate.extent.splitlines()) <= _FEW_FUNCTIONS
 
 

@@ -34,7 +34,7 @@ class Release:
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
-    """With no `release` it is a draft. `folder` is the lab's, where its logo and templates are."""
+    """A run's certificate, a draft if it has no `release`. `folder` is the lab's, with its logo and templates."""
 
     result: RunResult
     lab: LabSettings = field(default_factory=LabSettings)

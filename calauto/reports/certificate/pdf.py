@@ -30,7 +30,7 @@ def write_pdf(certificate: Certificate) -> bytes:
 def typeset(
     document: FromLab, pages: dict[str, Any], issued: datetime, own_template: Path | None = None, **more: str
 ) -> bytes:
-    """`pages` has the keys that `lay_out` gives."""
+    """A document as PDF. `pages` has the keys that `lay_out` gives."""
     logo = read_logo(document)
     template = own_template or TEMPLATES / "certificate.typ"
     font_folder = lab_path(document, "fonts", folder=True)

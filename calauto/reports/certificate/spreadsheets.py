@@ -57,7 +57,7 @@ def write_readings_csv(certificate: Certificate, readings: Iterable["RawReading"
 
 
 def _with_particulars(certificate: Certificate, sheet: _Sheet) -> _Sheet:
-    """A CSV file has no front page, so its particulars follow the figures on every row."""
+    """A sheet with the certificate's particulars after the figures on every row, as a CSV file has no front page."""
     result, release = certificate.result, certificate.release
     particulars = {
         "title": certificate.title,
@@ -134,14 +134,14 @@ def _findings(certificate: Certificate) -> _Sheet:
 
 
 def _dated_results(certificate: Certificate) -> _Sheet:
-    """With what a bench needs to take the sheet as a standard's certificate."""
+    """The results, with the dates that a bench needs to take the sheet as a standard's certificate."""
     item, verdict = certificate.result.item, certificate.verdict
     particulars = {"date": certificate.last_day, "serial": item.serial, "statement": verdict.headline}
     return _results(certificate).with_each_row(particulars).beside(_findings(certificate))
 
 
 def _series(readings: Sequence[float]) -> str:
-    """In brackets, since a spreadsheet takes a cell that starts with a minus for a formula."""
+    """Readings in brackets, since a spreadsheet takes a cell that starts with a minus for a formula."""
     return f"[{', '.join(map(repr, readings))}]" if len(readings) <= 1000 else f"{len(readings)} readings"
 
 

@@ -50,7 +50,7 @@ class Group:
 
 
 def group_points(points: Iterable[PointResult]) -> list[Group]:
-    """In the order first measured. A function measured at two hook-ups still makes one table."""
+    """Points by table, in the order first measured. A function measured at two hook-ups still makes one table."""
     groups: dict[tuple[Phase, str, str, str, str], Group] = {}
     for point in points:
         key = (point.phase, point.function, point.channel, point.kind, point.unit)
@@ -69,7 +69,7 @@ def readable_unit(point: PointResult) -> str:
 
 
 def state(point: PointResult, unit: str | None = None) -> Stated:
-    """With no `unit`, in the point's `readable_unit`. A void point has no value, error, U or k to state."""
+    """A point's rounded figures, in `unit` or else its `readable_unit`. A void point has no value, error, U or k."""
     shown = readable_unit(point) if unit is None else unit
 
     def scaled(number: float) -> float:
@@ -110,7 +110,7 @@ def tolerance_limits(point: PointResult) -> tuple[float | None, float | None]:
 
 
 def _limit(limit: float, stated_U: str) -> str:
-    """To U's last place, or to two digits of its own where that would leave too little of it."""
+    """A limit, to U's last place, or to two digits of its own where that would leave too little of it."""
     if not limit:
         return "0"
     exact = Decimal(f"{limit:.12g}")
@@ -126,7 +126,7 @@ def limits_text(limits: tuple[str | None, str | None]) -> str:
 
 
 def stated_tur(tur: float | None) -> str:
-    """Two digits, or a whole number, rounded down: 3.96 must not be taken for 4."""
+    """The TUR to two digits, or as a whole number, rounded down: 3.96 must not be taken for 4."""
     if tur is None:
         return ""
     exact = Decimal(f"{tur:.12g}")  # a ratio of exactly 4 may come out of a division as 3.9999999999999996
@@ -134,7 +134,7 @@ def stated_tur(tur: float | None) -> str:
 
 
 def stated_conformance(probability: float) -> str:
-    """In %, rounded down, and never a certainty."""
+    """The conformance probability in %, rounded down, and never a certainty."""
     return _rounded_down(Decimal(f"{min(100 * probability, 99.99):.12g}"), -2)
 
 
@@ -143,19 +143,19 @@ def _rounded_down(number: Decimal, place: int) -> str:
 
 
 def significant(number: float, digits: int) -> str:
-    """With no exponent, and keeping trailing zeros."""
+    """A number to some significant digits, with no exponent, and keeping trailing zeros."""
     return f"{Decimal(f'{number:.{digits - 1}e}'):f}" if number else "0"
 
 
 def coverage_probability(point: PointResult) -> float:
-    """Where k was fixed, the probability that it gives at the effective degrees of freedom (GUM G.3)."""
+    """A point's coverage probability. For a fixed k, that at the effective degrees of freedom (GUM G.3)."""
     if point.coverage_probability is not None:
         return point.coverage_probability
     return student_probability(point.k, math.inf if point.dof is None else point.dof)
 
 
 def stated_percent(probability: float) -> str:
-    """0.9545 -> "95", 0.9973 -> "99.7"."""
+    """A coverage probability in %: 0.9545 is "95", and 0.9973 is "99.7"."""
     percent = 100 * probability
     if percent < 99.25:
         return f"{percent:.0f}"

@@ -36,7 +36,7 @@ def accreditation(certificate: Certificate) -> str:
 
 
 def accreditation_mark(certificate: Certificate) -> str:
-    """For the letterhead, and only over results of which some are within the scope."""
+    """The letterhead's accreditation, given only where some results are within its scope."""
     accredited = certificate.lab.accreditation
     if accredited is None or all(map(certificate.outside_scope, certificate.result.points)):
         return ""
@@ -123,7 +123,7 @@ def procedure(certificate: Certificate) -> str:
 
 
 def origin(certificate: Certificate) -> str:
-    """Data that came from elsewhere is identified as such (7.8.2.1 p, 7.8.2.2)."""
+    """What is said of data that came from elsewhere (7.8.2.1 p, 7.8.2.2)."""
     if not certificate.readings_file:
         return ""
     taken = f"The readings were taken beforehand and entered from the file {certificate.readings_file}"

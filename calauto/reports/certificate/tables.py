@@ -111,7 +111,7 @@ def _notes(certificate: Certificate, points: Sequence[PointResult]) -> tuple[lis
 
 
 def _mean_raw_reading(point: PointResult) -> str:
-    """Shown where the unit reads in something else, as an ADC does in codes."""
+    """The mean raw reading, where the UUT reads in another quantity, as an ADC does in codes."""
     if point.readings_unit == point.unit or not point.readings or point.void:
         return ""
     mean = sum(point.readings) / len(point.readings)
@@ -194,7 +194,7 @@ def budget_table(point: PointResult) -> Block:
 
 
 def _fine_unit(number: float, unit: str) -> str:
-    """Sizes are in millimetres, but their uncertainties are read in micrometres or nanometres."""
+    """The unit for an uncertainty. That of a size in millimetres is read in micrometres or nanometres."""
     if unit == "mm" and 0 < abs(number) < 0.1:
         return "nm" if abs(number) < 1e-3 else "um"
     return display_unit(number, unit)

@@ -16,7 +16,7 @@ _MOST_UNTESTED = 6
 
 @dataclass(frozen=True)
 class Verdict:
-    """`covered` and `not_tested` say what it applies to, and what it does not."""
+    """A run's statement of conformity. `covered` and `not_tested` say what it applies to, and what it does not."""
 
     outcome: Outcome
     headline: str
@@ -36,7 +36,7 @@ def outcome_of(point: PointResult) -> str | None:
 
 
 def rests_on_correction(result: RunResult) -> bool:
-    """Its adjustment was a fitted correction, which the owner must apply: the instrument itself is as it was found."""
+    """Whether the adjustment was a fitted correction, which the owner must apply to the unchanged UUT."""
     return result.adjustment is not None and "coefficients" in result.adjustment.details
 
 
@@ -134,7 +134,7 @@ def _undecided(judged: Sequence[PointResult]) -> list[str]:
 
 
 def _in_guard_band(point: PointResult) -> bool:
-    """It failed for its uncertainty alone. One inside its acceptance limits failed on other grounds, as by clipping."""
+    """Whether a point failed for its uncertainty alone: within tolerance, but outside its acceptance limits."""
     excess = point.excess
     if outcome_of(point) != "fail" or excess is None or excess > 0:
         return False
@@ -145,12 +145,12 @@ def _in_guard_band(point: PointResult) -> bool:
 
 
 def failed_on_other_grounds(point: PointResult) -> bool:
-    """Its error is inside the acceptance limits, so the reason is among its warnings."""
+    """Whether a point failed inside its acceptance limits, as by clipping. The reason is among its warnings."""
     return outcome_of(point) == "fail" and (point.excess or 0.0) < 0 and not _in_guard_band(point)
 
 
 def needs_adjusting(point: PointResult) -> bool:
-    """It wants adjusting, on evidence that the standard can bear."""
+    """Whether adjusting would help a point, and the standard is good enough to show it."""
     return point.adjusting_would_help and not point.inconclusive
 
 

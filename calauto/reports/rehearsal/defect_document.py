@@ -14,7 +14,7 @@ from calauto.reports.certificate.blocks import (
     section,
     table,
 )
-from calauto.reports.rehearsal import defect_wording as wording
+from calauto.reports.rehearsal import defect_wording
 from calauto.reports.rehearsal.defect_model import TARGET, DefectRehearsal
 from calauto.reports.rehearsal.wording import SCOPE
 from calauto.reports.text import equipment_name, in_words
@@ -30,13 +30,13 @@ def defect_pages(rehearsal: DefectRehearsal) -> dict[str, Any]:
         ("Software", rehearsal.software),
         ("Trials", f"{rehearsal.trials} of each form of each defect; seed {rehearsal.seed}"),
     ]
-    kinds = [(kind.capitalize(), f"{found} of {count}") for kind, count, found, _ in wording.by_kind(rehearsal)]
+    kinds = [(kind.capitalize(), f"{found} of {count}") for kind, count, found, _ in defect_wording.by_kind(rehearsal)]
     return {
         "title": "Defect Detection Report",
         "verdict": {
             "outcome": "unfit" if rehearsal.flagged else "conditional" if rehearsal.missed else "conforms",
-            "headline": wording.headline(rehearsal),
-            "text": "\n".join(wording.findings(rehearsal)),
+            "headline": defect_wording.headline(rehearsal),
+            "text": "\n".join(defect_wording.findings(rehearsal)),
         },
         "particulars": [section("Rehearsed", facts(what)), section("Detected", facts(kinds))],
         "overview": None,
@@ -45,7 +45,7 @@ def defect_pages(rehearsal: DefectRehearsal) -> dict[str, Any]:
 
 
 def _sections(rehearsal: DefectRehearsal) -> Iterator[Section]:
-    if misses := wording.misses(rehearsal):
+    if misses := defect_wording.misses(rehearsal):
         headings = ("Where", "Defect", "The unit", "Why")
         columns = [TableColumn(name, [in_words(row[index]) for row in misses]) for index, name in enumerate(headings)]
         yield section("Not detected", table("", columns))
@@ -56,15 +56,16 @@ def _sections(rehearsal: DefectRehearsal) -> Iterator[Section]:
         yield section("Left out", bullets(in_words(f"{each.point}: {each.reason}") for each in rehearsal.left_out))
     kinds = {each.kind for each in rehearsal.defects}
     yield section(
-        "The defects", facts((kind.capitalize(), wording.KINDS[kind]) for kind in wording.KINDS if kind in kinds)
+        "The defects",
+        facts((kind.capitalize(), defect_wording.KINDS[kind]) for kind in defect_wording.KINDS if kind in kinds),
     )
     yield section("Method", *map(paragraph, _method(rehearsal)))
 
 
 def _each_range(rehearsal: DefectRehearsal) -> Block | None:
-    places = wording.by_place(each for each in rehearsal.defects if each.runs)
+    places = defect_wording.by_place(each for each in rehearsal.defects if each.runs)
     columns = [TableColumn("Where", [in_words(name) for name, _ in places])]
-    for kind in wording.KINDS:
+    for kind in defect_wording.KINDS:
         found = [next((each for each in defects if each.kind == kind), None) for _, defects in places]
         cells = [
             "" if each is None else "missed" if not each.detected else "stops" if each.outcome == "stopped" else "yes"

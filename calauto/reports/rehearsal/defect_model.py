@@ -17,6 +17,8 @@ DETECTED: tuple[Outcome, ...] = ("rejected", "stopped")
 
 @dataclass(frozen=True, kw_only=True)
 class RehearsedDefect:
+    """One defect that the simulated UUT was given, and whether the procedure detected it."""
+
     kind: DefectKind
     function: str
     range: float | None
@@ -40,6 +42,8 @@ class RehearsedDefect:
 
 @dataclass(frozen=True, kw_only=True)
 class DefectRehearsal:
+    """The result of `rehearse_defects`: which defects of the UUT a procedure detects."""
+
     procedure: str
     revision: str
     method: str
@@ -60,6 +64,7 @@ class DefectRehearsal:
 
     @property
     def missed(self) -> list[RehearsedDefect]:
+        """The defects that were not detected."""
         return [each for each in self.defects if not each.detected]
 
     @property
@@ -69,6 +74,7 @@ class DefectRehearsal:
 
     @property
     def flagged(self) -> bool:
+        """Whether fewer than 95 % of the defects were detected."""
         return self.detection < TARGET
 
     def to_json(self) -> dict[str, Any]:

@@ -54,7 +54,7 @@ def by_place(defects: Iterable[RehearsedDefect]) -> list[tuple[str, list[Rehears
 
 
 def misses(rehearsal: DefectRehearsal) -> list[Miss]:
-    """The channels that have no point share a row, as a model may have hundreds."""
+    """The missed defects, by place and reason. Channels that have no point share a row, as there may be hundreds."""
     rows: list[Miss] = []
     idle: dict[Miss, list[str]] = {}
     for name, defects in by_place(rehearsal.missed):
@@ -89,7 +89,7 @@ def by_kind(rehearsal: DefectRehearsal) -> list[tuple[str, str, str, str]]:
 
 
 def share(count: int, of: int, what: str = "") -> str:
-    """Rounded down, so that a share below the target never reads as the target."""
+    """The share detected, rounded down, so that one below the target never reads as the target."""
     return f"{count} of {of}{what} ({math.floor(1000 * count / of) / 10:g} %)"
 
 

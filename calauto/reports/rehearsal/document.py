@@ -41,7 +41,7 @@ def report_format(path: Path) -> Format:
 
 @dataclass(frozen=True)
 class Report:
-    """`folder` is the lab's, where its logo and fonts are."""
+    """A validation report. `folder` is the lab's, where its logo and fonts are."""
 
     rehearsal: Rehearsal | DefectRehearsal
     lab: LabSettings

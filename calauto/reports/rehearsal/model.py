@@ -20,7 +20,7 @@ MISS_BINS = 60
 
 @dataclass(frozen=True)
 class Rate:
-    """`count` in `of`, with its confidence interval."""
+    """A proportion, `count` in `of`, with its confidence interval from `low` to `high`."""
 
     count: int
     of: int
@@ -34,7 +34,10 @@ class Rate:
 
 @dataclass(frozen=True, kw_only=True)
 class Rates:
-    """All but `coverage` and `void` are shares of the results that were judged against a tolerance."""
+    """How often results covered the truth, and how often decisions were wrong.
+
+    All but `coverage` and `void` are shares of the results that were judged against a tolerance.
+    """
 
     coverage: Rate
     """Error +- U held the true error."""
@@ -49,7 +52,7 @@ class Rates:
     """Of all results, those whose readings were no measurement. They are rejected, and have no coverage."""
 
     def to_json(self) -> dict[str, Any]:
-        """A rate becomes three keys: the fraction, `_interval` and `_counts`."""
+        """The rates as JSON. Each becomes three keys: the fraction, `_interval` and `_counts`."""
         document: dict[str, Any] = {}
         for name in (each.name for each in fields(self)):
             value = getattr(self, name)
@@ -66,6 +69,8 @@ class Rates:
 
 @dataclass(frozen=True, kw_only=True)
 class RehearsedPoint(Rates):
+    """One point's rates over all the trials of a rehearsal."""
+
     key: str
     title: str
     phase: Phase
@@ -82,7 +87,7 @@ class RehearsedPoint(Rates):
     scatter: float | None
     """Its standard deviation."""
     bench_seconds: float | None
-    """Since the point before, so with any zero reading, proof of the wiring or repeat."""
+    """Since the point before, so with any zero reading, wiring check or repeat."""
     flagged: bool
 
 
@@ -97,6 +102,8 @@ class Unfinished:
 
 @dataclass(frozen=True, kw_only=True)
 class Rehearsal(Rates):
+    """The result of `rehearse`: a procedure's coverage and risks on simulated calibrations, overall and by point."""
+
     procedure: str
     revision: str
     method: str
@@ -111,7 +118,7 @@ class Rehearsal(Rates):
     seed: int
     adjust: bool
     in_tolerance_probability: float | None
-    """Of the population that the rehearsal drew its units from; None where the bench or the simulator chose."""
+    """Of the population that the rehearsal drew its UUTs from; None where the bench or the simulator chose."""
     simulation: dict[str, Any]
     """The bench's `simulation:` keys, by role, and its own under `bench`."""
     trials: int

@@ -14,7 +14,7 @@ SCOPE = (
 
 
 def percent(rate: Rate, places: int = 1) -> str:
-    """Never 0 or 100 unless it is exactly that."""
+    """A rate in per cent, never 0 or 100 unless it is exactly that."""
     if rate.value is None:
         return ""
     while 0 < rate.count < rate.of and round(100 * rate.value, places) in (0, 100):
@@ -23,7 +23,7 @@ def percent(rate: Rate, places: int = 1) -> str:
 
 
 def interval(rate: Rate, places: int = 1) -> str:
-    """In %, rounded outwards."""
+    """A rate's confidence interval in %, rounded outwards."""
     if not rate.of:
         return ""
     scale = 10**places
@@ -32,7 +32,7 @@ def interval(rate: Rate, places: int = 1) -> str:
 
 
 def cell(rate: Rate, dash: str) -> str:
-    """For a narrow column: 96.7 (82.7-100.0)."""
+    """A rate for a narrow column: 96.7 (82.7-100.0)."""
     return f"{percent(rate)} ({interval(rate).replace(' to ', dash)})" if rate.of else ""
 
 

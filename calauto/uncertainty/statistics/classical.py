@@ -12,10 +12,10 @@ _ROOT_3 = math.sqrt(3)
 
 @dataclass(frozen=True, slots=True)
 class ErrorLimits:
-    """Error characteristics at one probability.
+    """A result's classical error characteristics at one `probability` (GOST 8.207). `error_limits` makes one.
 
-    s: the standard deviation of the result's random error, from n readings.
-    theta: the joint limit of the uncorrected systematic errors, `factor` (K) times the root sum of their squares.
+    - `s`: the standard deviation of the result's random error, from `n` readings.
+    - `theta`: the joint limit of the uncorrected systematic errors: `factor` (K) times the root sum of their squares.
     """
 
     s: float
@@ -34,14 +34,17 @@ class ErrorLimits:
 
     @property
     def s_theta(self) -> float:
+        """The standard deviation of the systematic errors."""
         return self.theta / (self.factor * _ROOT_3)
 
     @property
     def s_total(self) -> float:
+        """The standard deviation of the whole error."""
         return math.hypot(self.s, self.s_theta)
 
     @property
     def random_limit(self) -> float:
+        """The confidence limit of the random error."""
         return self.s * student_factor(self.probability, self.n - 1) if self.s and self.n else 0.0
 
     @property
@@ -50,7 +53,7 @@ class ErrorLimits:
         return self.s_total * (self.random_limit + self.theta) / (self.s + self.s_theta) if self.s_total else 0.0
 
     def to_uncertainty(self) -> "ConvertedUncertainty":
-        """RMG 43, scheme 1."""
+        """The same result as an uncertainty (RMG 43, scheme 1)."""
         share = (self.s / self.s_total) ** 4 if self.s else 0.0
         dof = (self.n - 1) / share if share and self.n else math.inf
         k = student_factor(self.probability, dof)
@@ -59,7 +62,12 @@ class ErrorLimits:
 
 @dataclass(frozen=True, slots=True)
 class ConvertedUncertainty:
-    """`u_a` and `u_b` are None where only the whole error's limit was known."""
+    """An uncertainty that was converted from error limits.
+
+    - `u_a`, `u_b`: its Type A and Type B parts. None where only the whole error's limit was known.
+    - `u`, `dof`: the combined standard uncertainty and its degrees of freedom.
+    - `U`, `k`, `probability`: the expanded uncertainty and its coverage.
+    """
 
     u_a: float | None
     u_b: float | None
@@ -71,7 +79,14 @@ class ConvertedUncertainty:
 
 
 def systematic_factor(probability: float, terms: int | None = None) -> float:
-    """The customary K at 0.90, 0.95 and 0.99. At any other probability, that of a normal sum: z / sqrt(3)."""
+    """The factor K that combines systematic limits at this `probability`.
+
+    It is the customary one at 0.90, 0.95 and 0.99, where it also depends on the number of `terms`. At any other
+    probability it is that of a normal sum: z / sqrt(3).
+
+    >>> systematic_factor(0.95), systematic_factor(0.99, terms=3)
+    (1.1, 1.3)
+    """
     if math.isclose(probability, 0.99):
         return {2: 1.2, 3: 1.3}.get(terms or 0, 1.4)
     for customary, factor in ((0.90, 0.95), (0.95, 1.1)):
@@ -81,7 +96,11 @@ def systematic_factor(probability: float, terms: int | None = None) -> float:
 
 
 def worst_case_limit(limits: Iterable[float], sensitivities: Iterable[float] | None = None) -> float:
-    """The arithmetic sum of the limits, each times the size of its sensitivity."""
+    """The arithmetic sum of `limits`, each times the size of its one of `sensitivities` (by default 1).
+
+    >>> worst_case_limit([1, 2], [3, -1])
+    5.0
+    """
     return math.fsum(_contributions(limits, sensitivities))
 
 
@@ -94,7 +113,16 @@ def error_limits(
     probability: float = 0.95,
     factor: float | None = None,
 ) -> ErrorLimits:
-    """Combine a random error with the limits of uncorrected systematic errors. Theta never exceeds their plain sum."""
+    """Combine a random error with the limits of uncorrected systematic errors. Theta never exceeds their plain sum.
+
+    - `s`, `n`: the standard deviation of the result's random error, and the number of readings.
+    - `limits`, `sensitivities`: of each systematic error. The sensitivities are 1 by default.
+    - `probability`: the confidence level.
+    - `factor`: K, by default the `systematic_factor`.
+
+    >>> round(error_limits(0.5, 10, [3, 4]).theta, 6)
+    5.5
+    """
     terms = [term for term in _contributions(limits, sensitivities) if term]
     factor = systematic_factor(probability, len(terms)) if factor is None else factor
     check_positive(factor, "the factor K")
@@ -105,7 +133,13 @@ def error_limits(
 
 
 def uncertainty_from_limit(delta: float, probability: float = 0.95) -> ConvertedUncertainty:
-    """RMG 43, scheme 2: only the confidence limit of the whole error is known, and it is taken as normal."""
+    """The uncertainty of a result of which only the whole error's limit is known (RMG 43, scheme 2).
+
+    - `delta`, `probability`: that limit and its confidence level. The error is taken as normal.
+
+    >>> round(uncertainty_from_limit(1.96).u, 3)
+    1.0
+    """
     check_not_negative(delta, "the error limit")
     k = student_factor(probability)
     return ConvertedUncertainty(None, None, delta / k, math.inf, k, delta, probability)
@@ -114,7 +148,15 @@ def uncertainty_from_limit(delta: float, probability: float = 0.95) -> Converted
 def limits_from_uncertainty(
     U: float, k: float, dof: float, n: int | None, *, probability: float = 0.95, factor: float | None = None
 ) -> ErrorLimits:
-    """The reverse of scheme 1. It takes the readings to be the only term of finite degrees of freedom."""
+    """Error limits from an expanded uncertainty: the reverse of RMG 43, scheme 1.
+
+    - `U`, `k`, `dof`: the uncertainty, its coverage factor and its effective degrees of freedom.
+    - `n`: the number of readings, which are taken to be the only term of finite degrees of freedom.
+    - `probability`, `factor`: as for `error_limits`.
+
+    >>> limits_from_uncertainty(2.0, k=2, dof=9, n=10).s
+    1.0
+    """
     check_not_negative(U, "the expanded uncertainty")
     check_positive(k, "the coverage factor")
     factor = systematic_factor(probability) if factor is None else factor

@@ -18,7 +18,10 @@ _DYNAMIC_ERROR = Message("row.dynamic-error", "dynamic error")
 
 @dataclass(frozen=True, slots=True)
 class DynamicUncertainty:
-    """`energy` is the integral of the squared error over time, and `window` the time that it was spread over.
+    """The error that a sensor's dynamics add, in the unit of its input.
+
+    - `u`, `peak`: the error's root mean square, and its largest value where that is known.
+    - `energy`, `window`: the integral of the squared error over time, and the time that it was spread over.
 
     A transient's u falls as the window grows, so report the window and the peak error with it.
     """
@@ -37,7 +40,15 @@ class DynamicUncertainty:
 def sine_uncertainty(
     system: TransferFunction, sines: Iterable[tuple[float, float]], *, amplitude_only: bool = False
 ) -> DynamicUncertainty:
-    """For steady sines, each (amplitude, frequency in hertz). The peak is that of all their errors in step."""
+    """The dynamic uncertainty for an input of steady sines. The peak is that of all their errors in step.
+
+    - `system`: the sensor.
+    - `sines`: each as (amplitude, frequency in hertz).
+    - `amplitude_only`: count the loss of amplitude, but not the delay.
+
+    >>> round(sine_uncertainty(TransferFunction.first_order(0.001), [(10, 1)]).peak, 4)
+    0.0628
+    """
     amplitudes: dict[float, float] = {}
     for amplitude, frequency in sines:
         check_not_negative(amplitude, "a sine's amplitude")
@@ -54,7 +65,15 @@ def sine_uncertainty(
 def spectrum_uncertainty(
     system: TransferFunction, frequencies: Sequence[float], density: Sequence[float], *, amplitude_only: bool = False
 ) -> DynamicUncertainty:
-    """For a stationary input, by its one-sided power density: straight between the points given, and zero outside."""
+    """The dynamic uncertainty for a stationary random input.
+
+    - `frequencies`, `density`: its one-sided power density, at rising frequencies in hertz. It is taken as straight
+      between the points given, and zero outside them.
+    - `system`, `amplitude_only`: as for `sine_uncertainty`.
+
+    >>> round(spectrum_uncertainty(TransferFunction.first_order(0.001), [0, 3], [1, 1]).u, 4)
+    0.0188
+    """
     points = np.array(finite_numbers(frequencies, "frequencies", at_least=2))
     power = np.array(finite_numbers(density, "power densities", at_least=2))
     if len(points) != len(power):
@@ -70,7 +89,15 @@ def spectrum_uncertainty(
 def transient_uncertainty(
     system: TransferFunction, amplitude: float, decay_rate: float, window: float, *, amplitude_only: bool = False
 ) -> DynamicUncertainty:
-    """For amplitude * exp(-decay_rate t), which meets the system at rest. A decay rate of zero is a step."""
+    """The dynamic uncertainty for the input `amplitude` * exp(-`decay_rate` t), which meets the sensor at rest.
+
+    - `decay_rate`: in 1/s. Zero gives a step.
+    - `window`: the time, in seconds, over which the squared error is averaged.
+    - `system`, `amplitude_only`: as for `sine_uncertainty`.
+
+    >>> round(transient_uncertainty(TransferFunction.first_order(0.02), 1, decay_rate=0, window=1).u, 4)
+    0.1
+    """
     finite_numbers([amplitude], "amplitude")
     check_not_negative(decay_rate, "the decay rate")
     check_positive(window, "the window")
@@ -109,9 +136,14 @@ def transient_uncertainty(
 def record_uncertainty(
     system: TransferFunction, samples: Sequence[float] | Array, interval: float, *, from_rest: bool = False
 ) -> DynamicUncertainty:
-    """For a sampled input, taken as straight between samples.
+    """The dynamic uncertainty for a sampled input, which is taken as straight between samples.
 
-    The sensor has settled at the first sample, unless `from_rest` has it start at zero.
+    - `system`: the sensor.
+    - `samples`, `interval`: the input, and the seconds between its samples.
+    - `from_rest`: the sensor starts at zero. By default it has settled at the first sample.
+
+    >>> round(record_uncertainty(TransferFunction.first_order(0.01), [0, 1, 2], interval=1).peak, 4)
+    0.01
     """
     record = np.array(finite_numbers(samples, "samples", at_least=2))
     check_positive(interval, "the sampling interval")

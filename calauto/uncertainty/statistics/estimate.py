@@ -13,14 +13,22 @@ _LARGEST = 1e70
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
+    """A `value` with its standard uncertainty `u`, and that uncertainty's degrees of freedom `dof`.
+
+    >>> round(Estimate(10.0, 0.1, dof=4).expanded(0.95), 4)
+    0.2776
+    """
+
     value: float
     u: float
     dof: float = math.inf
 
     def coverage_factor(self, probability: float = 0.95) -> float:
+        """Student's k for this coverage `probability`."""
         return student_factor(probability, self.dof)
 
     def expanded(self, probability: float = 0.95) -> float:
+        """The expanded uncertainty U for this coverage `probability`."""
         return self.coverage_factor(probability) * self.u
 
 

@@ -20,6 +20,8 @@ Group = Sequence[float] | Summary
 
 @dataclass(frozen=True, slots=True)
 class PooledDeviation:
+    """A standard deviation `s` that was pooled from several series, with its degrees of freedom `dof`."""
+
     s: float
     dof: float
 
@@ -31,7 +33,16 @@ class PooledDeviation:
 
 @dataclass(frozen=True, slots=True)
 class Anova:
-    """`pooled` treats all readings as one series; `from_means` treats the groups' means as the observations."""
+    """The result of `anova`.
+
+    - `between_variance`, `within_variance`, `total_variance`: the mean squares. The first two have `between_dof` and
+      `within_dof` degrees of freedom.
+    - `f`, `f_limit`, `p_value`, `significant`: the F test of whether the groups' means differ.
+    - `between_deviation`: the standard deviation of the effect between groups.
+    - `equal_scatter_p_value`: Bartlett's test of equal variances. None where it cannot be made.
+    - `pooled`: the estimate that treats all readings as one series.
+    - `from_means`: the estimate that treats the groups' means as the observations.
+    """
 
     groups: tuple[Summary, ...]
     between_variance: float
@@ -56,7 +67,12 @@ class Anova:
 
 
 def pool_deviations(deviations: Iterable[float], dofs: Iterable[float]) -> PooledDeviation:
-    """Pool standard deviations, each with its degrees of freedom (GUM H.3.6, note)."""
+    """Pools standard `deviations`, each weighted by its degrees of freedom in `dofs` (GUM H.3.6, note).
+
+    >>> pooled = pool_deviations([1, 7], [4, 4])
+    >>> round(pooled.s, 6), pooled.dof
+    (5.0, 8.0)
+    """
     spreads, weights = finite_numbers(deviations, "standard deviations"), finite_numbers(dofs, "degrees of freedom")
     if len(spreads) != len(weights):
         raise InputError(f"there are {len(spreads)} standard deviations but {len(weights)} degrees of freedom")
@@ -72,13 +88,25 @@ def pool_deviations(deviations: Iterable[float], dofs: Iterable[float]) -> Poole
 
 
 def pooled_deviation(groups: Iterable[Group]) -> PooledDeviation:
-    """The scatter within groups, whose means may differ."""
+    """The scatter within `groups`, whose means may differ. Each group is its readings, or their `Summary`.
+
+    >>> round(pooled_deviation([[1, 2, 3], [11, 12, 13]]).s, 6)
+    1.0
+    """
     summaries = _summaries(groups)
     return pool_deviations([group.s for group in summaries], [group.n - 1 for group in summaries])
 
 
 def anova(groups: Iterable[Group], *, alpha: float = 0.05) -> Anova:
-    """One-way analysis of variance. Each group is its readings, or their `Summary`; sizes may differ."""
+    """One-way analysis of variance (GUM H.5).
+
+    - `groups`: each is its readings, or their `Summary`. Sizes may differ.
+    - `alpha`: the significance level.
+
+    >>> days = anova([[1, 2, 3], [5, 6, 7]])
+    >>> round(days.f, 6), days.significant
+    (24.0, True)
+    """
     from scipy import special
 
     check_probability(alpha, "the significance level")

@@ -19,13 +19,15 @@ _SINGULAR = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A solution of A x = y.
+    """A least-squares solution of A x = y, as `least_squares` returns it.
 
-    s: the residuals' standard deviation, in the unit of y; None with no spare equation.
-    dof: of anything derived from the fit. All its terms share one s, so Welch-Satterthwaite does not apply.
-    chi_squared, p_value: whether the residuals agree with the stated uncertainties; None if none were stated.
-    root: a matrix whose product with its transpose is the covariance.
-    gains: the derivative of each unknown with respect to each y.
+    - `coefficients`: the unknowns x.
+    - `residuals`, `s`: y - A x, and its standard deviation. `s` is None with no spare equation.
+    - `residual_dof`: the number of spare equations.
+    - `dof`: of anything derived from the fit. All its terms share one s, so Welch-Satterthwaite does not apply.
+    - `chi_squared`, `p_value`: whether the residuals agree with the stated uncertainties. None if none were stated.
+    - `root`: a matrix whose product with its transpose is the covariance.
+    - `gains`: the derivative of each unknown with respect to each y.
     """
 
     coefficients: Array
@@ -41,15 +43,17 @@ class Fit:
 
     @property
     def covariance(self) -> Array:
+        """The covariance matrix of the unknowns."""
         return self.root @ self.root.T
 
     @property
     def u(self) -> Array:
+        """The standard uncertainty of each unknown."""
         return np.asarray(np.linalg.norm(self.root, axis=1))
 
     @property
     def correlation(self) -> Array:
-        """Zero off the diagonal for an unknown that has no uncertainty."""
+        """The correlation matrix of the unknowns. One that has no uncertainty is correlated with nothing."""
         directions = self.root / np.where(self.u > 0, self.u, 1)[:, None]
         matrix = np.clip(directions @ directions.T, -1, 1)
         np.fill_diagonal(matrix, 1)
@@ -57,6 +61,7 @@ class Fit:
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
+        """Each unknown with its uncertainty."""
         return tuple(Estimate(float(x), float(u), self.dof) for x, u in zip(self.coefficients, self.u, strict=True))
 
     def combination(self, weights: ArrayLike) -> Estimate:
@@ -78,12 +83,19 @@ def least_squares(
     weighting: Weighting = "absolute",
     constraints: Sequence[tuple[Sequence[float], float]] = (),
 ) -> Fit:
-    """Solve `design` x = y, taking the design as exact.
+    """Solves `design` x = `y` by linear least squares, taking the design as exact.
 
-    With neither `u` nor `covariance` of y, the uncertainty comes from the residuals. With one, `weighting` says how
-    it is used. "absolute": as weights, and as the true uncertainty. "relative": as weights only, scaled to the
-    residuals. "none": the fit is unweighted and the uncertainty is propagated through it, which also serves a
-    singular covariance. Each constraint (c, d) holds c . x = d exactly.
+    - `design`, `y`: a row of coefficients for each observation, and the observations.
+    - `u` or `covariance`: the observations'. With neither, the uncertainty comes from the residuals.
+    - `weighting`: how those are used. "absolute": as weights, and as the true uncertainty. "relative": as weights only,
+      scaled to the residuals. "none": the fit is unweighted and the uncertainty is propagated through it, which also
+      serves a singular covariance.
+    - `constraints`: each (c, d) holds c . x = d exactly.
+
+    Two weights, weighed singly and together:
+
+    >>> least_squares([[1, 0], [0, 1], [1, 1]], [1.0, 2.0, 3.3]).coefficients.round(6).tolist()
+    [1.1, 2.1]
     """
     matrix, values = _matrix(design, "design", 2), np.array(finite_numbers(y, "observations"))
     count, unknowns = matrix.shape

@@ -16,9 +16,10 @@ _MAX_DEGREE = 12
 
 @dataclass(frozen=True, eq=False)
 class PolynomialFit(Fit):
-    """y = c0 + c1 (x - origin) + c2 (x - origin)^2 + ..., where `span` is the range of the fitted x.
+    """The curve y = c0 + c1 (x - origin) + c2 (x - origin)^2 + ..., as `fit_polynomial` returns it.
 
-    Predictions come from the same curve in a centred and scaled variable, which keeps its digits far from the origin.
+    It is a `Fit`, and `span` is the range of the fitted x. Predictions come from the same curve in a centred and scaled
+    variable, which keeps its digits far from the origin.
     """
 
     origin: float
@@ -42,6 +43,7 @@ class PolynomialFit(Fit):
         return _widened(curve, self.slope(x) * u_x)
 
     def slope(self, x: float) -> float:
+        """The curve's derivative at `x`."""
         orders = np.arange(1, self.degree + 1)
         return float(orders * self._scaled.coefficients[1:] @ self._powers(x)[:-1]) / self._scale
 
@@ -86,9 +88,16 @@ def fit_polynomial(
     weighting: Weighting = "absolute",
     through_origin: bool = False,
 ) -> PolynomialFit:
-    """Fit y against an exact x. Degree 1 is a line, and degree 0 a mean. See `least_squares` for the weights.
+    """Fits a polynomial to `y` against an exact `x` (GUM H.3).
 
-    `through_origin` holds c0 at zero.
+    - `degree`: 1 is a line, and 0 a mean. At most 12.
+    - `origin`: the x about which the coefficients are given.
+    - `u`, `covariance`, `weighting`: as for `least_squares`.
+    - `through_origin`: hold c0 at zero.
+
+    >>> line = fit_polynomial([0, 1, 2], [1.1, 2.8, 5.1])
+    >>> line.coefficients.round(6).tolist(), round(line.predict(3).value, 6)
+    ([1.0, 2.0], 7.0)
     """
     points = np.array(finite_numbers(x, "values of x"))
     finite_numbers([origin], "origin")

@@ -1,4 +1,4 @@
-"""The reduction method: work out the results for each set of simultaneous readings, then average (GUM H.2.4)."""
+"""The reduction method: calculate the results for each set of simultaneous readings, then average (GUM H.2.4)."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -12,7 +12,12 @@ from calauto.uncertainty.statistics.series import summarize
 
 @dataclass(frozen=True, slots=True)
 class Reduction:
-    """Type A only. `values` holds each output's result for every set."""
+    """The result of `reduce_sets`. Its uncertainties are Type A only.
+
+    - `outputs`, `correlations`: each result's mean, and the correlations between those that vary.
+    - `values`: each result for every set.
+    - `inputs`, `input_correlations`: the same of the readings.
+    """
 
     outputs: dict[str, Estimate]
     values: dict[str, tuple[float, ...]]
@@ -24,7 +29,14 @@ class Reduction:
 def reduce_sets(
     model: Callable[[dict[str, float]], Mapping[str, float]], readings: Mapping[str, Iterable[float]]
 ) -> Reduction:
-    """`readings` holds a column for each input; `model` turns one set of inputs into named outputs."""
+    """Calculates a model for each set of simultaneous readings, and averages the results (GUM H.2.4).
+
+    - `model`: a function from one set of named inputs to named results.
+    - `readings`: a column for each input, all as long.
+
+    >>> reduce_sets(lambda x: {"R": x["V"] / x["I"]}, {"V": [9, 22], "I": [1, 2]}).outputs["R"].value
+    10.0
+    """
     columns = {name: finite_numbers(column, f"readings of {name}", at_least=2) for name, column in readings.items()}
     if len({len(column) for column in columns.values()}) != 1:
         sizes = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())

@@ -12,10 +12,14 @@ _SERIES = tuple(Decimal(step) for step in ("1.0", "1.5", "2.0", "2.5", "3", "4",
 
 
 def round_limit(limit: float, rule: RoundingRule = "gum") -> Decimal:
-    """Round for display. The result keeps its significant zeros.
+    """Rounds an error `limit` or an uncertainty for display, by a `rule`. The result keeps its significant zeros.
 
-    gum: two digits (GUM 7.2.6). classical: two digits, upward, after a leading 1 or 2, and otherwise one digit, which
-    can understate by 14 %. series: up to the next of 1, 1.5, 2, 2.5, 3, 4 ... 9 in its decade.
+    - `gum`: two digits (GUM 7.2.6).
+    - `classical`: two digits, upward, after a leading 1 or 2, and otherwise one digit, which can understate by 14 %.
+    - `series`: up to the next of 1, 1.5, 2, 2.5, 3, 4 ... 9 in its decade.
+
+    >>> [str(round_limit(0.341, rule)) for rule in ("gum", "classical", "series")]
+    ['0.34', '0.3', '0.4']
     """
     if rule not in get_args(RoundingRule):
         raise InputError(f"unknown rounding rule {rule!r}; choose from {', '.join(get_args(RoundingRule))}")

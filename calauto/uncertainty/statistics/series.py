@@ -19,6 +19,8 @@ _ONE_STEP = 1.001
 
 @dataclass(frozen=True, slots=True)
 class Summary:
+    """A series of `n` readings, by their `mean` and their experimental standard deviation `s` (GUM 4.2.2)."""
+
     n: int
     mean: float
     s: float
@@ -31,7 +33,7 @@ class Summary:
 
 @dataclass(frozen=True, slots=True)
 class Outlier:
-    """A rejected reading. `index` counts from 0 in the series as given."""
+    """A rejected reading, whose test `statistic` exceeded the `limit`. `index` counts from 0 in the series as given."""
 
     index: int
     value: float
@@ -41,7 +43,10 @@ class Outlier:
 
 @dataclass(frozen=True, slots=True)
 class Screening:
-    """`statistic` and `limit` are those of the furthest reading that was kept; None if no test was made."""
+    """The result of `reject_outliers`: the readings that were `kept`, and those `rejected`.
+
+    `statistic` and `limit` are those of the furthest reading that was kept. They are None if no test was made.
+    """
 
     kept: tuple[float, ...]
     rejected: tuple[Outlier, ...]
@@ -52,7 +57,12 @@ class Screening:
 
 @dataclass(frozen=True, slots=True)
 class Drift:
-    """A line through a series. `slope` is per reading, or per unit of time; `change` is from first to last."""
+    """The result of `series_drift`: a line through a series.
+
+    - `slope`, `u`: per reading, or per unit of time, with its standard uncertainty.
+    - `change`: along the line, from the first reading to the last.
+    - `p_value`, `significant`: Student's test of the slope.
+    """
 
     slope: float
     u: float
@@ -81,6 +91,8 @@ class Autocorrelation:
 
 @dataclass(frozen=True, slots=True)
 class SeriesAnalysis:
+    """The result of `analyze_series`. A test is None where the readings that were kept do not allow it."""
+
     summary: Summary
     screening: Screening
     normality: Normality | None
@@ -90,6 +102,12 @@ class SeriesAnalysis:
 
 
 def summarize(readings: Iterable[float]) -> Summary:
+    """The number, mean and standard deviation of two or more `readings`.
+
+    >>> summary = summarize([9, 10, 11])
+    >>> summary.mean, round(summary.s, 6), round(summary.estimate.u, 3)
+    (10.0, 1.0, 0.577)
+    """
     values = finite_numbers(readings, at_least=2)
     mean, deviations = centred(values)
     return Summary(len(values), mean, math.hypot(*deviations) / math.sqrt(len(values) - 1))
@@ -97,7 +115,14 @@ def summarize(readings: Iterable[float]) -> Summary:
 
 @lru_cache(maxsize=256)
 def grubbs_limit(n: int, alpha: float = 0.05, *, two_sided: bool = True) -> float:
-    """The critical value of max |x - mean| / s, for s with divisor n - 1 (Grubbs, Technometrics 11, 1969)."""
+    """The critical value of max |x - mean| / s, for s with divisor n - 1 (Grubbs, Technometrics 11, 1969).
+
+    - `n`: the number of readings, at least 3.
+    - `alpha`, `two_sided`: the significance level, and whether both tails share it.
+
+    >>> round(grubbs_limit(10), 2)
+    2.29
+    """
     from scipy.special import stdtrit
 
     check_probability(alpha, "the significance level")
@@ -115,10 +140,15 @@ def reject_outliers(
     two_sided: bool = True,
     resolution: float | None = None,
 ) -> Screening:
-    """Drop the furthest reading while it fails the test, working the mean and s again each time.
+    """Drops the furthest of `readings` while it fails the test, recalculating the mean and s each time.
 
-    With `resolution`, a reading within one display step of the others' mean is kept: a flickering last digit is not
-    a blunder, though it fails every test when the other readings agree.
+    - `test`: `grubbs`, `three-sigma` or `none`.
+    - `alpha`, `two_sided`: as for `grubbs_limit`.
+    - `resolution`: the display's step. A reading within one step of the others' mean is kept: a flickering last digit
+      is not a blunder, though it fails every test when the other readings agree.
+
+    >>> reject_outliers([10.1, 9.9, 10.0, 10.2, 9.8, 15.0]).kept
+    (10.1, 9.9, 10.0, 10.2, 9.8)
     """
     if test not in get_args(OutlierTest):
         raise InputError(f"unknown outlier test {test!r}; choose from {', '.join(get_args(OutlierTest))}")
@@ -172,9 +202,14 @@ def series_drift(
     alpha: float = 0.01,
     resolution: float | None = None,
 ) -> Drift | None:
-    """Student's test of the slope of a line through the readings. None for fewer than 4, which cannot show one.
+    """Student's test of the slope of a line through `readings`. None for fewer than 4, which cannot show one.
 
-    With `resolution`, readings that span no more than one display step never count as drifting.
+    - `times`: when each was taken. By default they are evenly spaced.
+    - `alpha`: the significance level.
+    - `resolution`: the display's step. Readings that span no more than one step never count as drifting.
+
+    >>> series_drift([1.0, 2.1, 2.9, 4.0, 5.1]).significant
+    True
     """
     from scipy.special import stdtr
 
@@ -198,7 +233,13 @@ def series_drift(
 
 
 def normality(readings: Iterable[float], *, alpha: float = 0.05) -> Normality | None:
-    """None for fewer than 3 readings, or identical ones. Of more than 5000, an evenly spaced sample is tested."""
+    """The Shapiro-Wilk test of whether `readings` are normal, at the significance level `alpha`.
+
+    None for fewer than 3 readings, or identical ones. Of more than 5000, an evenly spaced sample is tested.
+
+    >>> normality([1, 1, 1, 1, 1, 1, 2, 30]).rejected
+    True
+    """
     check_probability(alpha, "the significance level")
     values = finite_numbers(readings)
     values = values[:: math.ceil(len(values) / 5000)]  # the limit of Royston's approximation
@@ -213,7 +254,7 @@ def normality(readings: Iterable[float], *, alpha: float = 0.05) -> Normality | 
 
 
 def autocorrelation(readings: Iterable[float], *, alpha: float = 0.01) -> Autocorrelation | None:
-    """One-sided: readings that follow their neighbours make s / sqrt(n) too small. None for fewer than 10."""
+    """Tests whether readings follow their neighbours, which makes s / sqrt(n) too small. None for fewer than 10."""
     check_probability(alpha, "the significance level")
     values = finite_numbers(readings)
     n = len(values)
@@ -236,7 +277,15 @@ def analyze_series(
     two_sided: bool = True,
     resolution: float | None = None,
 ) -> SeriesAnalysis:
-    """Reject outliers, then summarise what is left and test it for normality, drift and dependence."""
+    """Reject outliers, then summarise what is left and test it for normality, drift and dependence.
+
+    - `readings`, `times`: as for `series_drift`.
+    - `outliers`: the test for `reject_outliers`, which also takes `alpha`, `two_sided` and `resolution`.
+
+    >>> analysis = analyze_series([10.1, 9.9, 10.0, 10.2, 9.8, 15.0])
+    >>> analysis.summary.n, round(analysis.summary.mean, 6)
+    (5, 10.0)
+    """
     values = finite_numbers(readings, at_least=2)
     moments = list(range(len(values))) if times is None else finite_numbers(times, "times")
     if len(moments) != len(values):

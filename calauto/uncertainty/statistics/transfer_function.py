@@ -18,10 +18,14 @@ _MAX_ORDER = 20
 
 @dataclass(frozen=True)
 class TransferFunction:
-    """H(s), by its coefficients from the highest power of s down, with s in rad/s.
+    """A sensor's transfer function H(s), with s in rad/s. It must be stable.
 
-    The output is read through the static gain H(0). An AC-coupled sensor has none: it is read through the size of
-    its gain at `reference_frequency`, in hertz.
+    - `numerator`, `denominator`: the coefficients, from the highest power of s down.
+    - `reference_frequency`: in hertz, for an AC-coupled sensor, which is read through the size of its gain there. Any
+      other is read through its static gain H(0).
+
+    >>> TransferFunction([4], [0.1, 2]).gain
+    2.0
     """
 
     numerator: Sequence[float]
@@ -45,12 +49,13 @@ class TransferFunction:
 
     @classmethod
     def first_order(cls, time_constant: float) -> "TransferFunction":
+        """A first-order lag of unit gain, with its `time_constant` in seconds."""
         check_positive(time_constant, "the time constant")
         return cls((1.0,), (time_constant, 1.0))
 
     @classmethod
     def second_order(cls, natural_frequency: float, damping: float) -> "TransferFunction":
-        """The natural frequency is in hertz, and `damping` is the damping ratio."""
+        """A second-order system of unit gain, with its `natural_frequency` in hertz and its `damping` ratio."""
         check_positive(natural_frequency, "the natural frequency")
         check_positive(damping, "the damping ratio")
         omega = math.tau * natural_frequency
@@ -58,10 +63,12 @@ class TransferFunction:
 
     @property
     def poles(self) -> ComplexArray:
+        """The roots of the denominator, in rad/s."""
         return np.roots(self.denominator).astype(complex)
 
     @property
     def gain(self) -> float:
+        """The gain that the output is divided by to give the reading."""
         if self.reference_frequency is None:
             return self.numerator[-1] / self.denominator[-1]
         s = 1j * math.tau * self.reference_frequency
@@ -70,14 +77,17 @@ class TransferFunction:
 
     @property
     def error_numerator(self) -> Array:
-        """Of H / gain - 1. Subtracting coefficients keeps the digits of a small error at a low frequency."""
+        """The numerator of H / gain - 1. Subtracting coefficients keeps the digits of a small error."""
         difference = np.array(np.polysub(np.array(self.numerator) / self.gain, self.denominator), dtype=float)
         if self.reference_frequency is None:
             difference[-1] = 0
         return difference
 
     def error(self, frequency: ArrayLike, *, amplitude_only: bool = False) -> Array:
-        """|H / gain - 1| at frequencies in hertz. With `amplitude_only`, delay does not count: ||H / gain| - 1|."""
+        """The relative error |H / gain - 1| at each `frequency`, in hertz.
+
+        With `amplitude_only`, delay does not count: ||H / gain| - 1|.
+        """
         s = 1j * math.tau * np.asarray(frequency, dtype=float)
         error = np.polyval(self.error_numerator, s) / np.polyval(self.denominator, s)
         if amplitude_only:
