@@ -52,44 +52,73 @@ def test_34970a_verification_limits(span, at_zero, at_full_scale):
     assert limits == pytest.approx([at_zero, at_full_scale])
 
 
-HAND_HELD = [
-    # 80 Series V Calibration Manual, table 3
-    ("fluke-87v", "dcv", 0.33, 0.6, None, 0.4e-3),
-    ("fluke-87v", "dcv", 33, 60, None, 0.03),
-    ("fluke-87v", "dcv", 1000, 1000, None, 2),
-    ("fluke-87v", "acv", 0.33, 0.6, 60, 2.7e-3),
-    ("fluke-87v", "acv", 330, 600, 60, 2.5),
-    ("fluke-87v", "acv", 330, 600, 2500, 7.0),
-    ("fluke-87v", "acv", 1000, 1000, 1000, 14),
-    ("fluke-87v", "acv", 33, 60, 20e3, 0.86),
-    ("fluke-87v", "ohm2", 330, 600, None, 0.9),
-    ("fluke-87v", "ohm2", 3.3e6, 6e6, None, 21e3),
-    ("fluke-87v", "ohm2", 30e6, 50e6, None, 0.33e6),
-    ("fluke-87v", "dci", 33e-3, 60e-3, None, 0.11e-3),
-    ("fluke-87v", "dci", 10, 10, None, 0.04),
-    ("fluke-87v", "aci", 3, 6, 60, 0.032),
-    # 287/289 Calibration Manual, table 4
-    ("fluke-289", "dcv", 0.05, 0.05, None, 45e-6),
-    ("fluke-289", "dcv", 4, 5, None, 1.2e-3),
-    ("fluke-289", "dcv", 600, 1000, None, 0.4),
-    ("fluke-289", "acv", 3, 5, 100e3, 0.184),
-    ("fluke-289", "acv", 15, 50, 100e3, 0.565),
-    ("fluke-289", "acv", 1000, 1000, 10e3, 6.5),
-    ("fluke-289", "ohm2", 500, 500, None, 0.35),
-    ("fluke-289", "ohm2", 5e6, 5e6, None, 7900),
-    ("fluke-289", "ohm2", 30e6, 30e6, None, 454e3),
-    ("fluke-289", "ohm2", 300e6, 500e6, None, 24.2e6),
-    ("fluke-289", "dci", 0.4, 0.4, None, 0.62e-3),
-    ("fluke-289", "dci", 10, 10, None, 0.032),
-    ("fluke-289", "aci", 500e-6, 500e-6, 60, 3.2e-6),
-    ("fluke-289", "aci", 5, 5, 1000, 0.042),
+# 80 Series V Calibration Manual, table 3
+FITTED_87V = [
+    ("dcv", 0.33, 0.6, None, 0.4e-3),
+    ("dcv", 33, 60, None, 0.03),
+    ("dcv", 1000, 1000, None, 2),
+    ("acv", 0.33, 0.6, 60, 2.7e-3),
+    ("acv", 330, 600, 60, 2.5),
+    ("acv", 330, 600, 2500, 7.0),
+    ("acv", 1000, 1000, 1000, 14),
+    ("acv", 33, 60, 20e3, 0.86),
+    ("ohm2", 330, 600, None, 0.9),
+    ("ohm2", 3.3e6, 6e6, None, 21e3),
+    ("ohm2", 30e6, 50e6, None, 0.33e6),
+    ("dci", 33e-3, 60e-3, None, 0.11e-3),
+    ("dci", 10, 10, None, 0.04),
+    ("aci", 3, 6, 60, 0.032),
+]
+# 287/289 Calibration Manual, table 4
+PRINTED_289 = [
+    ("dcv", 0.05, 0.05, None, 45e-6),
+    ("dcv", 4, 5, None, 1.2e-3),
+    ("dcv", 600, 1000, None, 0.4),
+    ("acv", 3, 5, 100e3, 0.184),
+    ("acv", 15, 50, 100e3, 0.565),
+    ("acv", 1000, 1000, 10e3, 6.5),
+    ("ohm2", 500, 500, None, 0.35),
+    ("ohm2", 5e6, 5e6, None, 7900),
+    ("ohm2", 30e6, 30e6, None, 454e3),
+    ("ohm2", 300e6, 500e6, None, 24.2e6),
+    ("dci", 0.4, 0.4, None, 0.62e-3),
+    ("dci", 10, 10, None, 0.032),
+    ("aci", 500e-6, 500e-6, 60, 3.2e-6),
+    ("aci", 5, 5, 1000, 0.042),
 ]
 
 
-@pytest.mark.parametrize(("name", "function", "value", "span", "frequency", "printed"), HAND_HELD)
-def test_hand_held_limits_to_the_nearest_count(name, function, value, span, frequency, printed):
-    spec = load_datasheet(name).find(function, value, frequency, span)
+@pytest.mark.parametrize(("function", "value", "span", "frequency", "printed"), FITTED_87V)
+def test_87v_formulas_still_fit_the_table_that_they_were_fitted_to(function, value, span, frequency, printed):
+    """This catches a slip in the file. It cannot show that the formulas are Fluke's, so the rows must say so."""
+    spec = load_datasheet("fluke-87v").find(function, value, frequency, span)
     assert spec.limit(value) == pytest.approx(printed, abs=0.501 * spec.resolution)
+    assert spec.unverified
+
+
+@pytest.mark.parametrize(("function", "value", "span", "frequency", "printed"), PRINTED_289)
+def test_289_limits_to_the_nearest_count(function, value, span, frequency, printed):
+    spec = load_datasheet("fluke-289").find(function, value, frequency, span)
+    assert spec.limit(value) == pytest.approx(printed, abs=0.501 * spec.resolution)
+
+
+# 5522A Operators Manual, table 7-3: the output, its upper test limit, and that limit's last digit
+@pytest.mark.parametrize(
+    ("value", "upper", "digit"),
+    [
+        (0.329, 0.3290059, 1e-7),
+        (1, 1.000011, 1e-6),
+        (3.29, 3.290032, 1e-6),
+        (10, 10.00012, 1e-5),
+        (50, 50.0009, 1e-4),
+        (329, 329.0051, 1e-4),
+        (334, 334.007, 1e-3),
+        (1020, 1020.017, 1e-3),
+    ],
+)
+def test_5522a_one_year_dcv_limits_are_a_little_wider_than_the_printed_90_day_ones(value, upper, digit):
+    """Only a bracket: it catches a row that is too tight, or a misplaced point, but not a last digit."""
+    assert upper - value + digit / 2 < limit("fluke-5522a", "dcv", value) < 1.5 * (upper - value)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +136,8 @@ def test_hand_held_limits_to_the_nearest_count(name, function, value, span, freq
         ("keysight-34461a", "dci", 10, (0.120 + 0.010) / 100 * 10 + 2e-3 * 5),
     ],
 )
-def test_footnotes(name, function, value, by_hand):
+def test_footnote_terms_are_added_as_their_retyped_coefficients_say(name, function, value, by_hand):
+    """The coefficients are the files' own, so this checks the arithmetic of a footnote, and not the maker's figures."""
     assert limit(name, function, value) == pytest.approx(by_hand)
 
 
