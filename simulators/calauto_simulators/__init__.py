@@ -2,9 +2,11 @@
 
 `bench.SimulatedBench` builds a `Device` for each role and, when first needed, each `World` that devices share. It has
 one `Timeline`, and a `Witness` of what really happened. Nothing here imports a driver.
+The modules lie in `core`, `physics`, `dialects` and `models`, and each is also imported without that part of its name,
+as `calauto_simulators.device`.
 
-**A new instrument** is a subclass and one line in `registry.DEVICES`, or an entry point in `calauto.simulators` that
-has the driver's name. Pick the nearest base:
+**A new instrument** is a subclass, and an entry point in `calauto.simulators` that has the driver's name. A plug-in's
+replaces a shipped one of that name. Pick the nearest base:
 
 - `device.Device`: buses, framing (override `split` for a binary or unterminated protocol), `handle`, `reply` and
   `line.send`, and every fault of the link.
@@ -20,13 +22,13 @@ A handler that takes time is a generator that yields seconds. Work in the backgr
 `self.faults.armed and self.faults.take(kind)` where it would strike, or list it in `state_faults` and carry it out in
 `suffer`. Append a `TrueReading` to `self.witness.readings` for each value really measured.
 
-**New physics** is a `world.World` subclass and one line in `registry.WORLDS`, or an entry point in `calauto.worlds`.
-It names its `section` of the bench's `simulation:`, its `deeds`, its `queries`, and the manual roles that it claims.
+**New physics** is a `world.World` subclass, and an entry point in `calauto.worlds`.
+It names its `section` of `simulation:`, its actions (`deeds`), its `queries`, and any manual roles it claims.
 Devices reach it by `bench.world(TheClass)`. To be fed by a calibrator, add a `circuit.Input` to `Circuit.inputs` and
 read `Circuit.signal`; `room.Room` has the temperature.
 
 Draw every random number from `bench.random(role, *names)`, so that it does not depend on the order of use, and keep
-what is costly and does not depend on the seed in `bench.memo`.
+what is costly and does not depend on the seed in `bench.memo`. `device.BenchContext` lists what `bench` offers.
 """
 
 import sys

@@ -35,7 +35,7 @@ W = TypeVar("W")
 
 
 class _Blueprint:
-    """What is the same for every seed: the checked keys, and look-ups in datasheets and certificates."""
+    """The part of a simulated bench that is the same for every seed: the checked keys, and the memo."""
 
     _latest: ClassVar["_Blueprint | None"] = None
 
@@ -73,7 +73,7 @@ class _Blueprint:
 
 
 def _as_it_really_is(bench: Bench, member: BenchInstrument, keys: Any) -> BenchInstrument:
-    """With the datasheet and the certificate that its `simulation:` gives the physics, and the budget never sees."""
+    """The instrument with the datasheet and certificate that its `simulation:` gives, which the budget never sees."""
     path, key = bench.path or member.base / "bench.yaml", "datasheet"
     try:
         if keys.datasheet is not None:
@@ -91,7 +91,13 @@ def _as_it_really_is(bench: Bench, member: BenchInstrument, keys: Any) -> BenchI
 
 
 class SimulatedBench:
-    """The `Simulation` that the engine asks for, and a witness and fault injector for whoever judges the engine."""
+    """A bench of simulated instruments, with a witness of what really happened and a way to inject faults.
+
+    Args:
+        bench: The bench to simulate.
+        seed: The same seed gives the same instruments.
+        clock: Left out, a virtual clock, on which waiting takes no real time.
+    """
 
     def __init__(self, bench: Bench, seed: int, clock: Clock | None = None) -> None:
         self._blueprint = _Blueprint.of(bench)
@@ -107,7 +113,7 @@ class SimulatedBench:
         self.memo = self._blueprint.memo
         """A cache for whatever does not depend on the seed. Start each key with the role."""
         self.defects: dict[str, Defect] = {}
-        """By role. A unit that has one has no other error, whatever its keys say."""
+        """By role. A UUT that has one has no other error, whatever its keys say."""
         self._worlds: dict[type, World] = {}
         self.devices = {role: kind(self, bench[role], keys) for role, (kind, keys) in self._blueprint.devices.items()}
         for device in self.devices.values():
@@ -119,12 +125,14 @@ class SimulatedBench:
             device.faults.add(device.keys.faults)
 
     def port(self, role: str) -> Port:
+        """A new, closed port to that role's simulator."""
         device = self.device(role)
         if not device.buses:
             raise self.bench.error(("instruments", role, "driver"), "it is worked by hand, so it has no port")
         return SimulatedPort(device)
 
     def perform(self, action: Action) -> None:
+        """Do what the operator was asked to do, such as `{"do": "wire", "hookup": hookup}`."""
         with self.lock:
             self.timeline.catch_up()
             if action["do"] == "defect":
@@ -140,11 +148,13 @@ class SimulatedBench:
                 self.device(action["role"]).perform(action)
 
     def display(self, role: str, setting: Setting) -> str:
+        """What a person would read off that instrument now, with its unit; `OL` for an overload."""
         with self.lock:
             self.timeline.catch_up()
             return self.device(role).display(setting)
 
     def true_value(self, query: Mapping[str, Any]) -> float:
+        """The true value of what `query["of"]` names, such as `temperature`, from the physics alone."""
         with self.lock:
             self.timeline.catch_up()
             for world in worlds():
@@ -154,6 +164,7 @@ class SimulatedBench:
 
     @property
     def witness(self) -> Witness:
+        """What has really happened so far."""
         with self.lock:
             self.timeline.catch_up()
         return self.recorder
@@ -217,6 +228,7 @@ class SimulatedBench:
                 raise server.failure
 
     def device(self, role: str) -> Device:
+        """That role's simulator."""
         if role not in self.devices:
             driver = self.bench[role].entry.driver
             advice = "Register one under that name in the entry-point group calauto.simulators"
@@ -224,6 +236,7 @@ class SimulatedBench:
         return self.devices[role]
 
     def world(self, kind: type[W]) -> W:
+        """This bench's world of that class, which is built when first needed."""
         if kind not in self._worlds:
             assert issubclass(kind, World)
             keys = self._blueprint.world_keys.get(kind)
@@ -239,6 +252,7 @@ class SimulatedBench:
         return wanted
 
     def kill_client(self, *, outright: bool) -> None:
+        """Carry out the fault `client-killed`. If `outright`, every port fails from then on."""
         self.client_is_dead = outright
 
 

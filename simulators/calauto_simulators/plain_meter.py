@@ -11,7 +11,10 @@ from calauto_simulators.physics.meter import ranges_of
 
 
 class PlainMeter(PerFunctionCommands):
-    """It takes the measuring commands of the 34401A and 34461A, which most SCPI meters copy."""
+    """A meter with the measuring commands of the 34401A and 34461A, which most SCPI meters copy.
+
+    Name it as a plug-in's entry point in `calauto.simulators`. Its name and ranges are those of its datasheet.
+    """
 
     def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:
         own = {function: ranges for function, ranges in ranges_of(member).items() if function in FUNCTIONS.values()}

@@ -1,4 +1,4 @@
-"""Any instrument that a person works: they set the knob, or type what the display shows."""
+"""Any instrument that a person operates: they set the knob, or type what the display shows."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -23,8 +23,9 @@ from calauto.instruments.interfaces import (
     Request,
     Setting,
 )
+from calauto.messages import Message
 from calauto.quantities import convert, display_unit, format_quantity, to_unit
-from calauto_drivers.manual.keying import Keying
+from calauto_drivers.manual.keying import KeyedEntry
 
 _FUNCTION_NAMES = {
     "dcv": "DC volts",
@@ -36,7 +37,7 @@ _FUNCTION_NAMES = {
 }
 
 
-class _ByHand(Instrument):
+class _ManualInstrument(Instrument):
     manual = True
 
     def connect(self) -> Identity:
@@ -47,10 +48,10 @@ class _ByHand(Instrument):
 
     def _instruct(self, text: str, action: Mapping[str, Any] | None = None) -> None:
         if not self.context.operator.confirm(Prompt("instruction", text, action=action)):
-            raise RunStopped(f"the operator declined: {text}")
+            raise RunStopped(Message("manual.declined", "the operator declined: {instruction}", instruction=text))
 
 
-class _ManualCalibrator(_ByHand, Calibrator):
+class _ManualCalibrator(_ManualInstrument, Calibrator):
     _output: Output | None = None
 
     def standby(self) -> None:
@@ -107,7 +108,7 @@ class _ManualCalibrator(_ByHand, Calibrator):
                 question = replace(question, problem=error.cause, subject={**subject, "refused": True})
 
 
-class _KeyedIn(_ByHand, Indicator):
+class _KeyedIn(_ManualInstrument, Indicator):
     keyed_in = True
     _setting: Setting | None = None
 
@@ -124,7 +125,7 @@ class _KeyedIn(_ByHand, Indicator):
 
     def read(self, request: Request) -> Iterator[Reading]:
         assert self._setting is not None
-        return Keying(self, self._setting, request).readings()
+        return KeyedEntry(self, self._setting, request).readings()
 
     def confirm_setting(self) -> None:
         pass
@@ -134,7 +135,7 @@ class _KeyedIn(_ByHand, Indicator):
         return 5.0
 
     def _record(self, setting: Setting) -> dict[str, Any]:
-        """Any option is passed on to the operator. The two that the budget uses must be amounts."""
+        """The settings to store. Any option goes to the operator; the two that the budget uses must be amounts."""
         record: dict[str, Any] = {"entry": "keyed in", **dict(setting.options)}
         for name, unit in (("resolution", setting.unit), ("input_resistance", "ohm")):
             if name in record:
@@ -146,7 +147,7 @@ class _KeyedIn(_ByHand, Indicator):
 
 
 def _amount(written: str | float | bool, unit: str) -> float:
-    """Zero leaves the figure to the datasheet."""
+    """An option's amount in `unit`. Zero leaves the figure to the datasheet."""
     if isinstance(written, bool) or (amount := to_unit(written, unit, difference=True)) < 0:
         raise InputError(f"give an amount of zero or more, not {written}")
     return amount
@@ -154,7 +155,7 @@ def _amount(written: str | float | bool, unit: str) -> float:
 
 class _ManualMeter(_KeyedIn, Meter):
     def adjustment_steps(self, ranges: Collection[Setting]) -> Sequence[AdjustmentStep]:
-        """The maker's own points are not known here, so each range is trimmed at 90 %."""
+        """One step at 90 % of each range, as the maker's own points are not known here."""
         sheet, steps = self.context.member.sheet, []
         for setting in ranges:
             value = float(f"{0.9 * (setting.range or 0.0):.12g}")
@@ -162,7 +163,12 @@ class _ManualMeter(_KeyedIn, Meter):
             for frequency in frequencies:
                 if sheet.find(setting.function, value, frequency, setting.range):
                     output = Output(setting.function, value, frequency)
-                    title = f"{setting.function} at {output}"
+                    title = Message(
+                        "manual.adjustment-step",
+                        "{function} at {output}",
+                        function=setting.function,
+                        output=str(output),
+                    )
                     steps.append(AdjustmentStep(title, replace(setting, frequency=frequency), output))
                     break
         return steps
@@ -184,7 +190,7 @@ class _ManualChannel(_KeyedIn, AdcChannel):
     pass
 
 
-class _ManualSensor(_ByHand, EnvironmentSensor):
+class _ManualSensor(_ManualInstrument, EnvironmentSensor):
     def read_conditions(self) -> Conditions:
         return Conditions(self._typed("temperature", "degC"), self._typed("humidity", "%"))
 
@@ -200,7 +206,14 @@ class _ManualSensor(_ByHand, EnvironmentSensor):
 
 
 def manual_driver(context: DriverContext) -> Instrument:
+    """The driver `manual`, for the kind of instrument that the role needs."""
     if context.member.entry.options:
         raise InputError("the manual driver takes no options")
-    kinds: tuple[type[_ByHand], ...] = (_ManualCalibrator, _ManualMeter, _ManualReadout, _ManualChannel, _ManualSensor)
+    kinds: tuple[type[_ManualInstrument], ...] = (
+        _ManualCalibrator,
+        _ManualMeter,
+        _ManualReadout,
+        _ManualChannel,
+        _ManualSensor,
+    )
     return next(kind for kind in kinds if kind.kind == context.kind)(context)

@@ -12,8 +12,8 @@ _BACK = ("b", "back", "u", "undo")
 _OVERLOAD = ("ol", "o.l", "0l", "-ol", "ovld", "overload")
 
 
-class Keying:
-    """A bare number is in the unit that the display shows on this range, and the question says which that is."""
+class KeyedEntry:
+    """The typing of one series of readings. A bare number is in the unit that the display shows on this range."""
 
     def __init__(self, instrument: Indicator, setting: Setting, request: Request) -> None:
         self._instrument = instrument
@@ -60,10 +60,10 @@ class Keying:
         setting = replace(self._setting, channels=(channel,) if channel else ())
         subject = {"role": self._instrument.context.member.role, "setting": setting}
         question = Question("reading", text, self._unit, ", ".join(hints), optional=may_end, subject=subject)
-        doubted: float | None = None
+        queried: float | None = None
         while True:
             answer = self._operator.ask(question).strip()
-            if may_end and not answer and doubted is None:
+            if may_end and not answer and queried is None:
                 return "end"
             if may_go_back and answer.lower() in _BACK:
                 return "back"
@@ -74,10 +74,10 @@ class Keying:
             except InputError as error:
                 question = replace(question, problem=error.cause, subject={**subject, "refused": True})
                 continue
-            if self._is_plausible(value, doubted):
+            if self._is_plausible(value, queried):
                 return value
             assert self._request.expected is not None
-            doubted, expected = value, self._shown(self._request.expected.value)
+            queried, expected = value, self._shown(self._request.expected.value)
             problem = f"{self._shown(value)} is far from the expected {expected}."
             hint = "type the right reading, or the same again to keep it"
             question = replace(question, problem=problem, optional=False, hint=hint)
@@ -87,14 +87,14 @@ class Keying:
             raise InputError("type the number on the display, or OL for an overload")
         return convert(to_unit(answer, self._unit), self._unit, self._setting.unit)
 
-    def _is_plausible(self, value: float, doubted: float | None) -> bool:
-        """Near what is expected, or near a value that the operator has already stood by."""
+    def _is_plausible(self, value: float, queried: float | None) -> bool:
+        """Whether it is near what is expected, or near a value that the operator has already confirmed."""
         expected = self._request.expected
         if expected is None:
             return True
         return any(
             abs(value - near) <= expected.margin
-            for near in (expected.value, *self._values, doubted)
+            for near in (expected.value, *self._values, queried)
             if near is not None
         )
 
@@ -122,7 +122,7 @@ class Keying:
 
 
 def _displayed_unit(setting: Setting) -> str:
-    """A 1000 V range shows volts, and a 600 mV range millivolts."""
+    """The unit on the display: volts on a 1000 V range, and millivolts on a 600 mV range."""
     if setting.range is None or setting.unit not in ("V", "A", "ohm"):
         return setting.unit
     return display_unit(min(setting.range, 999.0) if setting.unit == "V" else setting.range, setting.unit)

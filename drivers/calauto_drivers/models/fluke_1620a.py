@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from pydantic import Field
+
 from calauto.instruments.interfaces import Conditions, DriverContext, EnvironmentSensor, Identity
 from calauto.instruments.link import DriverOptions, ScpiLink, driver_options, parse_integer, parse_number
 from calauto.instruments.port import LinkSettings
@@ -14,7 +16,9 @@ _STALE_SECONDS = 15 * 60
 
 
 class _Options(DriverOptions):
-    channel: Literal[1, 2] = 1
+    """The `options:` of a 1620A."""
+
+    channel: Literal[1, 2] = Field(1, description="The sensor to read.")
 
 
 class _Link(ScpiLink):
@@ -47,9 +51,11 @@ def parse_sample(reply: str) -> Sample:
 
 
 class Fluke1620A(EnvironmentSensor):
+    Options = _Options
+
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context)
-        self._channel = driver_options(context, _Options).channel
+        self._channel = driver_options(context, self.Options).channel
         self._link = _Link(context, _DEFAULTS)
         self._found_short_form = False
         self._stamp: tuple[int, ...] = ()
@@ -80,7 +86,7 @@ class Fluke1620A(EnvironmentSensor):
         return sample.conditions
 
     def _agreed_sample(self) -> Sample:
-        """`MEAS?` gives the latest stored values, so asking again shows up a digit that was corrupted."""
+        """A sample that two replies agree on. `MEAS?` gives stored values, so asking again shows a corrupted digit."""
         previous = None
         for _ in range(_MOST_ASKINGS):
             sample = self._link.ask(f"MEAS? {self._channel}", parse_sample)
@@ -91,6 +97,6 @@ class Fluke1620A(EnvironmentSensor):
 
 
 def _alike(first: Conditions, second: Conditions) -> bool:
-    """A new measurement may fall between two askings, but the room does not move far in that time."""
+    """Whether two replies agree. A new measurement may fall between them, but the room does not move far meanwhile."""
     warmer = (first.temperature or 0) - (second.temperature or 0)
     return abs(warmer) < 0.095 and abs((first.humidity or 0) - (second.humidity or 0)) < 0.95

@@ -12,6 +12,7 @@ from calauto.instruments.interfaces import DriverContext, Identity, Meter, Readi
 from calauto.instruments.link import DriverOptions, Link, driver_options, expected_models, parse_integer, parse_number
 from calauto.instruments.models.datasheet import same_value
 from calauto.instruments.port import LinkSettings
+from calauto.messages import Message
 from calauto.quantities import format_quantity
 from calauto_drivers.protocols.meter_setup import check_setting, input_settling, largest_reading
 
@@ -74,11 +75,12 @@ def parse_display(reply: str) -> Display:
 
 
 class Fluke28x(Meter):
+    Options = DriverOptions
     manual = True
 
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context)
-        driver_options(context, DriverOptions)
+        driver_options(context, self.Options)
         self._link = Link(context, _DEFAULTS)
         self._setting: Setting | None = None
 
@@ -147,7 +149,7 @@ class Fluke28x(Meter):
         )
         action = {"do": "dial", "role": self.context.member.role, "setting": setting}
         if not self.context.operator.confirm(Prompt("instruction", text, action=action)):
-            raise RunStopped(f"the {self.name} was not set up")
+            raise RunStopped(Message("meter.not-set-up", "the {meter} was not set up", meter=self.name))
 
     def _next_display(self, after: float) -> Display:
         for _ in range(_MOST_POLLS):

@@ -7,8 +7,9 @@ from calauto.instruments.interfaces import DriverContext, Output
 from calauto.instruments.link import parse_integer, parse_name, parse_number
 from calauto.instruments.models.datasheet import Datasheet
 from calauto.instruments.models.datasheet_file import load_datasheet
+from calauto.messages import Message
 from calauto_drivers.protocols.fluke_calibrator import HIGH_CURRENT_FROM_AMPS, FlukeCalibrator, FlukeLink, Reported
-from calauto_drivers.protocols.overdue_zero import Zero
+from calauto_drivers.protocols.overdue_zero import RequiredZero
 
 _ZCOMP = {"none": "NONE", "two-wire": "WIRE2", "four-wire": "WIRE4"}
 _COMPENSATED_BELOW_OHMS = 110e3
@@ -29,10 +30,14 @@ def _needs_ohms_zero(member: BenchInstrument, output: Output) -> bool:
 
 
 _ZEROS = {
-    319: Zero("zero calibration", "over 7 days old", "Run the whole zero from the CAL menu of its front panel"),
-    320: Zero(
-        "ohms zero",
-        "over 12 hours old",
+    319: RequiredZero(
+        Message("calibrator.whole-zero", "zero calibration"),
+        Message("calibrator.over-7-days", "over 7 days old"),
+        "Run the whole zero from the CAL menu of its front panel",
+    ),
+    320: RequiredZero(
+        Message("calibrator.ohms-zero", "ohms zero"),
+        Message("calibrator.over-12-hours", "over 12 hours old"),
         f"Run the ohms zero from the CAL menu of its front panel, or give it `datasheet: {_WEEKLY_ZERO}` in the bench",
         _needs_ohms_zero,
     ),

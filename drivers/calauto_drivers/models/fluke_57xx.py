@@ -2,8 +2,9 @@
 
 from calauto.instruments.interfaces import DriverContext, Output
 from calauto.instruments.link import parse_integer, parse_name, parse_number
+from calauto.messages import Message
 from calauto_drivers.protocols.fluke_calibrator import OPERATING, FlukeCalibrator, FlukeLink, Reported
-from calauto_drivers.protocols.overdue_zero import Zero
+from calauto_drivers.protocols.overdue_zero import RequiredZero
 
 # The bits of the instrument status register that change what reaches the terminals.
 _MODES = {
@@ -17,7 +18,13 @@ _MODES = {
 _COMPENSATION = {"four-wire": ("EXTSENSE", 1 << 2, 19e6), "two-wire": ("RCOMP", 1 << 4, 19e3)}
 """Command, status bit, and the largest resistor that has it."""
 _TERMINAL_MODE = "Its replies are then prose: set its serial port's remote interface to COMPUTER (`SP_SET COMP`)"
-_ZEROS = {1303: Zero("DC zero", "over 30 days old", "Run the DC zero from its front panel, or send it CAL_ZERO")}
+_ZEROS = {
+    1303: RequiredZero(
+        Message("calibrator.dc-zero", "DC zero"),
+        Message("calibrator.over-30-days", "over 30 days old"),
+        "Run the DC zero from its front panel, or send it CAL_ZERO",
+    )
+}
 
 
 class _Link(FlukeLink):

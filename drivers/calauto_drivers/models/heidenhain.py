@@ -15,10 +15,11 @@ _HELD = {"S": "minimum", "G": "maximum", "D": "difference"}
 
 
 class HeidenhainND281B(SerialReadout):
+    Options = ReadoutOptions
     sends_unit = True
 
     def __init__(self, context: DriverContext) -> None:
-        super().__init__(context, _DEFAULTS, driver_options(context, ReadoutOptions))
+        super().__init__(context, _DEFAULTS, driver_options(context, self.Options))
 
     def connect(self) -> Identity:
         self.link.open()

@@ -1,4 +1,4 @@
-"""HP and Keysight 3458A, over GPIB. Its language is not SCPI, but it is worked in the same way."""
+"""HP and Keysight 3458A, over GPIB. Its language is not SCPI, but it is driven in the same way."""
 
 import math
 import re
@@ -10,15 +10,23 @@ from calauto.errors import InputError
 from calauto.instruments.interfaces import DriverContext, Identity, Reading, Request, Setting
 from calauto.instruments.link import NoReplyError, ScpiLink, driver_options, parse_number
 from calauto.instruments.models.datasheet import same_value
+from calauto.messages import Message
 from calauto_drivers.protocols.meter_setup import (
     OPTIONS,
     MeterSettings,
     check_setting,
     input_settling,
+    meter_settings,
     warn_of_added_errors,
-    wishes_for,
 )
-from calauto_drivers.protocols.scpi_meter import Check, MeterOptions, Program, ScpiMeter, on_off, terminals_remedy
+from calauto_drivers.protocols.scpi_meter import (
+    MeterConfiguration,
+    MeterOptions,
+    ReadBack,
+    ScpiMeter,
+    on_off,
+    terminals_remedy,
+)
 
 # Each function's command, and the code that FUNC? gives for it.
 _FUNCTIONS = {
@@ -42,7 +50,11 @@ _SYNCHRONOUS_SECONDS = 32.0
 _COMPENSATION_DELAY_SECONDS = 3.0  # for the leads and the resistor to settle, each time that the current is switched
 _AUTOMATIC_DELAY = "DELAY -1"
 # The constants that hold the inside temperature at the last adjustment, and how far from it the accuracy holds.
-_ADJUSTED_AT = {"voltage": 59, "resistance": 60}
+_ADJUSTED_AT = {
+    Message("meter.voltage-adjustment", "voltage"): 59,
+    Message("meter.resistance-adjustment", "resistance"): 60,
+}
+_WARMER, _COOLER = Message("meter.warmer", "warmer"), Message("meter.cooler", "cooler")
 _TEMPERATURE_SPAN = 5.0
 
 
@@ -53,17 +65,17 @@ class _Link(ScpiLink):
 
 
 @dataclass
-class _Draft:
-    """A `Program` while it is being put together."""
+class _ConfigurationDraft:
+    """A `MeterConfiguration` while it is being put together."""
 
     commands: list[str]
-    checks: list[Check]
+    checks: list[ReadBack]
     record: dict[str, Any]
 
     def set(self, what: str, name: str, value: float | bool) -> None:
         """Send a setting, and read it back."""
         self.commands.append(f"{name} {on_off(value) if isinstance(value, bool) else format(value, 'G')}")
-        self.checks.append(Check.number(what, f"{name}?", value))
+        self.checks.append(ReadBack.number(what, f"{name}?", value))
 
 
 class _Times(NamedTuple):
@@ -73,12 +85,13 @@ class _Times(NamedTuple):
 
 
 class HP3458A(ScpiMeter):
+    Options = MeterOptions
     compound_queries = False
     reading_form = re.compile(r"[+-]?\d\.\d{8,9}E[+-]\d\d", re.ASCII)
 
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context, _Link(context))
-        self._terminals = driver_options(context, MeterOptions).terminals
+        self._terminals = driver_options(context, self.Options).terminals
         self._holds_sync = True
 
     def connect(self) -> Identity:
@@ -88,8 +101,16 @@ class HP3458A(ScpiMeter):
             then = self._link.ask(f"CAL? {constant}", parse_number)
             if abs(inside - then) > _TEMPERATURE_SPAN:
                 self.context.warn(
-                    f"the {self.name} is more than {_TEMPERATURE_SPAN:g} degC {'warmer' if inside > then else 'cooler'}"
-                    f" inside than at its last {what} adjustment ({then:g} degC), which its accuracy does not allow for"
+                    Message(
+                        "meter.inside-temperature",
+                        "the {meter} is more than {span:g} degC {change} inside than at its last {kind} adjustment "
+                        "({then:g} degC), which its accuracy does not allow for",
+                        meter=self.name,
+                        span=_TEMPERATURE_SPAN,
+                        change=_WARMER if inside > then else _COOLER,
+                        kind=what,
+                        then=then,
+                    )
                 )
         return identity
 
@@ -110,8 +131,8 @@ class HP3458A(ScpiMeter):
         least = super().reading_time(setting)
         return _SYNCHRONOUS_SECONDS if _is_synchronous(setting) else least
 
-    def _apply(self, program: Program) -> None:
-        super()._apply(program)
+    def _apply(self, configuration: MeterConfiguration) -> None:
+        super()._apply(configuration)
         self._holds_sync = True
 
     def _identify(self) -> Identity:
@@ -135,9 +156,9 @@ class HP3458A(ScpiMeter):
     def _reread_query(self) -> None:
         return None
 
-    def _burst(self, setting: Setting, program: Program, count: int) -> list[float]:
+    def _burst(self, setting: Setting, configuration: MeterConfiguration, count: int) -> list[float]:
         try:
-            values = super()._burst(setting, program, count)
+            values = super()._burst(setting, configuration, count)
         except NoReplyError as error:
             if not _is_synchronous(setting):
                 raise
@@ -147,39 +168,42 @@ class HP3458A(ScpiMeter):
             raise self._link.bad_reply(self._link.last_line.decode("latin-1"), "its sign is missing")
         return values
 
-    def _program(self, setting: Setting) -> Program:
+    def _configuration(self, setting: Setting) -> MeterConfiguration:
         check_setting(self.context.member, setting, _FUNCTIONS, OPTIONS)
-        wishes = wishes_for(setting, nplc=100, filter=min(10, setting.frequency or 10))
-        warn_of_added_errors(self.context, setting, wishes, math.inf)  # its ACBAND may go up to the signal
+        wanted = meter_settings(setting, nplc=100, filter=min(10, setting.frequency or 10))
+        warn_of_added_errors(self.context, setting, wanted, math.inf)  # its ACBAND may go up to the signal
         header, code = _FUNCTIONS[setting.function]
-        draft = _Draft(
+        draft = _ConfigurationDraft(
             [f"{header} {'AUTO' if setting.range is None else format(setting.range, '.10G')}"],
-            [Check.number("function", "FUNC?", code), Check.number("autorange", "ARANGE?", setting.range is None)],
-            wishes.record(setting) | {"terminals": self._terminals},
+            [
+                ReadBack.number("function", "FUNC?", code),
+                ReadBack.number("autorange", "ARANGE?", setting.range is None),
+            ],
+            wanted.record(setting) | {"terminals": self._terminals},
         )
         if setting.range is not None:
-            draft.checks.append(Check.number("range", "RANGE?", setting.range, setting.range * 1.2))
-        times = _set_up_ac(draft, setting, wishes) if wishes.nplc is None else _set_up_dc(draft, setting, wishes)
+            draft.checks.append(ReadBack.number("range", "RANGE?", setting.range, setting.range * 1.2))
+        times = _set_up_ac(draft, setting, wanted) if wanted.nplc is None else _set_up_dc(draft, setting, wanted)
         side = 1 if self._terminals == "front" else 2
-        draft.checks.append(Check.number("terminals", "TERM?", side, remedy=terminals_remedy(self._terminals)))
-        return Program((";".join(draft.commands),), tuple(draft.checks), draft.record, *times)
+        draft.checks.append(ReadBack.number("terminals", "TERM?", side, remedy=terminals_remedy(self._terminals)))
+        return MeterConfiguration((";".join(draft.commands),), tuple(draft.checks), draft.record, *times)
 
 
-def _set_up_dc(draft: _Draft, setting: Setting, wishes: MeterSettings) -> _Times:
-    nplc = wishes.nplc or 0.0
+def _set_up_dc(draft: _ConfigurationDraft, setting: Setting, wanted: MeterSettings) -> _Times:
+    nplc = wanted.nplc or 0.0
     if not (0 < nplc <= 1000 and (nplc <= 1 or nplc % (1 if nplc < 10 else 10) == 0)):
         raise InputError(f"nplc must be up to 1, whole up to 10, or in tens up to 1000, not {nplc:g}")
     draft.set("integration time", "NPLC", nplc)
-    draft.set("autozero", "AZERO", bool(wishes.autozero))
+    draft.set("autozero", "AZERO", bool(wanted.autozero))
     if setting.unit != "A":
         # Left on after DC volts, it would put 10 Mohm across a resistor (User's Guide, chapter 6, FIXEDZ).
-        draft.set("fixed input resistance", "FIXEDZ", wishes.high_impedance is False)
+        draft.set("fixed input resistance", "FIXEDZ", wanted.high_impedance is False)
     compensated = setting.unit == "ohm" and (setting.range or 1e9) <= _OFFSET_COMPENSATION_UP_TO_OHMS
     if setting.unit == "ohm":
         draft.set("offset compensation", "OCOMP", compensated)
         draft.record["offset_compensation"] = compensated
     # At 50 Hz and 100 NPLC a reading was timed at 3.7 s, or at 23 s with offset compensation and DELAY 0.25.
-    seconds = nplc / 60 * (1.8 if wishes.autozero else 1)
+    seconds = nplc / 60 * (1.8 if wanted.autozero else 1)
     if not compensated:
         draft.commands.append(_AUTOMATIC_DELAY)
         return _Times(input_settling(setting), seconds, longest=nplc * 0.045 + 1)
@@ -194,8 +218,8 @@ def _is_synchronous(setting: Setting) -> bool:
     return setting.function == "acv" and (setting.range or 0) >= _SYNCHRONOUS_FROM_VOLTS
 
 
-def _set_up_ac(draft: _Draft, setting: Setting, wishes: MeterSettings) -> _Times:
-    frequency, lowest = setting.frequency, wishes.filter or 10.0
+def _set_up_ac(draft: _ConfigurationDraft, setting: Setting, wanted: MeterSettings) -> _Times:
+    frequency, lowest = setting.frequency, wanted.filter or 10.0
     synchronous = _is_synchronous(setting)
     draft.commands.append(_AUTOMATIC_DELAY)
     if synchronous:
@@ -212,7 +236,7 @@ def _set_up_ac(draft: _Draft, setting: Setting, wishes: MeterSettings) -> _Times
         draft.commands += ["SETACV ANA", f"ACBAND {lowest:G},{2e6 if setting.unit == 'V' else 1e5:G}"]
         draft.set("integration time", "NPLC", _ANALOG_NPLC)
     if setting.function == "acv":
-        draft.checks.append(Check.number("AC method", "SETACV?", 3 if synchronous else 1))
+        draft.checks.append(ReadBack.number("AC method", "SETACV?", 3 if synchronous else 1))
     draft.record["method"] = "synchronous" if synchronous else "analog"
     return _Times(settling=2.0, seconds=1.0, longest=10.0 + (_SYNCHRONOUS_SECONDS + 10 / lowest) * synchronous)
 

@@ -12,15 +12,15 @@ from calauto_drivers.protocols.meter_setup import (
     check_setting,
     has_high_impedance,
     input_settling,
+    meter_settings,
     require_one_of,
     warn_of_added_errors,
-    wishes_for,
 )
 from calauto_drivers.protocols.scpi_meter import (
     FUNCTION_PATHS,
-    Check,
+    MeterConfiguration,
     MeterOptions,
-    Program,
+    ReadBack,
     ScpiMeter,
     function_check,
     on_off,
@@ -40,10 +40,12 @@ def _link_at(context: DriverContext, baud_rate: int) -> ScpiLink:
 
 
 class Keithley2000(ScpiMeter):
+    Options = MeterOptions
+
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context, _link_at(context, _BAUD_RATES[0]))
         self._baud_rate_known = context.member.entry.link.baud_rate is not None
-        self._terminals = driver_options(context, MeterOptions).terminals
+        self._terminals = driver_options(context, self.Options).terminals
 
     def _identify(self) -> Identity:
         if self._baud_rate_known or self._link.kind != "serial":
@@ -82,39 +84,39 @@ class Keithley2000(ScpiMeter):
     def _read_query(self, count: int) -> str:
         return "READ?"
 
-    def _program(self, setting: Setting) -> Program:
+    def _configuration(self, setting: Setting) -> MeterConfiguration:
         check_setting(self.context.member, setting, FUNCTION_PATHS, OPTIONS)
         usual_filter = 30 if (setting.frequency or 0) >= _MEDIUM_FILTER_FROM_HZ else 3
-        wishes = wishes_for(setting, nplc=10, filter=usual_filter)
-        warn_of_added_errors(self.context, setting, wishes, usual_filter)
-        require_one_of("filter", wishes.filter, _AC_READING_SECONDS)
-        if wishes.high_impedance is False and has_high_impedance(setting):
+        wanted = meter_settings(setting, nplc=10, filter=usual_filter)
+        warn_of_added_errors(self.context, setting, wanted, usual_filter)
+        require_one_of("filter", wanted.filter, _AC_READING_SECONDS)
+        if wanted.high_impedance is False and has_high_impedance(setting):
             raise InputError("its input resistance cannot be lowered on this range")
-        if wishes.high_impedance is False and setting.range is None:
-            wishes = replace(wishes, high_impedance=True)  # as it is on the lower ranges, whatever is wished
+        if wanted.high_impedance is False and setting.range is None:
+            wanted = replace(wanted, high_impedance=True)  # as it is on the lower ranges, whatever is asked for
         path = FUNCTION_PATHS[setting.function]
-        record = wishes.record(setting) | {"terminals": self._terminals}
+        record = wanted.record(setting) | {"terminals": self._terminals}
         span = f"{path}:RANG:AUTO ON" if setting.range is None else f"{path}:RANG {setting.range:.10G}"
         # The averaging filter would carry one reading over into the next.
         commands = [f"CONF:{path}", f"{span};:{path}:AVER:STAT OFF"]
-        checks = [function_check(path), *range_checks(path, setting), Check.number("free running", "INIT:CONT?", 0)]
-        if wishes.nplc is not None:
-            if not 0.01 <= wishes.nplc <= 10:
-                raise InputError(f"nplc must be from 0.01 to 10, not {wishes.nplc:g}")
-            commands.append(f"{path}:NPLC {wishes.nplc:G};:SYST:AZER:STAT {on_off(bool(wishes.autozero))}")
-            checks.append(Check.number("integration time", f"{path}:NPLC?", wishes.nplc))
-            checks.append(Check.number("autozero", "SYST:AZER:STAT?", bool(wishes.autozero)))
-            if setting.range and wishes.nplc < 1:
-                record["resolution"] = setting.range * (1e-5 if wishes.nplc >= 0.1 else 1e-4)
-            cycles = wishes.nplc * (3 if wishes.autozero else 1)
+        checks = [function_check(path), *range_checks(path, setting), ReadBack.number("free running", "INIT:CONT?", 0)]
+        if wanted.nplc is not None:
+            if not 0.01 <= wanted.nplc <= 10:
+                raise InputError(f"nplc must be from 0.01 to 10, not {wanted.nplc:g}")
+            commands.append(f"{path}:NPLC {wanted.nplc:G};:SYST:AZER:STAT {on_off(bool(wanted.autozero))}")
+            checks.append(ReadBack.number("integration time", f"{path}:NPLC?", wanted.nplc))
+            checks.append(ReadBack.number("autozero", "SYST:AZER:STAT?", bool(wanted.autozero)))
+            if setting.range and wanted.nplc < 1:
+                record["resolution"] = setting.range * (1e-5 if wanted.nplc >= 0.1 else 1e-4)
+            cycles = wanted.nplc * (3 if wanted.autozero else 1)
             settling = input_settling(setting)
             seconds, longest = cycles / 60, cycles / 50 + settling
         else:
-            filter_hz = wishes.filter or 3.0
+            filter_hz = wanted.filter or 3.0
             commands.append(f"{path}:DET:BAND {filter_hz:G}")
-            checks.append(Check.number("AC filter", f"{path}:DET:BAND?", filter_hz))
+            checks.append(ReadBack.number("AC filter", f"{path}:DET:BAND?", filter_hz))
             seconds = _AC_READING_SECONDS[filter_hz]
             settling, longest = 3 * seconds, seconds + 5
         front = self._terminals == "front"
-        checks.append(Check.number("terminals", "SYST:FRSW?", front, remedy=terminals_remedy(self._terminals)))
-        return Program(tuple(commands), tuple(checks), record, settling, seconds, longest)
+        checks.append(ReadBack.number("terminals", "SYST:FRSW?", front, remedy=terminals_remedy(self._terminals)))
+        return MeterConfiguration(tuple(commands), tuple(checks), record, settling, seconds, longest)

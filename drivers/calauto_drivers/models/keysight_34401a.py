@@ -5,13 +5,14 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from calauto.errors import InputError, InstrumentError
 from calauto.instruments.interfaces import AdjustmentStep, DriverContext, Identity, Output, Setting
 from calauto.instruments.link import ScpiLink, driver_options, parse_integer, parse_number
 from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, same_value
 from calauto.instruments.port import LinkSettings
+from calauto.messages import Message
 from calauto.quantities import format_quantity
 from calauto_drivers.protocols.keysight_meter import KeysightMeter
 from calauto_drivers.protocols.scpi_meter import MeterOptions
@@ -37,10 +38,20 @@ _GAIN_RANGES = {
 }
 _INPUT_FOR_3_AMPS = 2.0
 _ADJUSTMENT_HZ = 1000.0
+_ZERO_TITLES = {
+    "front": Message("meter.zero-front", "zero, front terminals"),
+    "rear": Message("meter.zero-rear", "zero, rear terminals"),
+}
 
 
 class _Options(MeterOptions):
-    security_code: str = _FACTORY_CODE
+    """The `options:` of a 34401A."""
+
+    security_code: str = Field(
+        _FACTORY_CODE,
+        description="The code that unsecures it for adjustment: up to 12 letters and digits. It is masked in the "
+        "wire log and left out of the record.",
+    )
 
     @field_validator("security_code")
     @classmethod
@@ -51,10 +62,11 @@ class _Options(MeterOptions):
 
 
 class Keysight34401A(KeysightMeter):
+    Options = _Options
     impedance_command = "INP:IMP:AUTO"
 
     def __init__(self, context: DriverContext) -> None:
-        options = driver_options(context, _Options)
+        options = driver_options(context, self.Options)
         super().__init__(context, ScpiLink(context, _SERIAL_DEFAULTS, device_clear=b"\x03"), options.terminals)
         self._code = options.security_code
 
@@ -115,7 +127,14 @@ class Keysight34401A(KeysightMeter):
                 self._get_in_step()
                 self._link.command(f"CAL:STR '{_plain(label)}'")
             except InstrumentError as error:
-                self.context.warn(f"{self.name} did not store its calibration message: {error.cause}")
+                self.context.warn(
+                    Message(
+                        "meter.label-not-stored",
+                        "{meter} did not store its calibration message: {cause}",
+                        meter=self.name,
+                        cause=error.cause,
+                    )
+                )
         try:
             return self._secure()
         except InstrumentError:
@@ -149,7 +168,7 @@ class Keysight34401A(KeysightMeter):
     def _zero_step(self) -> AdjustmentStep:
         """One step zeroes every DC and resistance range of the terminals in use. The other set keeps its own zero."""
         return AdjustmentStep(
-            f"zero, {self._terminals} terminals",
+            _ZERO_TITLES[self._terminals],
             Setting("dcv", "V", 0.1),
             instruction=f"Take the leads off the meter. Fit a four-wire short across its {self._terminals} Input and "
             "Sense terminals, and leave it a minute to reach their temperature. The zero then takes about five "
@@ -163,11 +182,11 @@ def _gain_step(function: str, span: float) -> AdjustmentStep:
     unit = FUNCTION_UNITS[function]
     frequency = _ADJUSTMENT_HZ if function in AC_FUNCTIONS else None
     value = _INPUT_FOR_3_AMPS if (unit, span) == ("A", 3.0) else span
-    title = f"{function} {format_quantity(span, unit)} range"
+    title = Message("meter.gain-step", "{function} {range} range", function=function, range=format_quantity(span, unit))
     setting, output = Setting(function, unit, span, frequency), Output(function, value, frequency)
     return AdjustmentStep(title, setting, output, longest_seconds=_GAIN_SECONDS)
 
 
 def _plain(label: str) -> str:
-    """Nothing that could end the string or the command, and nothing that the meter cannot store."""
+    """The label without anything that could end the string or the command, or that the meter cannot store."""
     return re.sub(r"[^A-Za-z0-9 .,:/()+_#-]", "_", label)[:_LABEL_LENGTH]

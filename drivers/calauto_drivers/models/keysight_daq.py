@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pydantic import Field
+
 from calauto.errors import InputError
 from calauto.instruments.interfaces import AdcChannel, DriverContext, Identity, Reading, Request, Setting
 from calauto.instruments.link import DriverOptions, ScpiLink, driver_options, parse_integer
@@ -13,11 +15,11 @@ from calauto_drivers.protocols.meter_setup import (
     OPTIONS,
     check_setting,
     largest_reading,
+    meter_settings,
     require_one_of,
     warn_of_added_errors,
-    wishes_for,
 )
-from calauto_drivers.protocols.scpi_meter import FUNCTION_PATHS, Check, on_off
+from calauto_drivers.protocols.scpi_meter import FUNCTION_PATHS, ReadBack, on_off
 
 _DEFAULTS = LinkSettings(baud_rate=57600, flow_control="xon-xoff")
 _FUNCTIONS = ("dcv", "acv", "dci", "aci")
@@ -29,25 +31,33 @@ _CHARACTERS_PER_READING = 21
 
 
 class _Options(DriverOptions):
-    channels: list[str] = []
+    """The `options:` of a 34970A, 34972A or DAQ970A."""
+
+    channels: list[str] = Field(
+        [],
+        description="The channels that are wired, for procedures that name none. Each is its slot and two digits, "
+        "such as `101`.",
+    )
 
 
 @dataclass(frozen=True)
 class _Scan:
-    """Each of `checks` is answered once for every channel. `seconds` is about what one sweep takes."""
+    """The commands of one scan. Each of `checks` is answered once for every channel; a sweep takes about `seconds`."""
 
     setting: Setting
     channels: tuple[str, ...]
     commands: tuple[str, ...]
-    checks: tuple[Check, ...]
+    checks: tuple[ReadBack, ...]
     record: Mapping[str, Any]
     seconds: float
 
 
 class KeysightDaq(AdcChannel):
+    Options = _Options
+
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context)
-        _check_channels(tuple(driver_options(context, _Options).channels))
+        _check_channels(tuple(driver_options(context, self.Options).channels))
         self._link = ScpiLink(context, _DEFAULTS, device_clear=b"\x03")
         self._scan: _Scan | None = None
 
@@ -82,13 +92,13 @@ class KeysightDaq(AdcChannel):
 
     def read(self, request: Request) -> Iterator[Reading]:
         scan, link = self._configured(), self._link
-        patience = link.timeout + 2 * link.transfer_time(len(scan.channels) * _CHARACTERS_PER_READING)
+        timeout = link.timeout + 2 * link.transfer_time(len(scan.channels) * _CHARACTERS_PER_READING)
         for _ in range(request.count):
             # On one line: were a lone INIT lost, FETC? would give the sweep before.
             link.send("INIT;:FETC?")
             self.context.pause(scan.seconds)
-            reply = link.receive(patience + 2 * scan.seconds)
-            if (again := link.query("FETC?", patience)) != reply:
+            reply = link.receive(timeout + 2 * scan.seconds)
+            if (again := link.query("FETC?", timeout)) != reply:
                 raise link.bad_reply(again, f"the same readings first came as {reply[:90]!r}")
             fields = reply.split(",")
             if tuple(field.strip() for field in fields[1::2]) != scan.channels:
@@ -125,33 +135,33 @@ class KeysightDaq(AdcChannel):
             raise InputError("give the procedure's `input` a `range`")
         _check_channels(setting.channels)
         usual_filter = 20 if (setting.frequency or 0) >= 200 else 3
-        wishes = wishes_for(setting, nplc=10, filter=usual_filter)
-        warn_of_added_errors(self.context, setting, wishes, usual_filter)
-        require_one_of("nplc", wishes.nplc, _NPLC)
-        require_one_of("filter", wishes.filter, _AC_SECONDS)
+        wanted = meter_settings(setting, nplc=10, filter=usual_filter)
+        warn_of_added_errors(self.context, setting, wanted, usual_filter)
+        require_one_of("nplc", wanted.nplc, _NPLC)
+        require_one_of("filter", wanted.filter, _AC_SECONDS)
         # It scans in ascending order, whatever order it is given (34970A User's Guide, page 182).
         channels, path = tuple(sorted(setting.channels)), FUNCTION_PATHS[setting.function]
         listed = f"(@{','.join(channels)})"
         # CONF resets the channels' details, the scan list and the reply format, so those follow it.
         commands = ["*RST", f"CONF:{path} {setting.range:g},{listed}"]
         checks = [
-            Check("function", f"FUNC? {listed}", (path.removesuffix(":DC"), path)),
-            Check.number("range", f"{path}:RANG? {listed}", setting.range),
+            ReadBack("function", f"FUNC? {listed}", (path.removesuffix(":DC"), path)),
+            ReadBack.number("range", f"{path}:RANG? {listed}", setting.range),
         ]
         details = {
-            f"{path}:NPLC": wishes.nplc,
-            f"{path}:BAND": wishes.filter,
-            "ZERO:AUTO": wishes.autozero,
-            "INP:IMP:AUTO": wishes.high_impedance,
+            f"{path}:NPLC": wanted.nplc,
+            f"{path}:BAND": wanted.filter,
+            "ZERO:AUTO": wanted.autozero,
+            "INP:IMP:AUTO": wanted.high_impedance,
         }
         for header, value in details.items():
             if value is not None:
                 commands.append(f"{header} {on_off(value) if isinstance(value, bool) else f'{value:g}'},{listed}")
-                checks.append(Check.number(header, f"{header}? {listed}", value))
+                checks.append(ReadBack.number(header, f"{header}? {listed}", value))
         commands += [f"ROUT:SCAN {listed}", "FORM:READ:CHAN ON"]
-        each = _AC_SECONDS[wishes.filter] if wishes.filter else (wishes.nplc or 0) / 60 * (1 + bool(wishes.autozero))
-        record = wishes.record(setting)
-        if wishes.nplc is not None and wishes.nplc < 1:
+        each = _AC_SECONDS[wanted.filter] if wanted.filter else (wanted.nplc or 0) / 60 * (1 + bool(wanted.autozero))
+        record = wanted.record(setting)
+        if wanted.nplc is not None and wanted.nplc < 1:
             record["resolution"] = setting.range * 1e-4
         return _Scan(setting, channels, tuple(commands), tuple(checks), record, each * len(channels))
 

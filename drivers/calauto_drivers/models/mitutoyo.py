@@ -22,13 +22,21 @@ _HELD = {"X": "maximum", "M": "minimum", "W": "run-out"}
 
 
 class _MitutoyoOptions(ReadoutOptions):
-    protocol: Literal["01A", "id-h"] = "01A"
-    channel: int | None = Field(None, ge=0, le=99, description="A multiplexer's input (1), or an ID-H's number (0).")
+    """The `options:` of a Mitutoyo gauge."""
+
+    protocol: Literal["01A", "id-h"] = Field(
+        "01A", description="The `01A` frame, or the two-letter commands of the ID-H."
+    )
+    channel: int | None = Field(
+        None, ge=0, le=99, description="A multiplexer's input, 1 to 9 (left out, 1), or an ID-H's number (left out, 0)."
+    )
 
 
 class Mitutoyo(SerialReadout):
+    Options = _MitutoyoOptions
+
     def __init__(self, context: DriverContext) -> None:
-        options = driver_options(context, _MitutoyoOptions)
+        options = driver_options(context, self.Options)
         super().__init__(context, _DEFAULTS, options)
         self._two_letter = options.protocol == "id-h"
         self._channel = int(not self._two_letter) if options.channel is None else options.channel
@@ -37,7 +45,7 @@ class Mitutoyo(SerialReadout):
 
     def connect(self) -> Identity:
         self.link.open()
-        self.prove_link()
+        self.check_link()
         return Identity()
 
     def frame(self) -> Frame:

@@ -18,8 +18,10 @@ _SYLVAC_ERRORS = {"ERR0": "a sensor fault", "ERR1": "a command that it does not 
 
 
 class _OptoRs(SerialReadout):
+    Options = ReadoutOptions
+
     def __init__(self, context: DriverContext) -> None:
-        super().__init__(context, _DEFAULTS, driver_options(context, ReadoutOptions))
+        super().__init__(context, _DEFAULTS, driver_options(context, self.Options))
 
     def _tell(self, command: str) -> None:
         self.send(command.encode() + b"\r")
@@ -40,7 +42,7 @@ class Sylvac(_OptoRs):
     def connect(self) -> Identity:
         self.link.open()
         self._tell("STO0")
-        self.prove_link()
+        self.check_link()
         return Identity()
 
     def frame(self) -> Frame:
@@ -82,7 +84,7 @@ class Tesa(_OptoRs):
         return None if self.unit == "mil" else super().layout(frame)
 
     def check_state(self) -> None:
-        """`UNI?` tells only metric from inch: the TT80 answers mm, yet its digits fit its range in um."""
+        """Check the unit. `UNI?` tells only metric from inch: the TT80 answers mm, yet its digits fit um."""
         answer = self._ask("UNI?").rstrip()
         if _VALUE.fullmatch(answer):
             return  # the one-way cable takes anything for a read

@@ -11,7 +11,7 @@ from calauto.instruments.interfaces import DriverContext, Identity, Setting
 from calauto.instruments.link import DriverOptions, ScpiLink, driver_options, parse_name, parse_number
 from calauto.quantities import to_unit
 from calauto_drivers.protocols.meter_setup import check_setting
-from calauto_drivers.protocols.scpi_meter import Check, Program, ScpiMeter
+from calauto_drivers.protocols.scpi_meter import MeterConfiguration, ReadBack, ScpiMeter
 
 _RANGE = "{range}"
 
@@ -62,25 +62,48 @@ _Seconds = Annotated[Amount, AfterValidator(_seconds)]
 
 
 class _FunctionDescription(FileModel):
-    configure: list[_Command] = Field(min_length=1)
-    confirm: dict[_Query, Annotated[str, AfterValidator(_expected_reply)]] = Field(
-        min_length=1, description="Queries, and the replies that show that the commands took."
+    """How one function of a SCPI meter is set and confirmed."""
+
+    configure: list[_Command] = Field(
+        min_length=1, description="The commands that set the function. `{range}` is the range in V, A or ohm."
     )
-    settling_time: _Seconds = 2.0
-    reading_time: _Seconds = 1.0
-    input_resistance: Annotated[Amount, AfterValidator(_ohms)] | None = None
+    confirm: dict[_Query, Annotated[str, AfterValidator(_expected_reply)]] = Field(
+        min_length=1,
+        description="Queries, each with the reply that shows that the commands took: a name, a number or `{range}`. "
+        "They are asked before and after every point.",
+    )
+    settling_time: _Seconds = Field(
+        2.0, description="The wait before the first reading, up to an hour. A bare number is in seconds."
+    )
+    reading_time: _Seconds = Field(
+        1.0, description="How long one reading takes. It may take over four times this before it times out."
+    )
+    input_resistance: Annotated[Amount, AfterValidator(_ohms)] | None = Field(
+        None, description="Its input resistance in this function. Left out, the datasheet's."
+    )
 
 
 class _MeterDescription(DriverOptions):
+    """A SCPI meter's description: the `options:` of `scpi-meter`, or the file that `options: {file: PATH}` names."""
+
     model: str = Field("", description="The second field of `*IDN?`. The default is the datasheet's model.")
-    connect: list[_Command] = Field([])
-    disconnect: _Command | None = None
-    reset: list[_Command] = Field(["*RST"])
-    read: _Query = "READ?"
-    reread: _Query | None = Field(None, description="Gives the same reading again, such as `FETC?`.")
-    errors: _Query = "SYST:ERR?"
-    reading_pattern: str = Field(r"[+-]?\d\.\d{4,}[Ee][+-]\d+", description="A regular expression for a whole reading.")
-    functions: dict[str, _FunctionDescription] = Field(min_length=1)
+    connect: list[_Command] = Field([], description="Commands that are sent after it is identified.")
+    disconnect: _Command | None = Field(None, description="A command that is sent at the end.")
+    reset: list[_Command] = Field(["*RST"], description="Commands that are sent before the first setting.")
+    read: _Query = Field("READ?", description="The query that takes one fresh reading.")
+    reread: _Query | None = Field(
+        None,
+        description="A query that gives the same reading again, such as `FETC?`, so that a corrupted digit is noticed.",
+    )
+    errors: _Query = Field("SYST:ERR?", description="The query that reads the error queue.")
+    reading_pattern: str = Field(
+        r"[+-]?\d\.\d{4,}[Ee][+-]\d+",
+        description="A regular expression for a whole reading. The default takes one like `+1.2345E+00`, with at "
+        "least 4 decimals.",
+    )
+    functions: dict[str, _FunctionDescription] = Field(
+        min_length=1, description="The commands of each function, such as `dcv`."
+    )
 
     @field_validator("reading_pattern")
     @classmethod
@@ -93,10 +116,15 @@ class _MeterDescription(DriverOptions):
 
 
 class _InFile(DriverOptions):
-    file: str
+    """The `options:` of a `scpi-meter` whose description is a file of its own."""
+
+    file: str = Field(description="The description's path, from the bench file.")
 
 
 class DescribedMeter(ScpiMeter):
+    """The driver `scpi-meter`, which takes its commands from a lab's description."""
+
+    Options = _MeterDescription
     compound_queries = False
     stoppable_reads = False
 
@@ -106,7 +134,7 @@ class DescribedMeter(ScpiMeter):
         if "file" in member.entry.options:
             self._description = load_yaml(member.base / driver_options(context, _InFile).file, _MeterDescription)
         else:
-            self._description = driver_options(context, _MeterDescription)
+            self._description = driver_options(context, self.Options)
         self._model = self._description.model or member.model
         if not self._model:
             raise InputError("give it a `datasheet`, or its `model` as `*IDN?` spells it")
@@ -131,7 +159,7 @@ class DescribedMeter(ScpiMeter):
     def _reread_query(self) -> str | None:
         return self._description.reread
 
-    def _program(self, setting: Setting) -> Program:
+    def _configuration(self, setting: Setting) -> MeterConfiguration:
         check_setting(self.context.member, setting, self._description.functions, ())
         function = self._description.functions[setting.function]
         span = setting.range
@@ -143,14 +171,14 @@ class DescribedMeter(ScpiMeter):
         if function.input_resistance is not None:
             record["input_resistance"] = to_unit(function.input_resistance, "ohm")
         seconds = max(to_unit(function.reading_time, "s"), 0.001)
-        return Program(commands, checks, record, to_unit(function.settling_time, "s"), seconds, 3 * seconds)
+        return MeterConfiguration(commands, checks, record, to_unit(function.settling_time, "s"), seconds, 3 * seconds)
 
 
-def _check(query: str, reply: str, span: float) -> Check:
+def _check(query: str, reply: str, span: float) -> ReadBack:
     what = f"reply to {query}"
     if reply == _RANGE:
-        return Check.number(what, query, span, span * 1.2)
+        return ReadBack.number(what, query, span, span * 1.2)
     try:
-        return Check.number(what, query, parse_number(reply))
+        return ReadBack.number(what, query, parse_number(reply))
     except ValueError:
-        return Check(what, query, (parse_name(reply),))
+        return ReadBack(what, query, (parse_name(reply),))

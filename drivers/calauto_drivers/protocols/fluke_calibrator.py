@@ -7,12 +7,14 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import ClassVar
 
+from pydantic import Field
+
 from calauto.errors import InstrumentError
 from calauto.instruments.interfaces import Calibrator, DriverContext, Identity, Output
 from calauto.instruments.link import DriverOptions, ScpiLink, driver_options, expected_models, parse_integer
 from calauto.instruments.models.datasheet import AC_FUNCTIONS
 from calauto.instruments.port import LinkSettings
-from calauto_drivers.protocols.overdue_zero import OverdueZeros, Zero
+from calauto_drivers.protocols.overdue_zero import OverdueZeros, RequiredZero
 
 SERIAL_DEFAULTS = LinkSettings(baud_rate=9600, data_bits=8, parity="none", stop_bits=1, flow_control="xon-xoff")
 
@@ -38,15 +40,19 @@ Reported = tuple[float, str, float]
 
 
 class CalibratorOptions(DriverOptions):
-    external_guard: bool = False
+    """The `options:` of a Fluke calibrator."""
+
+    external_guard: bool = Field(
+        False, description="Turn its external guard on, after the reset that comes before its first output."
+    )
 
 
 class FlukeLink(ScpiLink):
-    """Every entry of the error queue is read here, so no way of emptying it loses an overdue zero."""
+    """A calibrator's link. Every entry of the error queue is read here, so no report of an overdue zero is lost."""
 
     error_query = "ERR?"
 
-    def __init__(self, context: DriverContext, zeros: Mapping[int, Zero], echo_advice: str = "") -> None:
+    def __init__(self, context: DriverContext, zeros: Mapping[int, RequiredZero], echo_advice: str = "") -> None:
         super().__init__(context, SERIAL_DEFAULTS, device_clear=b"\x03", echo_advice=echo_advice)
         self.overdue = OverdueZeros(context, zeros)
         self.reminders = zeros.keys()
@@ -61,6 +67,9 @@ class FlukeLink(ScpiLink):
 
 
 class FlukeCalibrator(Calibrator):
+    """The driver of a Fluke calibrator. A family supplies its commands and reply formats."""
+
+    Options = CalibratorOptions
     models: ClassVar[tuple[str, ...]]
     longest_settling: ClassVar[float]
     threshold_volts: ClassVar[float]
@@ -69,7 +78,7 @@ class FlukeCalibrator(Calibrator):
 
     def __init__(self, context: DriverContext, link: FlukeLink) -> None:
         super().__init__(context)
-        self._options = driver_options(context, CalibratorOptions)
+        self._options = driver_options(context, self.Options)
         self._link = link
         self._output: Output | None = None
         self._reported: Reported = (0.0, "", 0.0)
@@ -181,7 +190,7 @@ class FlukeCalibrator(Calibrator):
         return self._reported[0]
 
     def _settle(self, output: Output) -> None:
-        """Polled, since `*OPC?` would hold the link, and STBY with it, until the output had settled."""
+        """Wait until the output has settled. It polls, as `*OPC?` would hold the link, and STBY with it."""
         kind = (output.function, output.hazardous)
         # Polling begins just before the quickest that such an output has settled, so a quicker one is still found out.
         waited = max(_FIRST_POLL_SECONDS, self._quickest.get(kind, 0.0) - _POLL_SECONDS)
@@ -195,7 +204,7 @@ class FlukeCalibrator(Calibrator):
         raise self.error(f"{output} did not settle within {self.longest_settling:g} s. Check the load and the leads")
 
     def _send_standby_blind(self) -> None:
-        """Getting in step can take seconds, or fail because only the replies are lost. STBY does not wait for it."""
+        """Send STBY without first getting in step, which can take seconds or fail though only replies are lost."""
         link = self._link
         if link.wrong_model:
             return
@@ -211,7 +220,7 @@ class FlukeCalibrator(Calibrator):
         self.context.clock.sleep(0.1)  # a device clear follows, which empties the calibrator's input buffer
 
     def _reset(self) -> None:
-        """An earlier user may have left a waveform, an offset or a locked range, none of which `OUT?` shows."""
+        """Clear any waveform, offset or locked range that an earlier user left: `OUT?` shows none of them."""
         self._link.drain_errors()
         self._link.command("STBY; *RST; EXTGUARD ON" if self._options.external_guard else "STBY; *RST")
 
@@ -245,7 +254,7 @@ class FlukeCalibrator(Calibrator):
         return self._output
 
     def _confirm_value(self, output: Output) -> None:
-        """To the last digit, so that one corrupted on the wire cannot become the reference value."""
+        """Read the output back again, to the last digit, so that a corrupted one cannot become the reference value."""
         reply = self._link.query("OUT?")
         if reply != self._reply and self._link.parsed(reply, self._parse_output) != self._reported:
             self._output = None
@@ -263,7 +272,7 @@ class FlukeCalibrator(Calibrator):
 
 
 def _can_step_live(old: Output, new: Output, threshold_volts: float) -> bool:
-    """Not where the calibrator would drop to standby by itself: such a step takes the safe order."""
+    """Whether the output may change in operate: not where the calibrator would drop to standby by itself."""
     if (old.function, old.compensation) != (new.function, new.compensation):
         return False
     if new.unit == "V":

@@ -34,15 +34,23 @@ def _flicker(amount: str | float) -> str | float:
 
 
 class ReadoutOptions(DriverOptions):
+    """The `options:` of a length readout."""
+
     unit: Annotated[str, AfterValidator(_display_unit)] | None = Field(
-        None, description="Of the numbers that it sends."
+        None,
+        description="The unit of the numbers that it sends: `mm` or `in`, and on a TESA also `um` or `mil`. Only the"
+        " Heidenhain, which sends its unit, does without it.",
     )
     flicker: Annotated[Amount, AfterValidator(_flicker)] | None = Field(
-        None, description="How far a display at rest may wander. Left out, two digits."
+        None,
+        description="How far a display at rest may wander: a value counts once two frames in a row are equal, or "
+        "three lie within this. Left out, two digits, and 0.03 um on a TESA.",
     )
 
 
 class Frame(NamedTuple):
+    """One value as a readout sent it."""
+
     value: float
     decimals: int
     unit: str
@@ -53,7 +61,10 @@ def frame_of(sign: str, digits: str, unit: str) -> Frame:
 
 
 class SerialReadout(LengthReadout):
-    """No frame has a checksum, and the print key sends one unasked. So every value is asked for until it repeats."""
+    """The driver of a length readout on a serial cable.
+
+    No frame has a checksum, and the print key sends one unasked. So every value is asked for until it repeats.
+    """
 
     units: ClassVar[tuple[str, ...]] = ("mm", "in")
     sends_unit: ClassVar[bool] = False
@@ -118,8 +129,8 @@ class SerialReadout(LengthReadout):
     def reading_time(self, setting: Setting) -> float:
         return 0.4
 
-    def prove_link(self) -> None:
-        """For a readout with no identity. Its probe may well be out of range before the work begins."""
+    def check_link(self) -> None:
+        """Ask for one value, as the readout has no identity. Its probe may well be out of range as yet."""
         try:
             self.frame()
         except OverloadError:

@@ -8,6 +8,7 @@ from calauto.errors import InputError
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import DriverContext, Setting
 from calauto.instruments.models.datasheet import AC_FUNCTIONS, FUNCTION_UNITS, same_value
+from calauto.messages import Message
 from calauto.quantities import format_quantity, to_unit
 
 OPTIONS = ("nplc", "filter", "high_impedance", "autozero")
@@ -17,7 +18,7 @@ _FULL_SCALE = 1.25  # no range here reads beyond 120 %
 
 @dataclass(frozen=True)
 class MeterSettings:
-    """What is to be set. An option that does not apply to the function is None, whatever the procedure says."""
+    """A bench meter's options for one setting. One that does not apply to the function is None."""
 
     nplc: float | None
     autozero: bool | None
@@ -57,7 +58,7 @@ def check_setting(
             raise InputError(f"its driver has no option {name!r}. {known}")
 
 
-def wishes_for(setting: Setting, *, nplc: float, filter: float) -> MeterSettings:
+def meter_settings(setting: Setting, *, nplc: float, filter: float) -> MeterSettings:
     """The setting's options over the defaults."""
     options = dict(setting.options)
     if setting.function in AC_FUNCTIONS:
@@ -75,13 +76,18 @@ def wishes_for(setting: Setting, *, nplc: float, filter: float) -> MeterSettings
     )
 
 
-def warn_of_added_errors(context: DriverContext, setting: Setting, wishes: MeterSettings, usual_filter: float) -> None:
-    """Accuracy is stated with autozero on and a slow filter (34401A User's Guide, pages 217 and 218)."""
-    said = f"on the {context.member.label} adds an error that its datasheet, and so the budget, leaves out"
-    if wishes.filter is not None and wishes.filter > usual_filter:
-        context.warn(f"`filter: {wishes.filter:g}` {said}")
-    if wishes.autozero is False:
-        context.warn(f"`autozero: false` {said}")
+def warn_of_added_errors(context: DriverContext, setting: Setting, wanted: MeterSettings, usual_filter: float) -> None:
+    """Warn of a fast filter or no autozero: the accuracy assumes neither (34401A User's Guide, pages 217 and 218)."""
+    options = [f"filter: {wanted.filter:g}"] if wanted.filter is not None and wanted.filter > usual_filter else []
+    for option in options + ["autozero: false"] * (wanted.autozero is False):
+        context.warn(
+            Message(
+                "meter.option-adds-error",
+                "`{option}` on the {meter} adds an error that its datasheet, and so the budget, leaves out",
+                option=option,
+                meter=context.member.label,
+            )
+        )
 
 
 def require_one_of(name: str, value: float | None, allowed: Collection[float]) -> None:
@@ -98,7 +104,7 @@ def input_settling(setting: Setting) -> float:
 
 
 def largest_reading(setting: Setting) -> float:
-    """Beyond this a meter shows overload, so a larger number has been corrupted or taken on another range."""
+    """The most that the range shows before overload. A larger number is corrupted, or is from another range."""
     return setting.range * _FULL_SCALE if setting.range else float("inf")
 
 

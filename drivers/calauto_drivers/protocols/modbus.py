@@ -21,10 +21,16 @@ _MOST_ASKINGS = 4
 
 
 class _Options(DriverOptions):
-    map: str | dict[str, Any] | None = Field(None, description="A register map's path, or its keys.")
+    """The `options:` of a Modbus device."""
+
+    map: str | dict[str, Any] | None = Field(
+        None, description="The register map: a path from the bench file, or the map's keys. `labjack-t7` has its own."
+    )
     unit: int = Field(1, ge=0, le=255, description="The device's address on the bus.")
-    framing: Framing | None = Field(None, description="Left out, `rtu` on a serial port and `tcp` on a socket.")
-    channels: list[str] = []
+    framing: Framing | None = Field(
+        None, description="The framing. Left out, `rtu` on a serial port (9600 8N1) and `tcp` on a socket."
+    )
+    channels: list[str] = Field([], description="The channels that are wired, for procedures that name none.")
 
 
 @cache
@@ -43,9 +49,13 @@ def _register_map(member: BenchInstrument, given: str | dict[str, Any] | None) -
 
 
 class ModbusInput(AdcChannel):
+    """The drivers `modbus` and `labjack-t7`."""
+
+    Options = _Options
+
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context)
-        options = driver_options(context, _Options)
+        options = driver_options(context, self.Options)
         self._map = _register_map(context.member, options.map)
         for channel in options.channels:
             self._index(channel)
@@ -197,7 +207,7 @@ class ModbusInput(AdcChannel):
         return register.decode(self._bus.read(register.table, address, register.words), self._map.word_order)
 
     def _steady(self, register: Register) -> float:
-        """Modbus TCP has no checksum of its own, so what identifies the device must come twice alike."""
+        """A register's value, once two reads agree: Modbus TCP has no checksum of its own."""
         previous = None
         for _ in range(_MOST_ASKINGS):
             value = self._value(register, register.address)

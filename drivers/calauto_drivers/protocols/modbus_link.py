@@ -28,6 +28,8 @@ _STRAGGLER_SECONDS = 0.3
 
 
 class ModbusLink:
+    """Reads and writes the registers of one Modbus device."""
+
     def __init__(self, context: DriverContext, unit: int, framing: Framing | None) -> None:
         self.link = Link(context, _DEFAULTS)
         self._context = context
@@ -41,7 +43,7 @@ class ModbusLink:
         return self._framing == "rtu" or (self._framing is None and self.link.kind == "serial")
 
     def open(self, table: str, address: int, count: int) -> None:
-        """An RTU reply does not say which request it answers, so one read is spent on letting late ones go by."""
+        """Open the link. An RTU reply does not name its request, so one read is spent on letting late ones go by."""
         self.link.open()
         if self._is_rtu:
             self._send(self._read_request(table, address, count), "the first read")
@@ -81,9 +83,9 @@ class ModbusLink:
         frame = self._frame(what)
         _, unit, transaction, body = self._framer().decode(frame)
         if not body:
-            raise self._spoilt(frame, what, "its checksum or header is wrong")
+            raise self._bad_reply(frame, what, "its checksum or header is wrong")
         if (unit, transaction, body[0] & ~_REFUSAL) != (self._unit, self._transaction, request.function_code):
-            raise self._spoilt(frame, what, "that answers another request")
+            raise self._bad_reply(frame, what, "that answers another request")
         if body[0] & _REFUSAL:
             code = body[-1]
             cause = f"it refused {what}: {_EXCEPTIONS.get(code, 'exception')} ({code}). Check the register map"
@@ -93,7 +95,7 @@ class ModbusLink:
         except ModbusException:
             reply = None
         if reply is None or (body[0] != _WRITE and len(body) != 2 + 2 * len(reply.registers)):
-            raise self._spoilt(frame, what, "its length is wrong")
+            raise self._bad_reply(frame, what, "its length is wrong")
         return reply
 
     def _frame(self, what: str) -> bytes:
@@ -103,7 +105,7 @@ class ModbusLink:
         head = self._bytes(6, what)
         length = int.from_bytes(head[4:])
         if any(head[2:4]) or not 3 <= length <= _LONGEST_TCP_BODY:
-            raise self._spoilt(head, what, "that is not Modbus TCP. For a serial gateway, set `framing: rtu`")
+            raise self._bad_reply(head, what, "that is not Modbus TCP. For a serial gateway, set `framing: rtu`")
         return head + self._bytes(length, what)
 
     def _bytes(self, count: int, what: str) -> bytes:
@@ -116,5 +118,5 @@ class ModbusLink:
             )
             raise self.link.fault(cause, kind=NoReplyError) from None
 
-    def _spoilt(self, frame: bytes, what: str, why: str) -> InstrumentError:
+    def _bad_reply(self, frame: bytes, what: str, why: str) -> InstrumentError:
         return self.link.fault(f"it answered {what} with {frame[:40].hex(' ')}: {why}")

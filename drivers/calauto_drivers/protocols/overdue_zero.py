@@ -14,10 +14,11 @@ from calauto.dialogue import Prompt
 from calauto.errors import InstrumentError
 from calauto.instruments.bench import BenchInstrument
 from calauto.instruments.interfaces import DriverContext, Identity, Output
+from calauto.messages import Message
 
 
 @dataclass(frozen=True)
-class Zero:
+class RequiredZero:
     """A zero that the specification depends on. `affects` says whether it does so for an output on this bench."""
 
     name: str
@@ -27,9 +28,9 @@ class Zero:
 
 
 class OverdueZeros:
-    """Of one calibrator. `zeros` are by the code with which it reports each as overdue."""
+    """One calibrator's overdue zeros. `zeros` are by the code with which it reports each as overdue."""
 
-    def __init__(self, context: DriverContext, zeros: Mapping[int, Zero]) -> None:
+    def __init__(self, context: DriverContext, zeros: Mapping[int, RequiredZero]) -> None:
         self.zeros = zeros
         self._context = context
         self._stem: Path | None = None
@@ -52,12 +53,19 @@ class OverdueZeros:
         self._reported.add(code)
         if self._stem is None:
             return
-        said = f"{self._context.clock.now():%Y-%m-%d %H:%M %Z}: {self._finding(code, 'reports')}\n"
+        said = f"{self._context.clock.now():%Y-%m-%d %H:%M %Z}: {self._report_text(code, 'reports')}\n"
         try:
             self._stem.parent.mkdir(parents=True, exist_ok=True)
             self._stem.with_suffix(f".{code}").write_text(said, encoding="utf-8")
         except OSError as error:
-            self._context.warn(f"the next run will not know that the {self.zeros[code].name} is overdue: {error}")
+            self._context.warn(
+                Message(
+                    "calibrator.overdue-zero-not-kept",
+                    "the next run will not know that the {zero} is overdue: {error}",
+                    zero=self.zeros[code].name,
+                    error=str(error),
+                )
+            )
 
     def check(self, outputs: Collection[Output], *, ask: bool = False) -> None:
         """Raise if an output's specification needs an overdue zero. With `ask`, a person may say that it is done."""
@@ -67,8 +75,8 @@ class OverdueZeros:
             output = next((each for each in outputs if zero.affects(member, each)), None)
             if output is None or (ask and code not in self._reported and self._confirmed_done(code)):
                 continue
-            finding = self._finding(code, "reports" if code in self._reported else "has reported")
-            cause = f"{finding}, so its specification does not hold at {output}. {zero.remedy}"
+            report = self._report_text(code, "reports" if code in self._reported else "has reported")
+            cause = f"{report}, so its specification does not hold at {output}. {zero.remedy}"
             if self._stem is not None:
                 note = self._stem.with_suffix(f".{code}")
                 cause += f". Once it is zeroed, say so when the next run asks; where nobody is asked, delete {note}"
@@ -76,17 +84,28 @@ class OverdueZeros:
 
     def _confirmed_done(self, code: int) -> bool:
         context, name = self._context, self.zeros[code].name
-        finding = f"{context.member.label}: {self._finding(code, 'has reported')}"
+        report = f"{context.member.label}: {self._report_text(code, 'has reported')}"
         # An override, so that neither --yes nor an unattended run can vouch for it.
-        if not context.operator.confirm(Prompt("override", f"The {finding}. Has the {name} been done since?")):
+        if not context.operator.confirm(Prompt("override", f"The {report}. Has the {name} been done since?")):
             return False
-        context.warn(f"{finding}; {context.operator.name} confirmed that the {name} has been done since")
+        context.warn(
+            Message(
+                "calibrator.overdue-zero-confirmed",
+                "{calibrator}: it has reported that its {zero} is {age} (code {number}); "
+                "{operator} confirmed that the {zero} has been done since",
+                calibrator=context.member.label,
+                zero=name,
+                age=self.zeros[code].overdue,
+                number=code,
+                operator=context.operator.name,
+            )
+        )
         self._earlier.discard(code)
         if self._stem is not None:
             with suppress(OSError):  # it is then asked about again
                 self._stem.with_suffix(f".{code}").unlink()
         return True
 
-    def _finding(self, code: int, verb: str) -> str:
+    def _report_text(self, code: int, verb: str) -> str:
         zero = self.zeros[code]
         return f"it {verb} that its {zero.name} is {zero.overdue} (code {code})"

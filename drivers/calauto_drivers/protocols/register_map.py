@@ -19,9 +19,19 @@ _ADDRESSES = 1 << 16
 
 
 class Register(FileModel):
-    address: int = Field(ge=0, lt=_ADDRESSES, description="As sent on the wire, counting from 0.")
-    type: Literal["int16", "uint16", "int32", "uint32", "float32", "float64"] = "uint16"
-    table: Literal["holding", "input"] = Field("holding", description="Read with function 3, or with function 4.")
+    """A value in one or more Modbus registers."""
+
+    address: int = Field(
+        ge=0,
+        lt=_ADDRESSES,
+        description="Its address as sent on the wire, counting from 0: register 40001 is holding register 0.",
+    )
+    type: Literal["int16", "uint16", "int32", "uint32", "float32", "float64"] = Field(
+        "uint16", description="The type of its value."
+    )
+    table: Literal["holding", "input"] = Field(
+        "holding", description="`holding` is read with Modbus function 3, and `input` with function 4."
+    )
 
     @property
     def words(self) -> int:
@@ -45,50 +55,79 @@ class Register(FileModel):
 class _Fixed(Register):
     """A register whose value shows that this is the right device."""
 
-    name: str
-    value: float
+    name: str = Field(description="Its name, for messages.")
+    value: float = Field(description="The value that it must hold.")
 
 
 class _Bank(Register):
     """One register for each channel. `address` is the first channel's."""
 
-    stride: int | None = Field(None, ge=1, description="From one channel to the next. Left out, they follow closely.")
+    stride: int | None = Field(
+        None, ge=1, description="The step in address from one channel to the next. Left out, they follow without a gap."
+    )
 
     def address_of(self, index: int) -> int:
         return self.address + index * (self.stride or self.words)
 
 
 class _Inputs(_Bank):
-    name: str = Field("{n}", description="With {n} for the channel's number.")
+    """The registers that hold the readings. `address` is the first channel's."""
+
+    name: str = Field("{n}", description="Each channel's name, with `{n}` for its number.")
     first: int = Field(0, ge=0, description="The first channel's number.")
-    count: int = Field(1, ge=1, le=256)
-    scale: float = Field(1.0, gt=0, description="The reading for a register value of 1.")
+    count: int = Field(1, ge=1, le=256, description="The number of channels.")
+    scale: float = Field(
+        1.0,
+        gt=0,
+        description="A reading is the register's value times this. If the converter's step is coarser, give that as "
+        "the procedure's `input.resolution`.",
+    )
 
 
 class _ChannelSetting(_Bank):
-    """Written to each channel, and read back. The one named `range` takes the procedure's range."""
+    """A setting with one holding register for each channel, which is written if it differs and read back."""
 
-    default: float | None = Field(None, description="Left out, it is written only where the procedure gives it.")
-    values: list[float] = Field([], description="Those allowed. Left out, any.")
+    default: float | None = Field(
+        None,
+        description="Its value unless the procedure's `input.options` give one. Left out, it is written only where "
+        "they do.",
+    )
+    values: list[float] = Field([], description="The values that are allowed. Left out, any.")
     single_ended: float | None = Field(
-        None, description="For a negative input: the value for none. Any other pairs an even channel with the next."
+        None,
+        description="For a negative input: the value that means none. Any other must pair an even channel with the "
+        "next.",
     )
     advice: str = Field("", description="Added to the message if the device refuses a value.")
 
 
 class RegisterMap(FileModel):
-    manufacturer: str = ""
-    model: str = ""
-    function: str = Field("code", description="`code`, `count`, `value`, or a meter's function such as `dcv`.")
-    unit: str = Field("", description="Of a `value`.")
-    word_order: WordOrder = "high-first"
-    interval: Amount = Field("0.1 s", description="The longest that a register takes to get a new conversion.")
-    clips_at: float | None = Field(None, gt=0, description="The multiple of the range from which it may be clipped.")
-    identity: list[_Fixed] = []
-    serial: Register | None = None
-    firmware: Register | None = None
-    inputs: _Inputs
-    settings: dict[str, _ChannelSetting] = {}
+    """A register map: where a Modbus device keeps its readings, settings and identity."""
+
+    manufacturer: str = Field("", description="The device's maker.")
+    model: str = Field("", description="The device's model.")
+    function: str = Field(
+        "code", description="What the readings are: `code`, `count`, `value`, or a meter's function such as `dcv`."
+    )
+    unit: str = Field("", description="The readings' unit, for the function `value`.")
+    word_order: WordOrder = Field("high-first", description="The order of the registers in a value that takes several.")
+    interval: Amount = Field(
+        "0.1 s",
+        description="The wait between scans. Make it no shorter than the device's update time, or one conversion is "
+        "read several times and the scatter comes out too small.",
+    )
+    clips_at: float | None = Field(
+        None, gt=0, description="The multiple of the range from which a reading counts as clipped."
+    )
+    identity: list[_Fixed] = Field([], description="Registers whose values show that it is the right device.")
+    serial: Register | None = Field(None, description="The register that holds its serial number.")
+    firmware: Register | None = Field(None, description="The register that holds its firmware's number.")
+    inputs: _Inputs = Field(description="The registers that hold the readings.")
+    settings: dict[str, _ChannelSetting] = Field(
+        {},
+        description="Its settings, by the names that the procedure's `input.options` use. The one named `range` "
+        "takes `input.range`.",
+    )
 
     @cached_property
     def channels(self) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""The working of a SCPI meter. A model's driver only says which commands make up a setting."""
+"""What the drivers of SCPI meters share. A model's driver only says which commands make up a setting."""
 
 import re
 from abc import abstractmethod
@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
+
+from pydantic import Field
 
 from calauto.errors import InputError, InstrumentError
 from calauto.instruments.interfaces import DriverContext, Identity, Meter, Reading, Request, Setting
@@ -25,10 +27,14 @@ _LONGEST_LINE = 100
 
 
 class MeterOptions(DriverOptions):
-    terminals: Literal["front", "rear"] = "front"
+    """The `options:` of a bench meter."""
+
+    terminals: Literal["front", "rear"] = Field(
+        "front", description="The terminals in use. The run stops if the meter has the others selected."
+    )
 
 
-class Check(NamedTuple):
+class ReadBack(NamedTuple):
     """A query, and the replies that mean all is well: any of some names, or a number between two bounds."""
 
     what: str
@@ -39,7 +45,7 @@ class Check(NamedTuple):
     """What a person must do, where no command can put it right."""
 
     @classmethod
-    def number(cls, what: str, query: str, value: float, up_to: float | None = None, remedy: str = "") -> "Check":
+    def number(cls, what: str, query: str, value: float, up_to: float | None = None, remedy: str = "") -> "ReadBack":
         slack = abs(value) * 1e-6
         return cls(what, query, (), (value - slack, (up_to or value) + slack), remedy)
 
@@ -55,20 +61,20 @@ class Check(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Program:
-    """All that one setting comes to. `seconds` is the least that a reading takes, and `longest` the most."""
+class MeterConfiguration:
+    """The commands, read-backs and times of one setting. A reading takes from `seconds` to `longest`."""
 
     commands: tuple[str, ...]
-    checks: tuple[Check, ...]
+    checks: tuple[ReadBack, ...]
     record: Mapping[str, Any]
     settling: float
     seconds: float
     longest: float
 
     @cached_property
-    def lines(self) -> tuple[tuple[str, tuple[Check, ...]], ...]:
+    def lines(self) -> tuple[tuple[str, tuple[ReadBack, ...]], ...]:
         """The checks as compound queries (IEEE 488.2, 7.4.1), leaving room on each line for the error query."""
-        groups: list[list[Check]] = [[]]
+        groups: list[list[ReadBack]] = [[]]
         length = 0
         for check in self.checks:
             length += len(check.query) + 2
@@ -80,6 +86,8 @@ class Program:
 
 
 class ScpiMeter(Meter):
+    """The driver of a SCPI meter, which reads every setting back before and after a point."""
+
     most_in_burst = 1
     reading_form: re.Pattern[str] = SCPI_READING
     compound_queries = True
@@ -88,9 +96,9 @@ class ScpiMeter(Meter):
     def __init__(self, context: DriverContext, link: ScpiLink) -> None:
         super().__init__(context)
         self._link = link
-        self._programs: dict[Setting, Program] = {}
+        self._configurations: dict[Setting, MeterConfiguration] = {}
         self._setting: Setting | None = None
-        self._running: Program | None = None
+        self._running: MeterConfiguration | None = None
         self._good_replies: dict[str, str] = {}
         self._verified_at = 0.0
 
@@ -99,8 +107,8 @@ class ScpiMeter(Meter):
         """Identify it, and put it in remote."""
 
     @abstractmethod
-    def _program(self, setting: Setting) -> Program:
-        """Raises `InputError` for what the meter cannot do."""
+    def _configuration(self, setting: Setting) -> MeterConfiguration:
+        """The commands and read-backs of a setting. Raises `InputError` for what the meter cannot do."""
 
     @abstractmethod
     def _read_query(self, count: int) -> str:
@@ -129,7 +137,7 @@ class ScpiMeter(Meter):
 
     def configure(self, setting: Setting) -> Mapping[str, Any]:
         try:
-            program = self._program_for(setting)
+            configuration = self._configuration_for(setting)
         except InputError as error:
             raise self.error(error.cause, transient=False) from None
         running, self._running, self._setting = self._running, None, None
@@ -137,20 +145,20 @@ class ScpiMeter(Meter):
             self._link.drain_errors()
             for command in self._reset_commands():
                 self._link.command(command)
-        if running is None or running.commands != program.commands:
-            self._apply(program)
-            self._verify(program, "after it was configured")
+        if running is None or running.commands != configuration.commands:
+            self._apply(configuration)
+            self._verify(configuration, "after it was configured")
         elif self.context.clock.seconds() - self._verified_at > _FRESH_SECONDS:
-            self._verify(program, "before the source was to operate")
-        self._setting, self._running = setting, program
-        return dict(program.record)
+            self._verify(configuration, "before the source was to operate")
+        self._setting, self._running = setting, configuration
+        return dict(configuration.record)
 
     def read(self, request: Request) -> Iterator[Reading]:
-        setting, program = self._configured()
+        setting, configuration = self._configured()
         channel = setting.channels[0] if setting.channels else ""
-        burst = max(1, min(self.most_in_burst, int(_BURST_SECONDS / program.seconds)))
+        burst = max(1, min(self.most_in_burst, int(_BURST_SECONDS / configuration.seconds)))
         for taken in range(0, request.count, burst):
-            for value in self._burst(setting, program, min(burst, request.count - taken)):
+            for value in self._burst(setting, configuration, min(burst, request.count - taken)):
                 yield Reading(value, channel)
 
     def confirm_setting(self) -> None:
@@ -166,39 +174,39 @@ class ScpiMeter(Meter):
     def reading_time(self, setting: Setting) -> float:
         return self._estimate(setting).seconds
 
-    def _estimate(self, setting: Setting) -> Program:
+    def _estimate(self, setting: Setting) -> MeterConfiguration:
         try:
-            return self._program_for(setting)
+            return self._configuration_for(setting)
         except InputError as error:
             raise InputError(f"{self.name}: {error.cause}") from None
 
-    def _program_for(self, setting: Setting) -> Program:
-        program = self._programs.get(setting)
-        if program is None:
-            program = self._programs[setting] = self._program(setting)
-        return program
+    def _configuration_for(self, setting: Setting) -> MeterConfiguration:
+        configuration = self._configurations.get(setting)
+        if configuration is None:
+            configuration = self._configurations[setting] = self._configuration(setting)
+        return configuration
 
-    def _configured(self) -> tuple[Setting, Program]:
+    def _configured(self) -> tuple[Setting, MeterConfiguration]:
         if self._setting is None or self._running is None:
             raise self.error("it has not been configured since it was connected")
         return self._setting, self._running
 
-    def _apply(self, program: Program) -> None:
+    def _apply(self, configuration: MeterConfiguration) -> None:
         self._good_replies.clear()
-        for command in program.commands:
+        for command in configuration.commands:
             self._link.write(command)
-        self._link.check_errors(f"after {'; '.join(program.commands)!r}")
+        self._link.check_errors(f"after {'; '.join(configuration.commands)!r}")
 
-    def _verify(self, program: Program, when: str) -> None:
+    def _verify(self, configuration: MeterConfiguration, when: str) -> None:
         """Read every setting back, and the error queue with the last of them."""
         link, self._verified_at = self._link, self.context.clock.seconds()
         if not self.compound_queries:
-            for check in program.checks:
+            for check in configuration.checks:
                 self._judge(check, link.query(check.query), when)
             link.check_errors(when)
             return
-        for line, checks in program.lines:
-            last = line is program.lines[-1][0]
+        for line, checks in configuration.lines:
+            last = line is configuration.lines[-1][0]
             reply = link.query(f"{line};:{link.error_query}" if last else line)
             if reply == self._good_replies.get(line):
                 continue
@@ -212,21 +220,23 @@ class ScpiMeter(Meter):
             if entry[0] == 0:
                 self._good_replies[line] = reply
 
-    def _judge(self, check: Check, reply: str, when: str) -> None:
+    def _judge(self, check: ReadBack, reply: str, when: str) -> None:
         if self._link.parsed(reply, check.accepts):
             return
         if check.remedy:
             raise self.error(check.remedy, transient=False)
         raise self.error(f"its {check.what} reads back as {reply.strip()}, not {check.wanted}, {when}")
 
-    def _burst(self, setting: Setting, program: Program, count: int) -> list[float]:
+    def _burst(self, setting: Setting, configuration: MeterConfiguration, count: int) -> list[float]:
         link = self._link
         link.send(self._read_query(count))
-        self.context.pause(count * program.seconds)
-        patience = link.timeout + 2 * link.transfer_time(count * _CHARACTERS_PER_READING)
-        doubt = count * (1.5 * program.longest - program.seconds)
-        reply = link.receive(patience + doubt, stoppable=self.stoppable_reads and count == 1 and doubt > _BURST_SECONDS)
-        if (again := self._reread_query()) and (second := link.query(again, patience)) != reply:
+        self.context.pause(count * configuration.seconds)
+        timeout = link.timeout + 2 * link.transfer_time(count * _CHARACTERS_PER_READING)
+        leeway = count * (1.5 * configuration.longest - configuration.seconds)
+        reply = link.receive(
+            timeout + leeway, stoppable=self.stoppable_reads and count == 1 and leeway > _BURST_SECONDS
+        )
+        if (again := self._reread_query()) and (second := link.query(again, timeout)) != reply:
             raise link.bad_reply(second, f"the same readings first came as {reply[:90]!r}")
         values = link.readings(reply, count, self.reading_form)
         if max(map(abs, values)) > largest_reading(setting):
@@ -234,18 +244,18 @@ class ScpiMeter(Meter):
         return values
 
 
-def function_check(path: str) -> Check:
-    """Some models answer `VOLT` for DC volts, and some `VOLT:DC`."""
-    return Check("function", "FUNC?", (path.removesuffix(":DC"), path))
+def function_check(path: str) -> ReadBack:
+    """The read-back of the function. Some models answer `VOLT` for DC volts, and some `VOLT:DC`."""
+    return ReadBack("function", "FUNC?", (path.removesuffix(":DC"), path))
 
 
-def range_checks(path: str, setting: Setting) -> list[Check]:
-    """Some models give a range as its full scale, and the 750 V range as 1000 V."""
-    automatic = Check.number("autorange", f"{path}:RANG:AUTO?", setting.range is None)
+def range_checks(path: str, setting: Setting) -> list[ReadBack]:
+    """The read-backs of the range. Some models give its full scale, and the 750 V range as 1000 V."""
+    automatic = ReadBack.number("autorange", f"{path}:RANG:AUTO?", setting.range is None)
     if setting.range is None:
         return [automatic]
     full_scale = 1000.0 if setting.range == 750 else setting.range * 1.2
-    return [Check.number("range", f"{path}:RANG?", setting.range, full_scale), automatic]
+    return [ReadBack.number("range", f"{path}:RANG?", setting.range, full_scale), automatic]
 
 
 def terminals_remedy(wanted: str) -> str:

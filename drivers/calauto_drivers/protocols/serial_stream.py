@@ -28,11 +28,26 @@ _ADAPTER_SECONDS = 0.1  # a USB adapter holds bytes back for some milliseconds, 
 
 
 class _Options(DriverOptions):
-    channels: list[str] = Field([], description="The columns' names. Left out, their labels, or 1, 2 and so on.")
-    startup: Amount = Field("5 s", description="How long the board may be silent after the port is opened.")
-    interval: Amount = Field("0.1 s", description="From one line to the next.")
-    checksum: bool = Field(False, description="Each line ends in *HH. Only this shows a digit that was changed.")
-    discard: int = Field(2, ge=1, le=1000, description="Lines to drop after each flush. The first may be cut.")
+    """The `options:` of a board that prints its readings."""
+
+    channels: list[str] = Field(
+        [], description="The columns' names, in order. Left out, their labels, or `1`, `2` and so on."
+    )
+    startup: Amount = Field(
+        "5 s", description="How long the board may be silent after the port is opened, which restarts many boards."
+    )
+    interval: Amount = Field("0.1 s", description="The time from one line to the next.")
+    checksum: bool = Field(
+        False,
+        description="Each line ends in `*` and two hexadecimal digits, the exclusive or of the bytes before it. Only"
+        " this shows a digit that was changed or lost.",
+    )
+    discard: int = Field(
+        2,
+        ge=1,
+        le=1000,
+        description="The lines that are dropped after each flush. Raise it if the board averages or buffers.",
+    )
 
 
 def checked(line: bytes) -> bytes:
@@ -44,7 +59,11 @@ def checked(line: bytes) -> bytes:
 
 
 def parse_line(line: bytes) -> tuple[tuple[str, ...], list[float]]:
-    """Each column's label, empty where it has none, and its value."""
+    """Each column's label, empty where it has none, and its value.
+
+    >>> parse_line(b"A0:512 A1:1001")
+    (('A0', 'A1'), [512.0, 1001.0])
+    """
     if not (line.isascii() and line.decode().replace("\t", " ").isprintable()):
         raise ValueError("that is not text")
     text = _LABEL.sub(":", line.decode()).rstrip(",; \t")
@@ -61,9 +80,13 @@ def parse_line(line: bytes) -> tuple[tuple[str, ...], list[float]]:
 
 
 class SerialStream(AdcChannel):
+    """The driver `serial-stream`. It sends nothing."""
+
+    Options = _Options
+
     def __init__(self, context: DriverContext) -> None:
         super().__init__(context)
-        self._options = options = driver_options(context, _Options)
+        self._options = options = driver_options(context, self.Options)
         self._startup, self._interval = to_unit(options.startup, "s"), to_unit(options.interval, "s")
         if self._startup < 0 or self._interval <= 0:
             raise InputError("`startup` cannot be negative, and `interval` must be above zero")
@@ -75,7 +98,7 @@ class SerialStream(AdcChannel):
         self._setting: Setting | None = None
 
     def connect(self) -> Identity:
-        """Opening the port restarts many boards, so silence, junk and a banner may come before the readings."""
+        """Wait for steady lines. Opening the port restarts many boards, so junk or a banner may come first."""
         self._setting = None
         self._link.open()
         line = self._line(self._startup)  # which may be cut
@@ -158,14 +181,14 @@ class SerialStream(AdcChannel):
         try:
             labels, values = self._parse(line)
         except ValueError as error:
-            raise self._spoilt(line, str(error)) from None
+            raise self._bad_reply(line, str(error)) from None
         if labels != self._labels:
-            raise self._spoilt(line, "its columns have changed")
+            raise self._bad_reply(line, "its columns have changed")
         if whole and not all(value.is_integer() for value in values):
-            raise self._spoilt(line, "a code is a whole number. For a mean or volts, use the function `value`")
+            raise self._bad_reply(line, "a code is a whole number. For a mean or volts, use the function `value`")
         return values
 
-    def _spoilt(self, line: bytes, why: str) -> InstrumentError:
+    def _bad_reply(self, line: bytes, why: str) -> InstrumentError:
         return self._link.fault(f"it sent {line[:80]!r} among its readings, so it may have restarted: {why}")
 
     def _line(self, grace: float = 0.0) -> bytes:

@@ -36,13 +36,22 @@ _SERIAL_ADDRESS = re.compile(r"ASRL|COM\d|/dev/|\\\\\.\\", re.IGNORECASE)
 class DeviceKeys(FileModel):
     """The `simulation:` keys of any instrument."""
 
-    bus: PortKind | None = Field(None, description="Left out, it follows the address, else the model's usual one.")
-    faults: list[Fault] = Field([], description="Each with its `kind`, and when it is to strike.")
+    bus: PortKind | None = Field(
+        None, description="The bus that it is on. Left out, it follows the `address`, else it is the model's usual one."
+    )
+    faults: list[Fault] = Field(
+        [],
+        description="Faults that it is to suffer. A kind that it cannot have is refused, with a list of those that "
+        "it can.",
+    )
     datasheet: str | dict[str, Any] | None = Field(
-        None, description="What it is really like, where that is not the `datasheet` that the budget believes."
+        None,
+        description="The datasheet that it really follows, where that is not the `datasheet` that the budget uses.",
     )
     certificate: str | dict[str, Any] | None = Field(
-        None, description="Its true corrections and their spread, where its `certificate` is not to be believed."
+        None,
+        description="Its true corrections and their spread, where those differ from the `certificate` that the "
+        "budget uses.",
     )
 
 
@@ -73,11 +82,17 @@ class BenchContext(Protocol):
 
 
 class Device:
-    """Subclasses implement `power_on` and `handle`, and override what else differs."""
+    """A simulated instrument. Subclasses implement `power_on` and `handle`, and override what else differs.
+
+    Args:
+        bench: The bench that it stands on.
+        member: Its entry in the bench file, with its datasheet and certificate.
+        keys: Its `simulation:` keys, as an instance of `Keys`.
+    """
 
     Keys: ClassVar[type[DeviceKeys]] = DeviceKeys
     buses: ClassVar[tuple[PortKind, ...]] = ("gpib", "socket", "serial")
-    """The first is the usual one. Empty for something that only a person can work."""
+    """The first is the usual one. Empty for something that only a person can operate."""
     terminator = b"\r\n"
     baud_rate = 9600
     clears_on_control_c: ClassVar[bool] = False
@@ -153,7 +168,7 @@ class Device:
         raise InputError(f"the simulated {self.member.label} has no display to read")
 
     def perform(self, action: Action) -> None:
-        """A deed that names this role and that no world has claimed."""
+        """Carry out an operator's action that names this role and that no world has claimed."""
         raise InputError(f"the simulated {self.member.label} does not know the action {action['do']!r}")
 
     @property
@@ -180,7 +195,7 @@ class Device:
         self.line.send(text.encode("ascii", "replace"), self.terminator)
 
     def connect(self) -> Line:
-        """A socket gives each client a link of its own. A bus or a cable is one link, whose late replies outlive it."""
+        """Open a link. A socket client gets its own; a bus or cable is one, whose late replies outlive a client."""
         if self.faults.armed and self.faults.take("refused"):
             raise ConnectionRefusedError(f"nothing listens at the simulated {self.role}")
         line = Line(self, self.bench.kill_client) if self.bus == "socket" else self.lines[0]

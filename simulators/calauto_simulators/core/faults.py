@@ -69,19 +69,31 @@ class ClientKilled(KeyboardInterrupt):
 
 
 class Fault(FileModel):
-    """Armed by an exchange (one message to the instrument), or from the start if it names none.
+    """A fault that a simulated instrument is to suffer, and when.
 
-    Once armed it strikes at the first chance: `overload` at the next reading, `late-reply` at the next reply.
+    It is armed by an exchange, which is one message to the instrument, or from the start if it has no `at`, `command`
+    or `probability`. It then strikes at its first chance: `overload` at the next reading, `late-reply` at the next
+    reply.
     """
 
-    kind: str
-    at: int | None = Field(None, ge=1, description="Arm it at this exchange, counting only those that match `command`.")
-    command: str | None = Field(None, min_length=1, description="Text that the message must contain, in any case.")
-    probability: Share | None = Field(None, description="Arm it at each exchange with this chance.")
-    seed: int | None = Field(None, description="For its random choices, where the bench's seed is not wanted.")
-    lasting: bool = Field(False, description="Strike every time from then on, instead of once.")
-    duration: Seconds | None = Field(None, description="Strike every time for this long.")
-    delay: Seconds | None = Field(None, description="How late or slow, for the kinds that are about time.")
+    kind: str = Field(description="The kind of fault, such as `late-reply`, `overload` or `trip`.")
+    at: int | None = Field(
+        None, ge=1, description="Arm it at the Nth exchange, counting only those that match `command`."
+    )
+    command: str | None = Field(
+        None, min_length=1, description="Arm it only by a message that contains this text, in any case."
+    )
+    probability: Share | None = Field(
+        None, description="In place of `at`: arm it at each exchange with this chance, from 0 to 100 %."
+    )
+    seed: int | None = Field(None, description="The seed for `probability`. Left out, the bench's.")
+    lasting: bool = Field(False, description="Strike every time once armed, instead of once.")
+    duration: Seconds | None = Field(None, description="In place of `lasting`: strike every time for this long.")
+    delay: Seconds | None = Field(
+        None,
+        description="How late or slow it is, for `late-reply`, `split-reply`, `long-reply`, `slow-reading` and "
+        "`not-settled`.",
+    )
 
     @field_validator("kind")
     @classmethod
@@ -110,13 +122,15 @@ class Fault(FileModel):
 
 
 class _Trigger:
+    """A fault that waits for the exchange that arms it."""
+
     def __init__(self, fault: Fault, seed: str) -> None:
         self.fault = fault
         self._text = (fault.command or "").upper().encode()
         self._matches = 0
         self._random = random.Random(seed if fault.seed is None else fault.seed)
 
-    def pulled_by(self, message: bytes) -> bool:
+    def is_met_by(self, message: bytes) -> bool:
         if self._text not in message.upper():
             return False
         self._matches += 1
@@ -178,7 +192,7 @@ class Faults:
                 if self._in_force(kind):
                     self._device.suffer(self.armed[kind])
         if self._triggers:
-            for trigger in [each for each in self._triggers if each.pulled_by(message)]:
+            for trigger in [each for each in self._triggers if each.is_met_by(message)]:
                 if trigger.fault.probability is None or trigger.fault.lasting:
                     self._triggers.remove(trigger)
                 self._arm(trigger.fault)

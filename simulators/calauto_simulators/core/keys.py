@@ -28,7 +28,7 @@ def _reader(unit: str, *, difference: bool, signed: bool) -> Callable[[Any], flo
 
 
 def in_unit(unit: str, *, difference: bool = True, signed: bool = True) -> BeforeValidator:
-    """For a key written as a quantity and held as a float: `Annotated[float, in_unit("V")]`."""
+    """A validator for a key that is written as a quantity and held as a float: `Annotated[float, in_unit("V")]`."""
     return BeforeValidator(_reader(unit, difference=difference, signed=signed))
 
 

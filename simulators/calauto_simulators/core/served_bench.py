@@ -44,7 +44,7 @@ def write_served_bench(bench: Bench, addresses: Mapping[str, str], speed: float,
 
 
 def _with_absolute_paths(value: Any, base: Path) -> Any:
-    """Which of a driver's options are paths is known only to the driver, so any text that names a file is one."""
+    """The value with each text that names a file made absolute: only a driver knows which options are paths."""
     if isinstance(value, dict):
         return {key: _with_absolute_paths(each, base) for key, each in value.items()}
     if isinstance(value, list):

@@ -9,7 +9,7 @@ from calauto.instruments.clock import Clock
 
 
 class Timeline:
-    """Runs what instruments have scheduled, in order, whenever somebody touches the bench.
+    """The events that instruments have scheduled, which run in order whenever somebody touches the bench.
 
     `now` is in bench seconds since the bench was built. While an event runs it is that event's own time, so a reading
     sees the circuit as it was then, however late the event is run.
@@ -29,11 +29,11 @@ class Timeline:
     def next_event(self) -> float:
         return self._events[0][0] if self._events else math.inf
 
-    def skip_to(self, due: float, patience: float) -> bool:
-        """Sleep until `due`, unless an event would come first or it is more than `patience` away."""
+    def skip_to(self, due: float, timeout: float) -> bool:
+        """Sleep until `due`, unless an event would come first or it is more than `timeout` away."""
         clock, events = self.clock, self._events
         wait = due - (clock.seconds() - self._origin)
-        if not 0.0 <= wait <= patience or (events and events[0][0] <= due):
+        if not 0.0 <= wait <= timeout or (events and events[0][0] <= due):
             return False
         clock.sleep(wait)
         self.now = due

@@ -8,7 +8,7 @@ from calauto.instruments.interfaces import Output
 
 
 class SourceChange(NamedTuple):
-    """`output` is None for standby."""
+    """A change of a source's output. `output` is None for standby."""
 
     time: float
     role: str
@@ -16,7 +16,7 @@ class SourceChange(NamedTuple):
 
 
 class LeadChange(NamedTuple):
-    """`live` holds the sources that were on while a person handled the leads."""
+    """A handling of the leads. `live` holds the sources that were on meanwhile."""
 
     time: float
     hookup: str
@@ -53,7 +53,7 @@ class TrueReading(NamedTuple):
 
 
 class Adjustment(NamedTuple):
-    """`range` is None for a zero of every range."""
+    """A change of one of a meter's constants. `range` is None for a zero of every range."""
 
     time: float
     role: str
@@ -63,7 +63,7 @@ class Adjustment(NamedTuple):
 
 
 class FiredFault(NamedTuple):
-    """`exchange` counts the messages sent to that role, from 1; `command` is the latest of them."""
+    """A fault that struck. `exchange` counts that role's messages, from 1; `command` is the latest of them."""
 
     time: float
     role: str
@@ -75,16 +75,24 @@ class FiredFault(NamedTuple):
 
 @dataclass
 class Witness:
+    """The log of what really happened on a simulated bench."""
+
     live: dict[str, Output] = field(default_factory=dict)
     """The sources that are on now, by role."""
     highest: dict[str, float] = field(default_factory=dict)
     """The largest magnitude ever energised, by unit."""
     sources: list[SourceChange] = field(default_factory=list)
+    """Every change of a source."""
     lead_changes: list[LeadChange] = field(default_factory=list)
+    """Every handling of the leads."""
     misapplications: list[Misapplication] = field(default_factory=list)
+    """Each time that a source was on while a meter wired to it had another function or too low a range."""
     readings: list[TrueReading] = field(default_factory=list)
+    """Every value really measured, with the true value at the terminals."""
     adjustments: list[Adjustment] = field(default_factory=list)
+    """Each constant that was changed."""
     faults: list[FiredFault] = field(default_factory=list)
+    """Each fault that struck."""
     listeners: list[Callable[[SourceChange | FiredFault], None]] = field(default_factory=list)
     """Called as a source changes or a fault fires."""
 

@@ -10,7 +10,12 @@ from calauto_simulators.core.device import BenchContext, Device
 
 
 class World:
-    """A bench builds each world when it is first needed: `bench.world(Circuit)`."""
+    """Physics that devices share. A bench builds each world when it is first needed: `bench.world(Circuit)`.
+
+    Args:
+        bench: The bench that it belongs to.
+        keys: Its `section` of the bench's `simulation:`, as an instance of `Keys`.
+    """
 
     section: ClassVar[str] = ""
     """Its key under the bench's own `simulation:`, if it has one."""

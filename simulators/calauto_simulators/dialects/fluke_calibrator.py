@@ -17,7 +17,7 @@ from calauto_simulators.physics.source import Source
 from calauto_simulators.physics.wiring import Pair
 
 Compensation = Literal["none", "two-wire", "four-wire"]
-Refusal = Literal[
+RefusalReason = Literal[
     "unit", "no-unit", "frequency-with-ohms", "user-limit", "locked-range", "polarity", "over-new-limit", "remote"
 ]
 
@@ -34,11 +34,17 @@ def _unit_in(suffix: str) -> str | None:
 
 
 class CalibratorKeys(ElectricalKeys):
-    terminal_mode: bool = Field(False, description="Echo and prompt off GPIB, as from the factory, until SP_SET COMP.")
+    """The `simulation:` keys of a Fluke calibrator."""
+
+    terminal_mode: bool = Field(
+        False, description="Echo and prompt on any bus but GPIB, as from the factory, until `SP_SET COMP`."
+    )
     overdue_zero: Literal["all", "ohms"] | None = Field(None, description="The zero that it reports, once, as overdue.")
 
 
 class FlukeCalibrator(ScpiDevice):
+    """A Fluke calibrator's output, standby rules, error queue and terminal mode."""
+
     Keys = CalibratorKeys
     check = staticmethod(drift_problems)
     clears_on_control_c = True
@@ -57,7 +63,7 @@ class FlukeCalibrator(ScpiDevice):
     factory_limits: ClassVar[tuple[float, float]]
     own_codes: ClassVar[Mapping[int, int]]
     """Its codes for what the parser refuses."""
-    refusals: ClassVar[Mapping[Refusal, int]]
+    refusals: ClassVar[Mapping[RefusalReason, int]]
     trip_errors: ClassVar[Mapping[str, int]]
     """By the unit of the output that was overloaded."""
     pending_error: ClassVar[int | None]
@@ -261,7 +267,7 @@ class FlukeCalibrator(ScpiDevice):
         return value, unit, self.frequency if frequency is None else frequency
 
     def refresh(self) -> None:
-        """A change takes effect at once on a live output."""
+        """Make a change take effect at once, if the output is live."""
         if self.is_live:
             self._energise()
 

@@ -30,7 +30,7 @@ def command(*headers: str) -> Callable[[F], F]:
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class ParsedCommand:
     method: Callable[..., Any] | None
     arguments: tuple[Any, ...]
     is_setting: bool = False
@@ -88,14 +88,14 @@ def _grammar(kind: Any) -> tuple[dict[str, _Entry], dict[str, str]]:
 
 
 @cache
-def parser(kind: Any) -> Callable[[bytes], tuple[Step, ...]]:
+def parser(kind: Any) -> Callable[[bytes], tuple[ParsedCommand, ...]]:
     return lru_cache(maxsize=4096)(partial(_parse, kind))
 
 
-def _parse(kind: Any, message: bytes) -> tuple[Step, ...]:
+def _parse(kind: Any, message: bytes) -> tuple[ParsedCommand, ...]:
     message = kind.as_heard(message)
     if not message.isascii() or not message.decode().replace("\t", " ").isprintable():
-        return (Step(None, (), error=-101),)
+        return (ParsedCommand(None, (), error=-101),)
     entries, shorts = _grammar(kind)
     steps = []
     path: list[str] = []
@@ -118,9 +118,11 @@ def _parse(kind: Any, message: bytes) -> tuple[Step, ...]:
         else:
             error = -109 if len(parameters) < entry.fewest else -108 if len(parameters) > entry.most else 0
         if entry is None or error:
-            steps.append(Step(None, (), error=error))
+            steps.append(ParsedCommand(None, (), error=error))
             break
-        steps.append(Step(entry.method, entry.bound + parameters, bool(parameters) and header[-1] != "?", header))
+        steps.append(
+            ParsedCommand(entry.method, entry.bound + parameters, bool(parameters) and header[-1] != "?", header)
+        )
     return tuple(steps)
 
 

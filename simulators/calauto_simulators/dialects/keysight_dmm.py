@@ -24,7 +24,7 @@ _LARGEST_CORRECTION = 0.02
 
 
 class KeysightCommands(ScpiMeter):
-    """Measuring, without adjustment."""
+    """A Keysight meter's measuring commands, without adjustment."""
 
     resolutions: ClassVar[Mapping[float, float]] = {0.02: 1e-4, 0.2: 1e-5, 1: 3e-6, 10: 1e-6, 100: 3e-7}
     """As a share of the range, for each integration time."""
@@ -148,11 +148,16 @@ class KeysightCommands(ScpiMeter):
 
 
 class SecuredKeys(ElectricalKeys):
-    security_code: str | None = Field(None, description="Where its owner has changed the factory's.")
+    """The `simulation:` keys of a meter that can be adjusted."""
+
+    security_code: str | None = Field(None, description="Its security code, where that is not the factory's.")
 
 
 class AdjustableKeysight(KeysightCommands):
-    """With closed-case adjustment (34401A Service Guide, chapter 4). The allowed inputs are from memory."""
+    """A Keysight meter with closed-case adjustment (34401A Service Guide, chapter 4).
+
+    The allowed inputs are from memory.
+    """
 
     Keys = SecuredKeys
     own_faults = ScpiMeter.own_faults | {"adjustment-refused"}

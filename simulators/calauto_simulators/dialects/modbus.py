@@ -4,21 +4,27 @@ import struct
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
+from pydantic import Field
+
 from calauto.instruments.bench import BenchInstrument
 from calauto_simulators.core.device import BenchContext, Device, Task
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.physics.channel import Channels
-from calauto_simulators.physics.channel_keys import InstrumentKeys
+from calauto_simulators.physics.channel_keys import MultichannelKeys
 
 _ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 
 
-class _Keys(InstrumentKeys):
-    framing: Literal["tcp", "rtu"] | None = None
+class _ModbusKeys(MultichannelKeys):
+    """The `simulation:` keys of a Modbus device."""
+
+    framing: Literal["tcp", "rtu"] | None = Field(
+        None, description="The framing that it really uses. Left out, what the bench says."
+    )
 
 
-class Refusal(Exception):
-    """Its argument is the exception code of the reply."""
+class ModbusRefusal(Exception):
+    """Raised to send an exception reply. Its argument is the exception code."""
 
 
 class Cell(NamedTuple):
@@ -40,7 +46,7 @@ def _crc(data: bytes) -> bytes:
 
 
 class ModbusDevice(Device):
-    Keys = _Keys
+    Keys = _ModbusKeys
     buses = ("socket", "serial")
     own_faults = frozenset({"rejected-setting", "slow-reading", "too-few-values", "wrong-instrument", "not-a-number"})
     state_faults = Device.state_faults | {"settings-reset"}
@@ -95,7 +101,7 @@ class ModbusDevice(Device):
             yield fault.delay_or(3.0)
         try:
             answer = request[:1] + self._serve(request[0], request[1:])
-        except Refusal as refusal:
+        except ModbusRefusal as refusal:
             answer = bytes([request[0] | 0x80, refusal.args[0]])
         if self._is_rtu:
             self.line.send(message[:1] + answer + _crc(message[:1] + answer))
@@ -104,15 +110,15 @@ class ModbusDevice(Device):
 
     def _serve(self, function: int, data: bytes) -> bytes:
         if function not in (3, 4, 6, 16):
-            raise Refusal(_ILLEGAL_FUNCTION)
+            raise ModbusRefusal(_ILLEGAL_FUNCTION)
         if len(data) < 4:
-            raise Refusal(ILLEGAL_VALUE)
+            raise ModbusRefusal(ILLEGAL_VALUE)
         address, count = struct.unpack(">HH", data[:4])
         if function == 6:
             self._write(address, data[2:4])
             return data[:4]
         if not 1 <= count <= 125 or (function == 16 and len(data) != 5 + 2 * count):
-            raise Refusal(ILLEGAL_VALUE)
+            raise ModbusRefusal(ILLEGAL_VALUE)
         if function == 16:
             self._write(address, data[5:])
             return data[:4]
@@ -123,10 +129,10 @@ class ModbusDevice(Device):
 
     def _write(self, address: int, data: bytes) -> None:
         if self.faults.armed and self.faults.take("rejected-setting"):
-            raise Refusal(ILLEGAL_VALUE)
+            raise ModbusRefusal(ILLEGAL_VALUE)
         for cell in self._cells(False, address, len(data)):
             if cell.write is None:
-                raise Refusal(_ILLEGAL_ADDRESS)
+                raise ModbusRefusal(_ILLEGAL_ADDRESS)
             size = struct.calcsize(cell.layout)
             cell.write(struct.unpack(cell.layout, self._ordered(data[:size]))[0])
             data = data[size:]
@@ -136,7 +142,7 @@ class ModbusDevice(Device):
         while size > 0:
             cell = self.cell(is_input_table, address)
             if cell is None or (own := struct.calcsize(cell.layout)) > size:
-                raise Refusal(_ILLEGAL_ADDRESS)
+                raise ModbusRefusal(_ILLEGAL_ADDRESS)
             cells.append(cell)
             address, size = address + own // 2, size - own
         return cells

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 from calauto.instruments.bench import BenchInstrument
 from calauto_simulators.core.device import BenchContext, Device, Task
 from calauto_simulators.core.faults import Fault
-from calauto_simulators.dialects.grammar import Step, parser, short_form, spellings
+from calauto_simulators.dialects.grammar import ParsedCommand, parser, short_form, spellings
 from calauto_simulators.dialects.grammar import command as command
 
 Slow = Generator[float, None, str | None]
@@ -55,7 +55,7 @@ class Refused(Exception):
 
 
 class CommandDevice(Device):
-    """Takes its commands from the methods marked with `command`. Anything else is an error."""
+    """A device whose commands are the methods marked with `command`. Anything else is an error."""
 
     placeholders: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     error_texts: ClassVar[Mapping[int, str]] = SCPI_ERRORS
@@ -124,8 +124,8 @@ class CommandDevice(Device):
     def handle(self, message: bytes) -> Task | None:
         return self._run(iter(self._parse(message)), [])
 
-    def _run(self, steps: Iterator[Step], replies: list[str]) -> Task | None:
-        """Most commands take no time, and a generator for each would slow a rehearsal down."""
+    def _run(self, steps: Iterator[ParsedCommand], replies: list[str]) -> Task | None:
+        """Obey the commands. This is no generator, as most take no time and one each would slow a rehearsal."""
         armed = self.faults.armed
         for step in steps:
             method, arguments = step.method, step.arguments
@@ -147,7 +147,7 @@ class CommandDevice(Device):
             self.reply(";".join(replies))
         return None
 
-    def _run_after(self, slow: Slow, steps: Iterator[Step], replies: list[str]) -> Task:
+    def _run_after(self, slow: Slow, steps: Iterator[ParsedCommand], replies: list[str]) -> Task:
         try:
             if (answer := (yield from slow)) is not None:
                 replies.append(self._respelt(answer) if self.faults.armed else answer)
@@ -160,7 +160,7 @@ class CommandDevice(Device):
         # IEEE 488.2, 6.1.6.1.1: after a command error the parser may skip the rest of the message.
         return -200 < refusal.code <= -100
 
-    def _strike(self, step: Step) -> None:
+    def _strike(self, step: ParsedCommand) -> None:
         if step.header != self.identity_query and self.faults.take("other-language"):
             raise Refused(-113)
         if step.is_setting and self.faults.take("rejected-setting"):
@@ -184,7 +184,7 @@ class CommandDevice(Device):
 
 
 class ScpiDevice(CommandDevice):
-    """With the common commands of IEEE 488.2 and SCPI's error queue."""
+    """A device with the common commands of IEEE 488.2 and SCPI's error queue."""
 
     terminator = b"\n"
     error_format: ClassVar[str] = '{:+d},"{}"'
@@ -222,7 +222,7 @@ class ScpiDevice(CommandDevice):
 
     @command("*WAI")
     def wait(self) -> Slow | None:
-        """Override this where operations overlap."""
+        """Wait for pending operations. Override this where operations overlap."""
         return None
 
     @command("*OPC?")
@@ -273,7 +273,11 @@ class ScpiDevice(CommandDevice):
 
 @lru_cache(maxsize=4096)
 def amount(text: str) -> tuple[float, str]:
-    """A number with its prefix applied, and the suffix as it was written."""
+    """A number with its prefix applied, and the suffix as it was written.
+
+    >>> amount("100 mV")
+    (0.1, 'MV')
+    """
     found = _NUMBER.fullmatch(text.upper())
     if found is None:
         raise Refused(-224 if text[:1].isalpha() else -102)
@@ -303,7 +307,11 @@ def boolean(text: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def choice(text: str, *names: str) -> str:
-    """The short form of whichever of `names`, such as `IMMediate`, was sent."""
+    """The short form of whichever of `names` was sent.
+
+    >>> choice("immediate", "IMMediate", "BUS")
+    'IMM'
+    """
     for name in names:
         if text.upper() in (name.upper(), short_form(name)):
             return short_form(name)

@@ -49,6 +49,8 @@ class FunctionSettings:
 
 
 class ScpiMeter(ScpiDevice):
+    """A SCPI bench meter. A subclass supplies `ranges` and `identity`."""
+
     Keys = ElectricalKeys
     check = staticmethod(drift_problems)
     placeholders: ClassVar[Mapping[str, Mapping[str, Any]]] = {"f": FUNCTIONS, "dc": _INTEGRATING, "ac": ALTERNATING}
@@ -185,7 +187,7 @@ class ScpiMeter(ScpiDevice):
     # Functions and ranges
 
     def pick_range(self, function: str, text: str) -> float:
-        """A value selects the next range up."""
+        """The lowest range that is not below the value sent."""
         ranges = self.ranges[function]
         most = max(ranges.values())
         wanted = abs(number(text, -most, most)) if not text[:1].isalpha() else number(text, 0.0, most)
@@ -261,7 +263,7 @@ class ScpiMeter(ScpiDevice):
         return self.real(self.settings_of(function).cycles)
 
     def pick_bandwidth(self, text: str) -> float:
-        """The value is the lowest frequency expected, so it selects the next filter down."""
+        """The fastest AC filter that suits the value sent, which is the lowest frequency expected."""
         wanted = number(text, 3, 300e3, list(self.ac_delays)[1])
         return max(each for each in self.ac_delays if each <= wanted)
 

@@ -20,8 +20,10 @@ _DECIMALS = {"temperature": 3, "humidity": 2}
 
 
 class _HygrometerKeys(ElectricalKeys):
-    sensors: list[Literal[1, 2]] = Field([1, 2], description="The channels that have one. The others read 0.")
-    fahrenheit: bool = False
+    """The `simulation:` keys of the 1620A."""
+
+    sensors: list[Literal[1, 2]] = Field([1, 2], description="The channels that have a sensor. The others read 0.")
+    fahrenheit: bool = Field(False, description="Whether it is set to degrees Fahrenheit.")
 
 
 class Fluke1620A(ScpiDevice):
@@ -70,8 +72,8 @@ class Fluke1620A(ScpiDevice):
 
     def _sense(self, function: str, true: float, channel: int) -> float:
         value = true
-        if site := self._errors.site(function, 1.0, None):
-            value += self._errors.error(site, true, None) + self._errors.noise(site, _NOISE[function])()
+        if figures := self._errors.figures(function, 1.0, None):
+            value += self._errors.error(figures, true, None) + self._errors.noise(figures, _NOISE[function])()
         value = round(value, _DECIMALS[function])
         self.witness.readings.append(
             TrueReading(self.now, self.role, value, function, None, true, channel=str(channel))

@@ -18,7 +18,7 @@ _DONE, _SYNTAX_ERROR, _EXECUTION_ERROR = "0", "1", "2"
 
 
 class Fluke289(Device):
-    """Its ranges are its datasheet's. Until a `dial` action arrives, the dial follows whatever is sourced."""
+    """A 289, with its datasheet's ranges. Until a `dial` action arrives, the dial follows whatever is sourced."""
 
     model: ClassVar[str] = "289"
     Keys = ElectricalKeys

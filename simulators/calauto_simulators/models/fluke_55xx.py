@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from calauto_simulators.dialects.fluke_calibrator import Compensation, FlukeCalibrator, Refusal
+from calauto_simulators.dialects.fluke_calibrator import Compensation, FlukeCalibrator, RefusalReason
 from calauto_simulators.dialects.scpi import Refused, boolean, choice, command
 from calauto_simulators.physics.wiring import Pair
 
@@ -77,7 +77,7 @@ class Fluke5522A(FlukeCalibrator):
         -410: 1308,
         -420: 1309,
     }
-    refusals: ClassVar[Mapping[Refusal, int]] = {
+    refusals: ClassVar[Mapping[RefusalReason, int]] = {
         "unit": 1305,
         "no-unit": 519,
         "frequency-with-ohms": 506,

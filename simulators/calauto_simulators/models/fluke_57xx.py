@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from calauto.instruments.bench import BenchInstrument
 from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.faults import Fault
-from calauto_simulators.dialects.fluke_calibrator import FlukeCalibrator, Refusal
+from calauto_simulators.dialects.fluke_calibrator import FlukeCalibrator, RefusalReason
 from calauto_simulators.dialects.scpi import Refused, boolean, choice, command, number
 from calauto_simulators.physics.wiring import Pair
 
@@ -73,7 +73,7 @@ class Fluke5700A(FlukeCalibrator):
         -410: 2210,
         -420: 2215,
     }
-    refusals: ClassVar[Mapping[Refusal, int]] = {
+    refusals: ClassVar[Mapping[RefusalReason, int]] = {
         "unit": 813,
         "no-unit": 813,
         "frequency-with-ohms": 812,

@@ -16,7 +16,7 @@ RANGES = {
 
 
 class Keysight34401A(AdjustableKeysight):
-    """A socket stands for a gateway, which may be to either bus: SYSTem:REMote is neither needed nor refused there."""
+    """A 34401A. A socket stands for a gateway to either bus, so SYSTem:REMote is neither needed nor refused there."""
 
     ranges = RANGES
     factory_code = "HP034401"

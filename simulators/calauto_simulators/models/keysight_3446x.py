@@ -16,7 +16,7 @@ _HIGH_CURRENT = 10.0
 
 
 class PerFunctionCommands(KeysightCommands):
-    """The later spelling, in which each function has its own autozero, filter and null."""
+    """A Keysight meter with the later commands, in which each function has its own autozero, filter and null."""
 
     placeholders: ClassVar[Mapping[str, Mapping[str, Any]]] = {
         **ScpiMeter.placeholders,

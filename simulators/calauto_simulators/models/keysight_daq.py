@@ -11,7 +11,7 @@ from calauto_simulators.core.device import BenchContext
 from calauto_simulators.core.faults import Fault
 from calauto_simulators.dialects.scpi import Refused, ScpiDevice, Slow, boolean, choice, command, number
 from calauto_simulators.physics.channel import Channels
-from calauto_simulators.physics.channel_keys import InstrumentKeys
+from calauto_simulators.physics.channel_keys import MultichannelKeys
 
 _VOLTS, _AMPERES = (0.1, 1.0, 10.0, 100.0, 300.0), (0.01, 0.1, 1.0)
 _RANGES = {"dcv": _VOLTS, "acv": _VOLTS, "dci": _AMPERES, "aci": _AMPERES}
@@ -23,7 +23,7 @@ _RELAY_SECONDS = 0.016
 
 
 @dataclass
-class _Setup:
+class _ChannelSettings:
     function: str = "dcv"
     range: float = 10.0
     cycles: float = 1.0
@@ -33,7 +33,7 @@ class _Setup:
 
 
 class Keysight34970A(ScpiDevice):
-    Keys = InstrumentKeys
+    Keys = MultichannelKeys
     baud_rate = 57600
     clears_on_control_c = True
     interloper = b"CONF:VOLT:AC 300,(@101)"
@@ -56,7 +56,7 @@ class Keysight34970A(ScpiDevice):
         return "HEWLETT-PACKARD,34970A,0,13-2-2"
 
     def reset(self) -> None:
-        self._setups: dict[str, _Setup] = {}
+        self._setups: dict[str, _ChannelSettings] = {}
         self._scan_list: list[str] = []
         self._fields: set[str] = set()
         self._sweeps = 1
@@ -89,7 +89,7 @@ class Keysight34970A(ScpiDevice):
         wanted = number(span, 0.0, _RANGES[function][-1])
         channels = _channels(rest[-1], function)
         for name in channels:
-            self._setups[name] = _Setup(function, next(each for each in _RANGES[function] if wanted <= each))
+            self._setups[name] = _ChannelSettings(function, next(each for each in _RANGES[function] if wanted <= each))
             self._switch(name)
         self._scan_list, self._fields, self._sweeps = channels, set(), 1
 
@@ -168,7 +168,7 @@ class Keysight34970A(ScpiDevice):
         if self.faults.armed and (fault := self.faults.take("slow-reading")):
             yield fault.delay_or(3.0)
         for name in self._scan_list * self._sweeps:
-            setup = self._setups.setdefault(name, _Setup())
+            setup = self._setups.setdefault(name, _ChannelSettings())
             is_ac = setup.function.startswith("ac")
             yield _RELAY_SECONDS + (_AC_DELAYS[setup.bandwidth] if is_ac else setup.cycles / 50 * (1 + setup.autozero))
             self._memory.append((name, self._measure(name, setup)))
@@ -195,8 +195,8 @@ class Keysight34970A(ScpiDevice):
         reply, self._memory = self._fetch(), []
         return reply
 
-    def _of(self, listed: str, function: str | None = None) -> Iterator[_Setup]:
-        setups = [self._setups.setdefault(name, _Setup()) for name in _channels(listed)]
+    def _of(self, listed: str, function: str | None = None) -> Iterator[_ChannelSettings]:
+        setups = [self._setups.setdefault(name, _ChannelSettings()) for name in _channels(listed)]
         if function is not None and any(setup.function != function for setup in setups):
             raise Refused(-221)
         return iter(setups)
@@ -204,7 +204,7 @@ class Keysight34970A(ScpiDevice):
     def _switch(self, name: str) -> None:
         self.inputs[name].select(self._setups[name].function, self._setups[name].range)
 
-    def _measure(self, name: str, setup: _Setup) -> float:
+    def _measure(self, name: str, setup: _ChannelSettings) -> float:
         """The DMM loads only the channel whose relay is closed."""
         if self.faults.armed:
             for kind, value in (("overload", 9.9e37), ("not-a-number", 9.91e37)):
@@ -229,7 +229,7 @@ class KeysightDaq970A(Keysight34970A):
 
 
 def _channels(listed: str, function: str | None = None) -> list[str]:
-    """In ascending order. One that cannot take the function is refused if it is named, and skipped inside a range."""
+    """The listed channels, ascending. One unfit for the function is refused if named, and skipped inside a range."""
     found = re.fullmatch(r"\(@((?:\d{3}(?::\d{3})?,?)*)\)", listed.replace(" ", ""))
     if found is None:
         raise Refused(-102)

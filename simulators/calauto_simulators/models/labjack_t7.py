@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from calauto_simulators.dialects.modbus import ILLEGAL_VALUE, Cell, ModbusDevice, Refusal
+from calauto_simulators.dialects.modbus import ILLEGAL_VALUE, Cell, ModbusDevice, ModbusRefusal
 
 
 class LabJackT7(ModbusDevice):
-    """Any function reaches any address. Beyond its range an input clips, with no error."""
+    """A T7. Any Modbus function reaches any address. Beyond its range an input clips, with no error."""
 
     def power_on(self) -> None:
         self._stored: dict[int, float] = {}
@@ -36,7 +36,7 @@ class LabJackT7(ModbusDevice):
     def _setting(self, address: int, layout: str, default: float, allows: Callable[[float], bool]) -> Cell:
         def write(value: float) -> None:
             if not allows(value):
-                raise Refusal(ILLEGAL_VALUE)
+                raise ModbusRefusal(ILLEGAL_VALUE)
             self._stored[address] = value
 
         return Cell(layout, lambda: self._stored.get(address, default), write)

@@ -19,12 +19,17 @@ _OTHER_SYSTEM = {"mm": "in", "in": "mm", "um": "mil", "mil": "um"}
 
 
 class _ReadoutKeys(ProbeKeys):
-    unit: str | None = Field(None, description="What it is really set to. Left out, what the bench says.")
-    peak: bool = Field(False, description="It was left holding the maximum.")
+    """The `simulation:` keys of a length readout on a serial cable."""
+
+    unit: str | None = Field(None, description="The unit that it is really set to. Left out, what the bench says.")
+    peak: bool = Field(False, description="Whether it was left holding a maximum.")
 
 
 class _Readout(Device):
-    """`settings-reset` presses the mm/inch key, `power-cycle` loses the zero, `repeated-value` freezes the display."""
+    """A length readout on a serial cable.
+
+    `settings-reset` presses the mm/inch key, `power-cycle` loses the zero, and `repeated-value` freezes the display.
+    """
 
     Keys: ClassVar[type[_ReadoutKeys]] = _ReadoutKeys
     buses = ("serial",)
@@ -172,11 +177,13 @@ class Sylvac(_Readout):
 
 
 class _TesaKeys(_ReadoutKeys):
-    model: Literal["TT80", "TT90"] = "TT90"
+    """The `simulation:` keys of a TESA readout."""
+
+    model: Literal["TT80", "TT90"] = Field("TT90", description="The model that it really is.")
 
 
 class Tesa(_Readout):
-    """Whether it reports an error on the wire is not known. Here it stays silent."""
+    """A TT80 or TT90. Whether it reports an error on the wire is not known; here it stays silent."""
 
     Keys = _TesaKeys
     baud_rate = 4800
@@ -220,7 +227,7 @@ class Tesa(_Readout):
 
 
 class Mitutoyo(_Readout):
-    """It speaks whichever protocol the bench names, with one gauge on the channel that the bench names."""
+    """A Mitutoyo interface with one gauge, on the protocol and channel that the bench names."""
 
     terminator = b"\r"
     usual_step = 0.01

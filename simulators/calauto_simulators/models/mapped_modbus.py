@@ -14,7 +14,7 @@ _LAYOUTS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float
 
 
 class MappedDevice(ModbusDevice):
-    """It believes the bench's register map, so it tries the link and the procedure, and cannot find a wrong map."""
+    """A device laid out by the bench's own register map. It tries the link, but cannot show a wrong map."""
 
     own_faults = ModbusDevice.own_faults - {"not-a-number"}
 

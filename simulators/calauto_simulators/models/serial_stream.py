@@ -11,23 +11,29 @@ from calauto_simulators.core.faults import Fault
 from calauto_simulators.core.keys import Seconds
 from calauto_simulators.core.line import Line
 from calauto_simulators.physics.channel import Channels
-from calauto_simulators.physics.channel_keys import ConverterKeys, InstrumentKeys
+from calauto_simulators.physics.channel_keys import ConverterKeys, MultichannelKeys
 
 _JUNK = bytes.fromhex("AA65D1B9F1")
 _HOST_BUFFER = 256
 _SHORTEST_REAL_INTERVAL = 0.004  # served faster than this, a stream would keep a core busy
 
 
-class _StreamKeys(InstrumentKeys):
-    interval: Seconds = Field(0.1, gt=0)
+class _StreamKeys(MultichannelKeys):
+    """The `simulation:` keys of a board that prints its readings."""
+
+    interval: Seconds = Field(0.1, gt=0, description="The time from one line to the next.")
     startup: Seconds = Field(1.5, description="The silence after a restart, which opening the port causes.")
-    banner: str = Field("ADC ready", pattern=r"^[ -~]*$")
-    separator: str = Field(",", pattern=r"^[,; \t]+$")
-    labelled: bool = Field(False, description="Print name:value.")
+    banner: str = Field("ADC ready", pattern=r"^[ -~]*$", description="The line that it prints after a restart.")
+    separator: str = Field(
+        ",", pattern=r"^[,; \t]+$", description="What it prints between columns: commas, semicolons, spaces or tabs."
+    )
+    labelled: bool = Field(False, description="Whether it prints `name:value`.")
 
 
 class StreamingBoard(Device):
-    """Old lines wait in the host's buffer, and a flush cuts the line that is on its way, as it does on a real port.
+    """A board that prints its readings unasked.
+
+    Old lines wait in the host's buffer, and a flush cuts the line that is on its way, as it does on a real port.
 
     It is sent no messages, so for its faults each line that it prints counts as an exchange.
     """

@@ -9,7 +9,7 @@ from calauto.instruments.models.datasheet import FUNCTION_UNITS, same_value
 from calauto.quantities import convert
 from calauto_simulators.core.device import Device
 from calauto_simulators.core.witness import TrueReading
-from calauto_simulators.physics.channel_keys import ConverterKeys, InstrumentKeys
+from calauto_simulators.physics.channel_keys import ConverterKeys, MultichannelKeys
 from calauto_simulators.physics.circuit import Circuit, Input
 from calauto_simulators.physics.stimuli import Stimuli
 
@@ -19,10 +19,10 @@ _NOISE_STEPS = 1.5
 
 
 class Channel(Input):
-    """`usual` is the converter of a board whose keys give it no other way to read."""
+    """One measuring channel. `usual` is its converter if its keys give it no other way to read."""
 
     def __init__(self, device: Device, name: str, usual: ConverterKeys | None = None) -> None:
-        instrument: InstrumentKeys = device.keys
+        instrument: MultichannelKeys = device.keys
         self.name, self.keys = name, instrument.of(name)
         self.is_alone = False
         """The instrument's only channel, whose terminals need not bear its name."""
@@ -39,7 +39,7 @@ class Channel(Input):
         self.select("dcv", None)
 
     def select(self, function: str, range: float | None) -> None:
-        """What the instrument itself is set to measure, behind any sensor."""
+        """Set what the instrument itself measures, behind any sensor."""
         self.measures, self.range = function, range
         self.senses = self.keys.senses or function
         self.function = "acv" if self.senses == "frequency" else self.senses
@@ -61,13 +61,13 @@ class Channel(Input):
 
     @property
     def step(self) -> float:
-        """In what the amplifier gives."""
+        """The size of one step, at the amplifier's output."""
         if self.converter is not None:
             return self.converter.reference * (1 + self.converter.signed) / (1 << self.converter.bits)
         return self.keys.resolution or (self._row and self._row.resolution) or self._full_scale * 1e-6
 
     def true_reading(self, stimulus: float, unit: str, *, rising: bool) -> float:
-        """Settled, noise-free, unrounded and unclipped."""
+        """The reading for a stimulus: settled, noise-free, unrounded and unclipped."""
         return self._reading(self._output(stimulus, unit, rising))
 
     def sample(self) -> float:
@@ -103,7 +103,7 @@ class Channel(Input):
         return value
 
     def _stimulus(self) -> tuple[float, str, float]:
-        """Its true value and unit, and what of the last change is still to die away."""
+        """The stimulus's true value and unit, and what of the last change is still to die away."""
         if applied := self._stimuli.applied.get(self.senses):
             return *applied, 0.0
         signal, unit = self._circuit.signal(self), FUNCTION_UNITS.get(self.senses) or self.keys.unit or ""
@@ -136,7 +136,7 @@ class Channel(Input):
 
     @property
     def _where(self) -> Where:
-        """Behind a sensor or an amplifier, the instrument's own ranges do not describe the channel."""
+        """Its place for a defect. Behind a sensor or an amplifier, the instrument's own ranges do not apply."""
         is_straight = self.keys.sensor == "x" and self.keys.amplifier == 1 and self.senses == self.measures
         return Where(self.senses, self.range if is_straight and self._row else None, self.name)
 
@@ -170,5 +170,5 @@ class Channels(dict[str, Channel]):
         return channel
 
     def named(self, name: str) -> Channel:
-        """An instrument with one channel need not be told which."""
+        """The channel of that name, or the only one if it has no name or none is given."""
         return next(iter(self.values())) if len(self) == 1 and (not name or "" in self) else self[name]

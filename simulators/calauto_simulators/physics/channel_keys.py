@@ -15,37 +15,69 @@ from calauto_simulators.core.keys import Share, in_unit
 
 
 class ConverterKeys(FileModel):
-    """It rounds to the nearest of 2^bits codes, and stops at the first and the last."""
+    """An analogue-to-digital converter. It rounds to the nearest code, and clips at the first and the last."""
 
-    bits: int = Field(10, ge=1, le=32)
-    reference: Annotated[float, in_unit("V"), Field(gt=0)] = 5.0
-    signed: bool = False
+    bits: int = Field(10, ge=1, le=32, description="Its number of bits. Its step is its span over 2^bits.")
+    reference: Annotated[float, in_unit("V"), Field(gt=0)] = Field(5.0, description="Its full scale, in V.")
+    signed: bool = Field(False, description="Whether it spans minus to plus `reference`, and not zero to `reference`.")
 
 
 class _TimerKeys(FileModel):
-    """It counts its clock over one period of the sensor's pulses."""
+    """A timer that counts its clock over one period of the sensor's pulses."""
 
-    clock: Annotated[float, in_unit("Hz"), Field(gt=0)]
-    bits: int = Field(32, ge=1, le=53)
+    clock: Annotated[float, in_unit("Hz"), Field(gt=0)] = Field(description="The frequency that it counts, in Hz.")
+    bits: int = Field(32, ge=1, le=53, description="The counter's number of bits.")
 
 
 class ChannelKeys(FileModel):
-    """Errors are shares of full scale, which is the largest that the sensor gives over `span`."""
+    """What one measuring channel is really made of.
 
-    senses: str | None = Field(None, description="The stimulus's function. Left out, what the instrument measures.")
-    span: tuple[Amount, Amount] | None = Field(None, description="Of the stimulus. Its unit is that of `x`.")
-    sensor: str = Field("x", description="In plain numbers, the volts that `x` gives, or for a timer the hertz.")
+    It is never taken from the procedure, so a wrong transfer equation shows as an error. Full scale is the most that
+    the sensor gives over `span`.
+    """
+
+    senses: str | None = Field(
+        None,
+        description="The stimulus's function, such as `mass`. Left out, what the instrument measures: the "
+        "calibrator's output goes straight in.",
+    )
+    span: tuple[Amount, Amount] | None = Field(
+        None, description="The stimulus's lowest and highest value. Their unit is that of `x` in `sensor`."
+    )
+    sensor: str = Field(
+        "x",
+        description="A formula in `x` and plain numbers: the volts that the sensor gives, or for a timer the hertz.",
+    )
     amplifier: float = Field(1.0, description="The gain between the sensor and the converter.")
-    converter: ConverterKeys | None = None
-    timer: _TimerKeys | None = None
+    converter: ConverterKeys | None = Field(
+        None,
+        description="The converter, for readings that are codes. Left out, 10 bits for a stream and 12 for Modbus "
+        "codes, at 5 V.",
+    )
+    timer: _TimerKeys | None = Field(
+        None, description="In place of `converter`: the timer, for readings that are counts. It needs a `span`."
+    )
     resolution: float | None = Field(None, gt=0, description="The step of readings that are neither codes nor counts.")
-    resistance: Annotated[float, in_unit("ohm"), Field(gt=0)] | None = None
-    accuracy: Share | None = Field(None, description="The limit that errors are drawn from, with no datasheet.")
-    offset: Share = 0.0
-    gain: Share = 0.0
-    nonlinearity: Share = Field(0.0, description="The bow at the middle of the span.")
-    hysteresis: Share = Field(0.0, description="Falling less rising, at the middle of the span.")
-    noise: Share | None = Field(None, description="A standard deviation. Left out, a step and a half.")
+    resistance: Annotated[float, in_unit("ohm"), Field(gt=0)] | None = Field(
+        None, description="The load that it puts on the calibrator, in ohms."
+    )
+    accuracy: Share | None = Field(
+        None, description="Each seed adds small errors within this limit. Left out, the datasheet's limit, else 0.1 %."
+    )
+    offset: Share = Field(0.0, description="Its offset, as a share of full scale.")
+    gain: Share = Field(0.0, description="Its gain error.")
+    nonlinearity: Share = Field(
+        0.0, description="Its bow at the middle of the span, as a share of full scale. It is zero at the ends."
+    )
+    hysteresis: Share = Field(
+        0.0,
+        description="Falling less rising at the middle of the span, as a share of full scale. It is zero at the ends.",
+    )
+    noise: Share | None = Field(
+        None,
+        description="A standard deviation, as a share of full scale. Left out, a step and a half; for a timer, only "
+        "the count's own.",
+    )
 
     @cached_property
     def unit(self) -> str | None:
@@ -83,10 +115,12 @@ class ChannelKeys(FileModel):
         return self
 
 
-class InstrumentKeys(DeviceKeys, ChannelKeys):
-    """The channel keys hold for every channel, but for those that `channels` changes."""
+class MultichannelKeys(DeviceKeys, ChannelKeys):
+    """The `simulation:` keys of an ADC instrument. They hold for each channel, unless `channels` changes them."""
 
-    channels: dict[str, ChannelKeys] = {}
+    channels: dict[str, ChannelKeys] = Field(
+        {}, description="By channel name, changes to the channel keys for that channel alone."
+    )
     in_tolerance_probability: Annotated[Share, Field(gt=0, lt=1)] | None = Field(
         None, description="Draw it from a normal population of which this share is within the limit at each point."
     )

@@ -25,9 +25,17 @@ _USUAL_INPUT_CAPACITANCE = "100 pF"
 
 
 class LeadKeys(FileModel):
-    resistance: Annotated[float, in_unit("ohm", signed=False)] = Field(0.05, description="Of a pair, there and back.")
-    thermal_emf: Annotated[float, in_unit("V")] = Field(0.0, description="Added to every DC voltage.")
-    capacitance: Annotated[float, in_unit("F", signed=False)] = Field(50e-12, description="Of the cable to each meter.")
+    """The leads between sources and meters."""
+
+    resistance: Annotated[float, in_unit("ohm", signed=False)] = Field(
+        0.05, description="The resistance of a pair of leads, there and back, in ohms."
+    )
+    thermal_emf: Annotated[float, in_unit("V")] = Field(
+        0.0, description="A voltage that is added to every DC voltage, in V."
+    )
+    capacitance: Annotated[float, in_unit("F", signed=False)] = Field(
+        50e-12, description="The capacitance of the cable to each meter, in F."
+    )
 
 
 class Input:
@@ -99,7 +107,10 @@ class Signal(NamedTuple):
 
 
 class Circuit(World):
-    """Until a `wire` action arrives, whatever is sourced reaches every input. After one, only the leads count."""
+    """The world of sources, meters and the leads between them.
+
+    Until a `wire` action arrives, whatever is sourced reaches every input. After one, only the leads count.
+    """
 
     section = "leads"
     Keys = LeadKeys
@@ -241,7 +252,7 @@ class Circuit(World):
         return next((row for row in rows if same_value(row.range, input.range)), None)
 
     def _lead_resistance(self, source: Outlet, output: Output, input: Input) -> float:
-        """Infinite where a sense lead is missing."""
+        """The resistance that the leads add. It is infinite where a sense lead is missing."""
         hookup, four_wire = self.hookup, input.function == "ohm4"
         if hookup is not None and input.terminals is not None:
             sensed = input.sense if four_wire and input.sense else input.terminals

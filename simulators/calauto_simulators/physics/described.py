@@ -22,36 +22,42 @@ from calauto_simulators.core.world import World
 from calauto_simulators.physics.circuit import Circuit, Input, Outlet, Signal
 from calauto_simulators.physics.imperfections import Imperfections
 
-_Term = Mapping[str, Any]
+_ModelInput = Mapping[str, Any]
 """An input: name, origin, role, part, function, unit, value, formula, frequency, range, and whether `direct`."""
 
 _ELECTRICAL = ("dcv", "acv", "dci", "aci", "ohm2", "ohm4")
 
 
-class _DescribedKeys(FileModel):
+class _CustomKeys(FileModel):
+    """The set-up of a procedure with `method: custom`."""
+
     deviations: dict[str, Amount] = Field(
-        {}, description="For an input that is read: by how much the truth differs from what the procedure expects."
+        {},
+        description="By the name of an input that is read: how far the truth is from what the procedure expects, "
+        "such as `{V: 0.05 %}`.",
     )
 
 
-class Described(World):
-    """The deed `present` gives the input named `read` its true value. The query `model-error` puts the true value
-    of every standard, and the noise-free indication of the item, through the `model`. Both list all the `inputs`.
+class CustomSetup(World):
+    """The world of a `custom` procedure.
+
+    The action `present` gives the input named `read` its true value. The query `model-error` puts the true value of
+    every standard, and the noise-free indication of the UUT, through the `model`. Both list all the `inputs`.
     """
 
     section = "custom"
-    Keys = _DescribedKeys
+    Keys = _CustomKeys
     deeds = ("present",)
     queries = ("model-error",)
-    keys: _DescribedKeys
+    keys: _CustomKeys
 
-    def __init__(self, bench: BenchContext, keys: _DescribedKeys) -> None:
+    def __init__(self, bench: BenchContext, keys: _CustomKeys) -> None:
         super().__init__(bench, keys)
-        self._shown: dict[str, tuple[_Term, Sequence[_Term]]] = {}
+        self._shown: dict[str, tuple[_ModelInput, Sequence[_ModelInput]]] = {}
         self._noise: random.Random = bench.random("described", "noise")
 
     def perform(self, action: Action) -> None:
-        terms: Sequence[_Term] = action["inputs"]
+        terms: Sequence[_ModelInput] = action["inputs"]
         read = {term["name"]: term for term in terms if term["origin"] == "read"}
         for name in self.keys.deviations.keys() - read.keys():
             raise self.bench.bench.error(("simulation", "custom", "deviations", name), unknown("input", name, read))
@@ -80,7 +86,7 @@ class Described(World):
         return f"{value:.12g} {term['unit']}".strip()
 
     def true_value(self, query: Mapping[str, Any]) -> float:
-        terms: Sequence[_Term] = query["inputs"]
+        terms: Sequence[_ModelInput] = query["inputs"]
         values = self._truth(terms)
         for term in (term for term in terms if term["part"] == "item"):
             if term["origin"] == "read":
@@ -89,11 +95,11 @@ class Described(World):
                 values[term["name"]] = self._source(term).reported(_output(term))
         return _evaluated(query["model"], "error", query["unit"], values, terms)
 
-    def _truth(self, terms: Sequence[_Term], live: Output | None = None) -> dict[str, float]:
-        """With the source at `live`, where that is not the point's own output, as in a proof of the wiring."""
+    def _truth(self, terms: Sequence[_ModelInput], live: Output | None = None) -> dict[str, float]:
+        """Each input's true value. `live` is the source's output where it is not the point's, as in a wiring check."""
         values: dict[str, float] = {}
         source = next((term for term in terms if term["origin"] == "source"), None)
-        # An item that is neither read nor set, such as a shunt, has its defect as a departure from `nominal`.
+        # A UUT that is neither read nor set, such as a shunt, has its defect as a departure from `nominal`.
         defect = next(iter(self.bench.defects.values()), None)
         artefact = None if defect is None or any(term["part"] == "item" for term in terms) else defect
         deviations = {} if artefact else self.keys.deviations
@@ -121,7 +127,7 @@ class Described(World):
             values[term["name"]] = value
         return values
 
-    def _signal(self, term: _Term, terms: Sequence[_Term], input: Input) -> Signal:
+    def _signal(self, term: _ModelInput, terms: Sequence[_ModelInput], input: Input) -> Signal:
         sources = [self._source(each) for each in terms if each["origin"] == "source"]
         if sources and sources[0].output is None:
             nothing = math.inf if term["unit"] == "ohm" else 0.0
@@ -129,10 +135,10 @@ class Described(World):
         value = self._truth(terms, sources[0].output if sources else None)[term["name"]]
         return Signal(value, value, 0.0, Outlet(term["role"], _output(term)))
 
-    def _source(self, term: _Term) -> Outlet:
+    def _source(self, term: _ModelInput) -> Outlet:
         return self.bench.world(Circuit).source(term["role"])
 
-    def _correction(self, term: _Term) -> float:
+    def _correction(self, term: _ModelInput) -> float:
         certificate = self.bench.device(term["role"]).member.certificate
         for point in certificate.certified_points(term["function"]) if certificate else ():
             if same_value(convert(point.nominal, point.unit, term["unit"]), term["value"]):
@@ -140,11 +146,11 @@ class Described(World):
                 return convert(drawn, point.unit, term["unit"], difference=True)
         return 0.0
 
-    def _is_in_circuit(self, term: _Term) -> bool:
+    def _is_in_circuit(self, term: _ModelInput) -> bool:
         device = self.bench.device(term["role"])
         return bool(device.buses or (term["function"] in _ELECTRICAL and device.member.datasheet))
 
-    def _error(self, term: _Term, value: float) -> float:
+    def _error(self, term: _ModelInput, value: float) -> float:
         device = self.bench.device(term["role"])
         if probe := getattr(device, "probe", None):
             return float(probe.error(value))
@@ -157,20 +163,20 @@ class Described(World):
         if defect := self.bench.defects.get(term["role"]):
             return defect.error(_where(term), value, term["frequency"])
         errors = Imperfections(self.bench, device.member, device.keys, -1)
-        site = errors.site(term["function"], term["range"] or 0.0, None)
-        return 0.0 if site is None else errors.error(site, value, None, term["value"])
+        figures = errors.figures(term["function"], term["range"] or 0.0, None)
+        return 0.0 if figures is None else errors.error(figures, value, None, term["value"])
 
 
-def _where(term: _Term) -> Where:
+def _where(term: _ModelInput) -> Where:
     return Where(term["function"], term["range"])
 
 
-def _output(term: _Term) -> Output:
+def _output(term: _ModelInput) -> Output:
     return Output(term["function"], term["value"], term["frequency"])
 
 
 def _evaluated(
-    model: Sequence[str], result: str, unit: str, values: Mapping[str, float], terms: Sequence[_Term]
+    model: Sequence[str], result: str, unit: str, values: Mapping[str, float], terms: Sequence[_ModelInput]
 ) -> float:
     parsed = Model(model)
     units = {term["name"]: term["unit"] for term in terms if term["name"] in parsed.inputs}

@@ -19,36 +19,47 @@ from calauto_simulators.core.device import BenchContext, DeviceKeys
 from calauto_simulators.core.keys import Seconds, Share, in_unit, unknown
 from calauto_simulators.physics.room import Room
 
-# A healthy unit uses at most this share of each term of its limit. With a standard four times better, that keeps
+# A healthy instrument uses at most this share of each term of its limit. With a standard four times better, that keeps
 # nearly every measured error under the half of the limit at which a meter is adjusted.
 _HEALTHY_SHARE = 0.07
 _HEALTHY_BOW = 0.03
 
 
 class Drift(FileModel):
-    """Added to the errors that were drawn: to a meter's indication, or to a source's true output."""
+    """A stated error, added to a meter's indication or to a source's true output."""
 
-    function: str
-    range: Amount | None = Field(None, description="Left out, every range.")
-    gain: Share = 0.0
-    offset: Amount = Field(0.0, description="An amount, or a share of the range.")
+    function: str = Field(description="The function that has drifted. `ohm2` and `ohm4` drift together.")
+    range: Amount | None = Field(None, description="The range that has drifted. Left out, every range.")
+    gain: Share = Field(0.0, description="A gain error, such as `60 ppm`.")
+    offset: Amount = Field(0.0, description="An offset: an amount, or a share of the range.")
     nonlinearity: Amount = Field(0.0, description="The bow at half scale: an amount, or a share of the range.")
-    flatness: Share = Field(0.0, description="A gain error at `frequency`, which grows as the frequency squared.")
-    frequency: Annotated[float, in_unit("Hz"), Field(gt=0)] = 100e3
+    flatness: Share = Field(
+        0.0, description="For an AC function: a gain error at `frequency`, which grows as the frequency squared."
+    )
+    frequency: Annotated[float, in_unit("Hz"), Field(gt=0)] = Field(
+        100e3, description="The frequency at which `flatness` is stated, in Hz."
+    )
 
 
 class ElectricalKeys(DeviceKeys):
     """The `simulation:` keys of a meter or a source."""
 
     errors: Literal["healthy", "certified", "none"] | None = Field(
-        None, description="Left out, `certified` if it has a certificate and else `healthy`."
+        None,
+        description="How its errors are drawn. `certified`: the certificate's correction, plus draws from its U/k "
+        "and from the maker's limit. `healthy`: within 7 % of each term of the limit. Left out, "
+        "`certified` if it has a certificate, else `healthy`.",
     )
     in_tolerance_probability: Share | None = Field(
-        None, description="Draw it from a normal population of which this share is within the limit at a point."
+        None,
+        description="In place of `errors`: draw it from a normal population of which this share is within the limit "
+        "at a positive point, before any zero is subtracted. For false-accept rates in a rehearsal.",
     )
-    drift: list[Drift] = Field([], description="Errors of its own, on top of those drawn.")
-    noise: float = Field(1.0, ge=0, description="Times the usual noise.")
-    time_constant: Seconds = Field(0.0, description="Of a slow tail after every change of the signal.")
+    drift: list[Drift] = Field([], description="Stated errors, on top of those drawn.")
+    noise: float = Field(1.0, ge=0, description="Its noise, as a multiple of the usual. 0 for none.")
+    time_constant: Seconds = Field(
+        0.0, description="The time constant of a slow tail after every change of the signal, for trying settling times."
+    )
 
     @model_validator(mode="after")
     def _has_one_population(self) -> Self:
@@ -61,6 +72,7 @@ class ElectricalKeys(DeviceKeys):
 
 
 def drift_problems(member: BenchInstrument, keys: ElectricalKeys) -> Iterator[tuple[tuple[str | int, ...], str]]:
+    """The place and cause of each `drift` that does not fit the datasheet. It serves as `Device.check`."""
     functions = member.datasheet.specs if member.datasheet else {}
     for index, drift in enumerate(keys.drift):
         if not functions.get(drift.function):
@@ -81,22 +93,22 @@ def drift_problems(member: BenchInstrument, keys: ElectricalKeys) -> Iterator[tu
             yield ("drift", index, key), error.cause
 
 
-class Site(NamedTuple):
-    """All that the files say about one range at one frequency."""
+class RangeFigures(NamedTuple):
+    """The datasheet's rows and the stated drift for one range at one frequency."""
 
     spec: Specification
     flat: Specification
     """The range's tightest band, where its gain is set."""
     floor: float
     flat_floor: float
-    grain: float
+    range_term: float
     """The part of the floor that scales with the range, which noise and nonlinearity are drawn from."""
     drift: tuple[float, float, float]
     """Gain, offset and bow."""
 
 
 class _Draws:
-    """One range's own numbers, each of unit size."""
+    """One range's random numbers, each of size one."""
 
     def __init__(self, stream: random.Random) -> None:
         self.gain, self.offset, self.bow, self.warmth = [2 * stream.random() - 1 for _ in range(4)]
@@ -105,12 +117,16 @@ class _Draws:
 
 
 def family(function: str) -> str:
-    """Two- and four-wire resistance go through the same circuits, so they share their errors."""
+    """The function, with `ohm2` and `ohm4` as `ohm`: they use the same circuits, so they share their errors."""
     return "ohm" if function in ("ohm2", "ohm4") else function
 
 
 class Imperfections:
-    """`sign` is +1 for a source and -1 for a meter: a correction is true value less setting, or less indication."""
+    """One instrument's true errors and noise.
+
+    `sign` is +1 for a source and -1 for a meter: a correction is the true value less the setting, or less the
+    indication.
+    """
 
     def __init__(self, bench: BenchContext, member: BenchInstrument, keys: ElectricalKeys, sign: int) -> None:
         self._bench = bench
@@ -124,16 +140,18 @@ class Imperfections:
         if keys.in_tolerance_probability is not None:
             self._population_k = NormalDist().inv_cdf((1 + keys.in_tolerance_probability) / 2)
 
-    def site(self, function: str, range: float, frequency: float | None) -> Site | None:
-        """None where the datasheet lacks the function. Outside its rows, the nearest one stands in."""
-        return self._bench.memo.call(self._member.role, self._find_site, function, range, frequency)
+    def figures(self, function: str, range: float, frequency: float | None) -> RangeFigures | None:
+        """The figures for that range, or the nearest one's. None where the datasheet lacks the function."""
+        return self._bench.memo.call(self._member.role, self._find_figures, function, range, frequency)
 
-    def error(self, site: Site, value: float, frequency: float | None, nominal: float | None = None) -> float:
+    def error(
+        self, figures: RangeFigures, value: float, frequency: float | None, nominal: float | None = None
+    ) -> float:
         """The settled error at `value`. `nominal` is the certified point that `value` stands for, if there is one."""
-        spec = site.spec
+        spec = figures.spec
         if defect := self._bench.defects.get(self._member.role):
             return defect.error(Where(spec.function, spec.range), value, frequency)
-        gain, offset, bow = site.drift
+        gain, offset, bow = figures.drift
         span = spec.range or 1.0
         arch = 4 * value / span * (1 - abs(value) / span)
         error = gain * value + offset + bow * arch
@@ -141,27 +159,27 @@ class Imperfections:
             return error
         band = self._drawn(spec, spec.band)
         if self._population_k:
-            error += band.normal * _signed_limit(site, value) / self._population_k
+            error += band.normal * _signed_limit(figures, value) / self._population_k
         elif self._style == "certified":
-            error += _signed_limit(site, value) * (band.normal / spec.k if spec.k else band.gain)
+            error += _signed_limit(figures, value) * (band.normal / spec.k if spec.k else band.gain)
             at = value if nominal is None else nominal
             correction, u = self._bench.memo.call(self._member.role, self._certified, spec, at, frequency)
             error += self._sign * correction + band.certificate * u
         else:
             own = self._drawn(spec, None) if spec.band else band
-            flat_limit = site.flat.limit(value)
-            shares = own.gain * math.copysign(flat_limit - site.flat_floor, value) + own.offset * site.flat_floor
-            if spec is not site.flat:
+            flat_limit = figures.flat.limit(value)
+            shares = own.gain * math.copysign(flat_limit - figures.flat_floor, value) + own.offset * figures.flat_floor
+            if spec is not figures.flat:
                 shares += band.gain * (spec.limit(value) - flat_limit)
-            error += _HEALTHY_SHARE * shares + _HEALTHY_BOW * own.bow * site.grain * arch
+            error += _HEALTHY_SHARE * shares + _HEALTHY_BOW * own.bow * figures.range_term * arch
         return error + self._temperature_error(spec, value, band)
 
-    def noise(self, site: Site, deviation: float) -> Callable[[], float]:
-        """Gives one draw at each call, from that range's own stream."""
-        usual = partial(self._drawn(site.spec, site.spec.band).noise.gauss, 0.0, deviation * self._keys.noise)
+    def noise(self, figures: RangeFigures, deviation: float) -> Callable[[], float]:
+        """A function that gives one draw at each call, from that range's own stream."""
+        usual = partial(self._drawn(figures.spec, figures.spec.band).noise.gauss, 0.0, deviation * self._keys.noise)
         # A meter adds a defect's noise itself, since integrating for longer must not shrink it.
         if self._sign > 0 and (defect := self._bench.defects.get(self._member.role)):
-            return lambda: usual() + defect.noise(Where(site.spec.function, site.spec.range))
+            return lambda: usual() + defect.noise(Where(figures.spec.function, figures.spec.range))
         return usual
 
     def _temperature_error(self, spec: Specification, value: float, draws: _Draws) -> float:
@@ -184,7 +202,7 @@ class Imperfections:
         point = certificate.near(self._member.sheet, spec, nominal, frequency) if certificate else None
         return (0.0, 0.0) if point is None else (point.correction, point.u)
 
-    def _find_site(self, function: str, range: float, frequency: float | None) -> Site | None:
+    def _find_figures(self, function: str, range: float, frequency: float | None) -> RangeFigures | None:
         functions = self._member.datasheet.specs if self._member.datasheet else {}
         twin = {"ohm2": "ohm4", "ohm4": "ohm2"}.get(function, function)
         rows = [row for row in functions.get(function, ()) if same_value(row.range, range)]
@@ -197,8 +215,8 @@ class Imperfections:
         spec = min(rows, key=lambda row: (_distance(row, frequency), row.limit(row.range)))
         flat = min(rows, key=lambda row: row.limit(row.range))
         accuracy = flat.accuracy
-        grain = accuracy.of_range * flat.range + accuracy.digits * (flat.resolution or 0.0) or accuracy.absolute
-        return Site(spec, flat, spec.limit(0.0), flat.limit(0.0), grain, self._drift(spec, frequency))
+        range_term = accuracy.of_range * flat.range + accuracy.digits * (flat.resolution or 0.0) or accuracy.absolute
+        return RangeFigures(spec, flat, spec.limit(0.0), flat.limit(0.0), range_term, self._drift(spec, frequency))
 
     def _drift(self, spec: Specification, frequency: float | None) -> tuple[float, float, float]:
         gain = offset = bow = 0.0
@@ -213,10 +231,10 @@ class Imperfections:
         return gain, offset, bow
 
 
-def _signed_limit(site: Site, value: float) -> float:
+def _signed_limit(figures: RangeFigures, value: float) -> float:
     """The limit as a gain and an offset: only the gain's part turns over with the value."""
-    limit = site.spec.limit(value)
-    return limit if value >= 0 else 2 * site.floor - limit
+    limit = figures.spec.limit(value)
+    return limit if value >= 0 else 2 * figures.floor - limit
 
 
 def _distance(row: Specification, frequency: float | None) -> float:

@@ -30,36 +30,52 @@ _HEALTHY_SHARE = 0.2
 class ArtefactKeys(DeviceKeys):
     """The `simulation:` keys of a part or a set of blocks. Each size draws its own numbers."""
 
-    deviation: _Length = Field(0.0, description="From the nominal size at 20 degC, or from the certified one.")
+    deviation: _Length = Field(
+        0.0,
+        description="Its deviation from the nominal size at 20 degC. A certified block also has its certificate's "
+        "correction and uncertainty.",
+    )
     spread: _Spread = Field(0.0, description="The standard deviation of a further, random deviation.")
     in_tolerance_probability: _Probability | None = Field(
         None, description="In place of `spread`: the share of a normal population that is within the tolerance."
     )
-    expansion: _PerKelvin = _STEEL
-    expansion_within: _PerKelvin = Field(0.0, description="The true coefficient lies evenly within this of that.")
-    temperature_within: Annotated[float, in_unit("K", signed=False)] = Field(0.0, description="Of the room's.")
+    expansion: _PerKelvin = Field(_STEEL, description="Its coefficient of expansion, per kelvin. Left out, steel's.")
+    expansion_within: _PerKelvin = Field(0.0, description="How far the true coefficient may be from `expansion`.")
+    temperature_within: Annotated[float, in_unit("K", signed=False)] = Field(
+        0.0, description="How far its temperature may be from the room's."
+    )
 
 
 class ProbeKeys(DeviceKeys):
     """The `simulation:` keys of anything that reads a length."""
 
     errors: Literal["healthy", "certified", "none"] | None = Field(
-        None, description="Left out, `certified` if it has a certificate and else `healthy`."
+        None,
+        description="How its errors are drawn: `certified`, `healthy` (within a fifth of its limit) or `none`. Left "
+        "out, `certified` if it has a certificate, else `healthy`.",
     )
-    scale_error: Share = 0.0
-    offset: _Length = Field(0.0, description="Its zero error.")
-    repeatability: _Spread | None = Field(None, description="Of one contact. Left out, a fifth of a digit.")
+    scale_error: Share = Field(0.0, description="Its scale error, such as `20 ppm`.")
+    offset: _Length = Field(0.0, description="Its zero error, such as `0.02 mm`.")
+    repeatability: _Spread | None = Field(
+        None, description="The standard deviation of one contact. Left out, a fifth of a digit."
+    )
     mechanical: _Spread | None = Field(
-        None, description="The limit of what force and play add at each size. Left out, a digit for a caliper's jaws."
+        None,
+        description="The limit of what force and play add, which is steady at each size. Left out, a digit for a "
+        "caliper's jaws.",
     )
     in_tolerance_probability: _Probability | None = Field(
         None, description="Draw it from a normal population of which this share is within its limit of error."
     )
-    drift: Annotated[float, in_unit("mm/s")] = Field(0.0, description="Of its zero, such as 0.1 um/min.")
-    expansion: _PerKelvin = Field(_STEEL, description="Of its scale.")
+    drift: Annotated[float, in_unit("mm/s")] = Field(0.0, description="The drift of its zero, such as `0.1 um/min`.")
+    expansion: _PerKelvin = Field(
+        _STEEL, description="Its scale's coefficient of expansion, per kelvin. Left out, steel's."
+    )
 
 
 class Artefact(Device):
+    """A part or a set of gauge blocks."""
+
     Keys = ArtefactKeys
     buses = ()
 
@@ -80,7 +96,9 @@ class Probe:
         self._datum_thing: object = ()
 
     def touch(self, length: float, thing: object = None, datum: str = "", *, jaws: bool = False) -> None:
-        """`length` is that `thing`'s as it is now. A `datum` is set to `zero`, or is `found` anywhere on the scale."""
+        """Measure `thing`, whose length is now `length`. A `datum` is set to `zero`, or is `found` anywhere on the
+        scale.
+        """
         bench, keys = self._device.bench, self._keys
         on_scale = length / self.expanded(1.0)
         if datum:
@@ -97,7 +115,7 @@ class Probe:
             self._position += defect.noise(Where("length"))
 
     def error(self, travel: float) -> float:
-        """Noise-free and unrounded, at 20 degC."""
+        """The error over that travel: noise-free and unrounded, at 20 degC."""
         if defect := self._device.bench.defects.get(self._device.role):
             return defect.error(Where("length"), travel)
         keys, certificate = self._keys, self._member.certificate
@@ -126,7 +144,7 @@ class Probe:
         self._zeroed_at = self._device.now
 
     def shown(self, unit: str, step: float) -> float:
-        """In `unit`, to a whole number of steps."""
+        """The reading in `unit`, to a whole number of steps."""
         device = self._device
         position = self._origin + self._position + self._keys.drift * (device.now - self._zeroed_at)
         value = float(f"{round(convert(position, 'mm', unit) / step) * step:.12g}") + 0.0
@@ -136,6 +154,8 @@ class Probe:
 
 
 class ManualReadout(Device):
+    """A length readout with no link, such as a vernier caliper."""
+
     Keys = ProbeKeys
     buses = ()
 
@@ -148,8 +168,9 @@ class ManualReadout(Device):
 
 
 class Lengths(World):
-    """The deed `{"do": "touch", "role": readout, "artefact": role, "sizes": [mm, ...], "datum": "zero" | "found"}`.
+    """The world of artefacts and probes.
 
+    Its action is `{"do": "touch", "role": readout, "artefact": role, "sizes": [mm, ...], "datum": "zero" | "found"}`.
     The sizes are wrung together. With no `artefact` they are exact, and with no sizes the length is zero. `jaws` is
     true for a caliper, and `tolerance` is the lower and upper limit that the artefact was made to.
     The queries are `{"of": "size-deviation", "role", "size"}` and `{"of": "readout-error", "role", "size"}`.

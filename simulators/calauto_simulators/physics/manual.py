@@ -1,4 +1,4 @@
-"""An instrument with no link: physics alone, from its datasheet, worked by an imagined person."""
+"""Instruments with no link: physics alone, operated by an imagined person."""
 
 import math
 from functools import cached_property
@@ -11,9 +11,9 @@ from calauto.instruments.interfaces import Setting
 from calauto.quantities import convert
 from calauto_simulators.core.device import BenchContext, Device
 from calauto_simulators.physics.channel import Channels
-from calauto_simulators.physics.channel_keys import InstrumentKeys
+from calauto_simulators.physics.channel_keys import MultichannelKeys
 from calauto_simulators.physics.circuit import Signal
-from calauto_simulators.physics.described import Described
+from calauto_simulators.physics.described import CustomSetup
 from calauto_simulators.physics.imperfections import ElectricalKeys, drift_problems
 from calauto_simulators.physics.length import Artefact, ArtefactKeys, ManualReadout
 from calauto_simulators.physics.meter import Meter, ranges_of
@@ -26,7 +26,7 @@ _ARTEFACT_KEYS = ArtefactKeys.model_fields.keys() - ElectricalKeys.model_fields.
 
 
 class ManualMeterOrSource(Device):
-    """A meter or a source: what is done with it shows which."""
+    """A manual meter or source, from its datasheet. What is done with it shows which it is."""
 
     Keys = ElectricalKeys
     check = staticmethod(drift_problems)
@@ -57,7 +57,7 @@ class ManualMeterOrSource(Device):
             super().perform(action)
 
     def display(self, setting: Setting) -> str:
-        if (shown := self.bench.world(Described).display(self.role, setting)) is not None:
+        if (shown := self.bench.world(CustomSetup).display(self.role, setting)) is not None:
             return shown
         if (shown := self._stimulus_shown(setting)) is not None:
             return shown
@@ -121,7 +121,7 @@ class ManualMeterOrSource(Device):
 class DisplayedChannels(Device):
     """Measuring channels with no link, whose readings a person copies from a display."""
 
-    Keys = InstrumentKeys
+    Keys = MultichannelKeys
     buses = ()
 
     def __init__(self, bench: BenchContext, member: BenchInstrument, keys: Any) -> None:

@@ -28,6 +28,7 @@ _AC_NOISE = 0.005
 
 
 def ranges_of(member: BenchInstrument) -> Ranges:
+    """The ranges in an instrument's datasheet."""
     ranges: dict[str, dict[float, float]] = {}
     for function, specs in member.datasheet.specs.items() if member.datasheet else ():
         for spec in specs:
@@ -37,12 +38,18 @@ def ranges_of(member: BenchInstrument) -> Ranges:
 
 
 def over_range(*ranges: float, top: float | None = None) -> dict[float, float]:
-    """Ranges that read to 120 %, but for the last one where `top` is given."""
+    """Ranges that read to 120 %, but for the last one where `top` is given.
+
+    >>> over_range(10, 1000, top=1000)
+    {10.0: 12.0, 1000.0: 1000}
+    """
     maxima = {float(span): float(f"{span * 1.2:.6g}") for span in ranges}
     return maxima if top is None else {**maxima, float(ranges[-1]): top}
 
 
 class Meter(Input):
+    """A meter's measuring circuits, with the errors and noise that its datasheet and certificate give."""
+
     def __init__(self, device: Device, ranges: Ranges) -> None:
         super().__init__(device.role)
         self.ranges = ranges
@@ -63,7 +70,7 @@ class Meter(Input):
         self._time_constant: float = device.keys.time_constant
 
     def select(self, function: str, range: float | None, high_impedance_to: float = 0.0) -> None:
-        """A `range` of None is autoranging. On DC volts the input is over 10 Gohm on ranges to `high_impedance_to`."""
+        """Set the function and range (None is autoranging). DC volts is over 10 Gohm up to `high_impedance_to`."""
         if (function, range, high_impedance_to) == self._selected:
             return
         self._selected = (function, range, high_impedance_to)
@@ -102,11 +109,11 @@ class Meter(Input):
         return source.output.frequency if source and source.output else None
 
     def resolution(self) -> float | None:
-        site = self._errors.site(self.function, self.present_range, self.frequency)
-        return site.spec.resolution if site else None
+        figures = self._errors.figures(self.function, self.present_range, self.frequency)
+        return figures.spec.resolution if figures else None
 
     def indication(self, function: str, range: float, value: float, frequency: float | None, nominal: float) -> float:
-        """Settled, noise-free and unrounded. `nominal` is the setting that `value` comes from."""
+        """What it shows: settled, noise-free and unrounded. `nominal` is the setting that `value` comes from."""
         raw = self._raw(function, range, value, frequency, nominal)
         if not self.trims and not self.zeros:
             return raw
@@ -207,8 +214,8 @@ class Meter(Input):
         self._device.witness.adjustments.append(Adjustment(self._device.now, self.role, function, range, value))
 
     def _raw(self, function: str, range: float, value: float, frequency: float | None, nominal: float) -> float:
-        site = self._errors.site(function, range, frequency)
-        return value if site is None else value + self._errors.error(site, value, frequency, nominal)
+        figures = self._errors.figures(function, range, frequency)
+        return value if figures is None else value + self._errors.error(figures, value, frequency, nominal)
 
     def _settled(self, signal: Signal, span: float) -> tuple[float, Callable[[], float]]:
         # A burst of readings shares one indication, unless it lasts long enough for the room to change.
@@ -217,18 +224,18 @@ class Meter(Input):
             output = signal.source.output if signal.source else None
             frequency, nominal = (output.frequency, output.value) if output else (None, 0.0)
             shown = self.indication(self.function, span, signal.value, frequency, nominal)
-            site = self._errors.site(self.function, span, frequency)
+            figures = self._errors.figures(self.function, span, frequency)
             share = _AC_NOISE if self.function in AC_FUNCTIONS else _DC_NOISE
-            noise = self._errors.noise(site, share * site.grain) if site else float
+            noise = self._errors.noise(figures, share * figures.range_term) if figures else float
             known = self._known = (signal, now + 30.0, shown, noise)
         return known[2], known[3]
 
     def _enter_range(self, span: float) -> None:
         self._span = span
-        site = self._errors.site(self.function, span, None)
-        self.resistance = (site and site.spec.impedance) or _USUAL_IMPEDANCE.get(self.function, math.inf)
+        figures = self._errors.figures(self.function, span, None)
+        self.resistance = (figures and figures.spec.impedance) or _USUAL_IMPEDANCE.get(self.function, math.inf)
         if self.function == "dcv" and self._high_impedance_to:
             self.resistance = _HIGH_IMPEDANCE if span <= self._high_impedance_to else _USUAL_IMPEDANCE["dcv"]
-        if site is not None:
-            self.terminals, self.sense = site.spec.terminals, self._device.member.sheet.terminal_pair("sense")
+        if figures is not None:
+            self.terminals, self.sense = figures.spec.terminals, self._device.member.sheet.terminal_pair("sense")
         self.circuit.input_changed(self)

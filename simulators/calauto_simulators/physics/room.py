@@ -14,21 +14,25 @@ _Humidity = Annotated[float, in_unit("%"), Field(ge=0, le=100)]
 
 
 class _Ramp(FileModel):
-    """From where the ramp before it ended, wait `after`, then move evenly to these values."""
+    """A wait, and then an even change of the room's conditions."""
 
-    temperature: _Celsius | None = None
-    humidity: _Humidity | None = None
-    after: Seconds = 0.0
-    over: Seconds = 0.0
+    temperature: _Celsius | None = Field(None, description="The temperature at its end. Left out, unchanged.")
+    humidity: _Humidity | None = Field(None, description="The relative humidity at its end. Left out, unchanged.")
+    after: Seconds = Field(0.0, description="The wait after the ramp before it, or after the start.")
+    over: Seconds = Field(0.0, description="How long the change takes.")
 
 
 class _RoomKeys(FileModel):
-    temperature: _Celsius = 23.0
-    humidity: _Humidity = 45.0
-    ramps: list[_Ramp] = Field([], description="One after another, in bench time.")
+    """The room that the bench stands in."""
+
+    temperature: _Celsius = Field(23.0, description="Its temperature at the start, in degC, from -50 to 100.")
+    humidity: _Humidity = Field(45.0, description="Its relative humidity at the start, in %.")
+    ramps: list[_Ramp] = Field([], description="Changes that follow one another, in bench time.")
 
 
 class Room(World):
+    """The world of the room's temperature (degC) and relative humidity (%)."""
+
     section = "room"
     Keys = _RoomKeys
     queries = ("temperature", "humidity")

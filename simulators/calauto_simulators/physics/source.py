@@ -7,12 +7,12 @@ from calauto.instruments.models.datasheet import Specification
 from calauto.quantities import to_unit
 from calauto_simulators.core.device import Device
 from calauto_simulators.physics.circuit import Circuit, Outlet
-from calauto_simulators.physics.imperfections import Imperfections, Site, family
+from calauto_simulators.physics.imperfections import Imperfections, RangeFigures, family
 from calauto_simulators.physics.wiring import Pair
 
 _TIME_CONSTANTS_TO_SETTLE = 18  # leaves 0.015 ppm of a step
 _NOISE_SHARE_OF_LIMIT = 0.01
-_HEALTHY_SHARE = 0.07  # of the limit, as for a healthy unit's other errors
+_HEALTHY_SHARE = 0.07  # of the limit, as for a healthy instrument's other errors
 
 
 class Source(Outlet):
@@ -34,16 +34,16 @@ class Source(Outlet):
         return output.value + (self.resistor_offsets.get(output.value, 0.0) if is_resistor else 0.0)
 
     def true_output(self, output: Output) -> float:
-        site, value = self._site_of(output), self.reported(output)
-        return value if site is None else value + self._errors.error(site, value, output.frequency, output.value)
+        figures, value = self._figures_for(output), self.reported(output)
+        return value if figures is None else value + self._errors.error(figures, value, output.frequency, output.value)
 
     def limit(self, output: Output) -> float | None:
-        site = self._site_of(output)
-        return None if site is None else site.spec.limit(output.value)
+        figures = self._figures_for(output)
+        return None if figures is None else figures.spec.limit(output.value)
 
     def most_current(self, output: Output) -> float:
-        site = self._site_of(output)
-        return to_unit(site.spec.row.load_current, "A") if site and site.spec.row.load_current else math.inf
+        figures = self._figures_for(output)
+        return to_unit(figures.spec.row.load_current, "A") if figures and figures.spec.row.load_current else math.inf
 
     def error_at_current(self, output: Output, function: str, current: float | None) -> float:
         member, keys = self._device.member, self._device.keys
@@ -66,16 +66,16 @@ class Source(Outlet):
 
     def operate(self, output: Output, settling_time: float = 0.0, terminals: Pair | None = None) -> None:
         """Connect the output, or move it while live. `terminals` are those of the datasheet's row unless given."""
-        device, site = self._device, self._site_of(output)
+        device, figures = self._device, self._figures_for(output)
         carries_on = self.output is not None and self.output.function == output.function
         self.previous = self.value if carries_on else 0.0
         self.output, self.value, self.noise = output, self.true_output(output), float
         self.since, self.settled_at = device.now, device.now + settling_time
         self.time_constant = max(settling_time / _TIME_CONSTANTS_TO_SETTLE, device.keys.time_constant)
-        if site is not None:
-            self.resistance = site.spec.impedance or 0.0
-            self.terminals, self.sense = terminals or site.spec.terminals, device.member.sheet.terminal_pair("sense")
-            self.noise = self._errors.noise(site, _NOISE_SHARE_OF_LIMIT * site.spec.limit(output.value))
+        if figures is not None:
+            self.resistance = figures.spec.impedance or 0.0
+            self.terminals, self.sense = terminals or figures.spec.terminals, device.member.sheet.terminal_pair("sense")
+            self.noise = self._errors.noise(figures, _NOISE_SHARE_OF_LIMIT * figures.spec.limit(output.value))
         device.witness.source_changed(device.now, self.role, output)
         self._circuit.source_changed(self)
 
@@ -89,12 +89,14 @@ class Source(Outlet):
     def overloaded(self) -> bool:
         return self._circuit.overloads(self)
 
-    def _site_of(self, output: Output) -> Site | None:
-        return self._device.bench.memo.call(self.role, self._find_site, output.function, output.value, output.frequency)
+    def _figures_for(self, output: Output) -> RangeFigures | None:
+        return self._device.bench.memo.call(
+            self.role, self._find_figures, output.function, output.value, output.frequency
+        )
 
-    def _find_site(self, function: str, value: float, frequency: float | None) -> Site | None:
+    def _find_figures(self, function: str, value: float, frequency: float | None) -> RangeFigures | None:
         spec = self._row(Output(function, value, frequency))
-        return None if spec is None else self._errors.site(spec.function, spec.range, frequency)
+        return None if spec is None else self._errors.figures(spec.function, spec.range, frequency)
 
     def _row(self, output: Output) -> Specification | None:
         sheet = self._device.member.datasheet

@@ -32,10 +32,11 @@ def direct_setting(member: BenchInstrument, setting: Setting, stimulus: str, uni
 
 
 class Stimuli(World):
-    """The deed `apply` gives every channel that senses `function` the sum of `values`, in `unit`, coming `from` one.
+    """The world of what an operator applies to measuring channels, such as weights.
 
-    An AC stimulus also has a `frequency`.
-    The query `channel-error` takes the same keys, with `role` and `setting`. Its `error_of` gets the true reading.
+    The action `apply` gives every channel that senses `function` the sum of `values`, in `unit`, coming `from` another.
+    An AC stimulus also has a `frequency`. The query `channel-error` takes the same keys, with `role` and `setting`. Its
+    `error_of` gets the true reading.
     """
 
     deeds = ("apply",)
@@ -84,7 +85,7 @@ class Stimuli(World):
         return float(query["error_of"](reading))
 
     def _feed_meters(self, function: str, but: str) -> None:
-        """A meter has no sensor, so what is applied by hand goes straight to its terminals."""
+        """Put what is applied by hand straight on each meter's terminals, as a meter has no sensor."""
         value = convert(*self.applied[function], FUNCTION_UNITS[function])
         for role, device in self.bench.devices.items():
             if role != but and hasattr(device, "meter"):
@@ -104,7 +105,7 @@ class Stimuli(World):
             self._rising[function] = level > before
 
     def _true(self, action: Action, value: float) -> float:
-        """Drawn from the standard's certificate, and its datasheet if it has one. One draw serves a set of weights."""
+        """The true value, drawn from the standard's certificate and datasheet. One draw serves a set of weights."""
         role, function, unit = action["role"], action["function"], action["unit"]
         member = self.bench.bench[role]
         if member.datasheet is not None and (rows := member.datasheet.specs.get(function)):
