@@ -58,6 +58,7 @@ class ColumnSpec(_TableSpec):
         """`complete` refuses an empty cell, which would put readings taken in sets out of step."""
         read = sources.complete if complete else sources.filled
         values = read(table := self.table(base, [self.column]), self.column, unit)
+        table.averaged(self.column)
         table.account()
         return values
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calauto.errors import InputError
-from calauto.files import Account, Remedies, Table, read_table
+from calauto.files import Account, Remedies, Row, Table, read_table
 from calauto.files.cells import is_counter, refuse_overload
 from calauto.files.header import unit_suffix
 from calauto.files.meanings import is_plainly_unit, words_in
@@ -143,12 +143,14 @@ def filled(table: Table, column: str, unit: str) -> list[float]:
 
 def grouped(table: Table, column: str, by: str, unit: str) -> dict[str, list[float]]:
     """The readings of each group that the column `by` names."""
-    groups: dict[str, list[float]] = {}
+    groups: dict[str, list[Row]] = {}
     for row in table.rows:
         if not row.text(by):
             raise row.error(by, "this reading belongs to no group")
-        groups.setdefault(row.text(by), []).append(row.amount(column, unit))
-    return groups
+        groups.setdefault(row.text(by), []).append(row)
+    for rows in groups.values():
+        table.averaged(column, rows)
+    return {name: [row.amount(column, unit) for row in rows] for name, rows in groups.items()}
 
 
 def number_list(text: str) -> list[float]:

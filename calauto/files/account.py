@@ -22,6 +22,11 @@ class Remedies:
     sheet: str = "put that sheet in a file of its own"
     units: str = "give the unit in the heading of the numbers"
     rows: str = "remove the rows that do not count"
+    rename: str = "correct the heading"
+
+    def for_slip(self, name: str, heading: str) -> str:
+        """What to do about a heading that is nearly `name`."""
+        return f"If so, {self.rename}; if not, {self.ignore}".format(name=name, heading=heading)
 
 
 @dataclass(frozen=True)

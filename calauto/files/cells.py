@@ -29,6 +29,8 @@ class Grid:
     sheet: str | None = None
     other_sheets: dict[str, list[Line]] = field(default_factory=dict)
     """The first rows of each other sheet. One that is hidden, or that the user's choice rules out, has none."""
+    comments: list[str] = field(default_factory=list)
+    """The text of the lines that start with "# ", which are not among the rows."""
 
 
 _OVERLOAD = r"(?i:[-+−]? ?(?:\.?o\.?l\.?|ovld|ovf|ovrflw|oflo|over ?(?:load|flow|range))(?:\s+\S{1,4}){0,2}$)"

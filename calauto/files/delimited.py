@@ -27,16 +27,17 @@ def read_delimited(text: str, wanted: Wanted, decimal: DecimalMark | None) -> Gr
         delimiter = _find_delimiter(text[:200_000], wanted, decimal)
     if text.count(delimiter) + text.count("\n") >= limits.TABLE_CELLS:
         _count_cells(text, delimiter)
-    rows = []
-    for row in _rows(text, delimiter, strict=True):
+    rows: list[Line] = []
+    comments: list[str] = []
+    for row in _rows(text, delimiter, strict=True, comments=comments):
         rows.append(row)
         if len(row[1]) > limits.TABLE_COLUMNS:
             raise _too_large(row[0])
     if delimiter == _ONE_COLUMN and (spaced := split_at_spaces(rows)):
-        return Grid(spaced, " ")
+        return Grid(spaced, " ", comments=comments)
     if rows and delimiter == _ONE_COLUMN and is_numeric(rows[0][1][0]):
         rows[:0] = _commented_header(text, rows[0][0], wanted)
-    return Grid(rows, delimiter)
+    return Grid(rows, delimiter, comments=comments)
 
 
 def _too_large(line: int) -> InputError:
@@ -62,13 +63,16 @@ def _commented_header(text: str, first_line: int, wanted: Wanted) -> list[Line]:
     return [(line, [comment]) for line, comment in candidates[-1:]]
 
 
-def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Line]:
+def _rows(text: str, delimiter: str, *, strict: bool, comments: list[str] | None = None) -> Iterator[Line]:
     if strict and '" ' in text:  # csv's strict mode, which finds unclosed quotes, also refuses a space after one
         text = re.sub(f'(?m)(?<=[^"{re.escape(delimiter)}\n])" +(?={re.escape(delimiter)}|$)', '"', text)
     has_apostrophes = "'" in text
     for line, row in _records(text, delimiter, strict=strict):
         cells = [cell.strip() for cell in row]
-        if any(cells) and not (cells[0].startswith("# ") and not any(cells[1:])):
+        if cells and cells[0].startswith("# ") and not any(cells[1:]):
+            if comments is not None:
+                comments.append(cells[0][2:].strip())
+        elif any(cells):
             if has_apostrophes:
                 cells = [re.sub(r"^'(?='*[-=+@])", "", cell) for cell in cells]  # as write_csv guards them
             yield line, cells

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from calauto.errors import InputError
 from calauto.files import limits
+from calauto.files.account import Remedies
 from calauto.files.cells import Line, is_numeric
 from calauto.quantities.numbers import quoted
 from calauto.quantities.quantity import without_plus_minus
@@ -18,6 +19,7 @@ from calauto.spelling import did_you_mean
 _BRACKETED = re.compile(r"(?P<name>[^(\[]+?),? ?(?:\((?P<unit>.+)\)|\[(?P<square>.+)\])")
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _AFTER_MARK = re.compile(r"(?P<name>.+?)(?:, ?| / | in )(?P<unit>\S+(?: \S+)?)")
+_LAST_RATIO = re.compile(r"(?P<name>.+)[ _](?P<unit>[^\s_/]+/[^\s_/]+)")
 _LAST_WORD = re.compile(r"(?P<name>.+)[ _/-](?P<unit>\S+)")
 _NUMBER_SIGN = re.compile("[#№]")
 _BY_LOOSE_STEM = 6  # the last rank of `_closeness`
@@ -62,7 +64,7 @@ def split_unit(header: str, *, loosely: bool = False) -> tuple[str, str]:
         if found := _BRACKETED.fullmatch(header):
             unit = (found["unit"] or found["square"]).strip().removeprefix("in ")
             return found["name"], without_plus_minus(unit).strip()
-        for pattern in (_AFTER_MARK, _LAST_WORD) if loosely else (_AFTER_MARK,):
+        for pattern in (_AFTER_MARK, _LAST_RATIO, _LAST_WORD) if loosely else (_AFTER_MARK,):
             if (found := pattern.fullmatch(header)) and is_unit(found["unit"]):
                 return found["name"], found["unit"]
     return header, ""
@@ -142,8 +144,10 @@ class Wanted:
             return 0
         return len({found[0] for cell in cells[: limits.TABLE_COLUMNS] if cell and (found := self.match(cell))})
 
-    def columns(self, header: list[str]) -> list[Column]:
+    def columns(self, header: list[str], remedies: Remedies) -> list[Column]:
         """Every named column: the wanted ones under our names, the others under their own."""
+        if "unit" in self._open:
+            header = _with_owners(header)
         ignored = {index for named in self.ignored for index in closest(header, named)}
         matches = {
             index: found
@@ -155,7 +159,7 @@ class Wanted:
             first = chosen.setdefault(name, index)
             same = _stem_key(header[first]) == _stem_key(header[index]) and name not in self.chosen
             if first != index and (matches[first][1] == rank or (same and len(name) > 1)):
-                raise TwoColumns(name, header[first], header[index])
+                raise TwoColumns(name, header[first], header[index], remedies.choose)
         columns: list[Column] = []
         for index, cell in enumerate(header):
             if index in chosen.values():
@@ -166,7 +170,8 @@ class Wanted:
                 for absent in self._open if index not in ignored else ():
                     # Else a misspelt optional column would be left out in silence.
                     if absent not in chosen and _one_slip_apart(name_key(name), name_key(absent)):
-                        raise InputError(f"unknown column {quoted(cell)}{did_you_mean(absent)} If not, rename it")
+                        remedy = remedies.for_slip(absent, cell)
+                        raise InputError(f"unknown column {quoted(cell)}{did_you_mean(absent)} {remedy}")
                 name = name if name not in chosen and is_unit(unit) else cell
                 if name in chosen or any(name == each.name for each in columns):
                     name = f"{cell} (column {index + 1})"
@@ -175,13 +180,20 @@ class Wanted:
         return columns
 
 
+def _with_owners(header: list[str]) -> list[str]:
+    """Of several columns headed "Unit", each is for the one before it: "U", "Unit" -> "U", "U unit"."""
+    units = [index for index, cell in enumerate(header) if name_key(cell) in ("unit", "units")]
+    if len(units) < 2 or not all(index and header[index - 1] and index - 1 not in units for index in units):
+        return header
+    return [f"{split_unit(header[i - 1])[0]} unit" if i in units else cell for i, cell in enumerate(header)]
+
+
 class TwoColumns(InputError):
     """Two headings fit one name equally well."""
 
     def __init__(self, name: str, first: str, second: str, remedy: str = "rename or remove one") -> None:
         remedy = remedy.format(name=name, heading=first) if first != second else "rename or remove one"
         super().__init__(f"two columns, {quoted(first)} and {quoted(second)}, could be {name!r}; {remedy}")
-        self.choice = name, first, second
 
 
 def column_choices(texts: Iterable[str], names: Sequence[str], example: str) -> dict[str, str]:

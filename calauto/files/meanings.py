@@ -35,7 +35,27 @@ _VERDICTS = _keyed(
         "nicht bestanden, non conforme, непридатний, не відповідає, не годен, брак, ✗, ✘",
     }
 )
-_YES_OR_NO = _keyed({True: "yes, y, true, t, 1, x, ja, так, да", False: "no, n, false, f, 0, nein, ні, нет"})
+_YES_OR_NO = _keyed(
+    {
+        True: "yes, y, true, t, 1, x, ja, oui, si, sí, sì, sim, tak, ano, так, да",
+        False: "no, n, false, f, 0, nein, non, não, nao, nee, nej, nie, ne, ні, нет",
+    }
+)
+# What marks a failure even within a sentence, as "error" and "fault" do not.
+_FAILURE = re.compile(
+    r"(?i)(?<!\bno )(?<!not )(?<!/)\b(?:fail(?:s|ed|ure)?|oot|rejected|non[- ]?conform\w*|do not use|(?:out(?:side)?"
+    r"(?: of)?|exceeds?|beyond|not (?:with)?in|not meet|außer(?:halb)?|hors|fuera de|fora de)[- ](?:the |its |der )?"
+    r"(?:tol|spe[cz]|limit)\w*|nicht bestanden)\b(?!/)"
+)
+_ASKS_IF_PASSED = re.compile(
+    r"(?i)(?<!low.)(?<!high.)\b(?:pass(?:ed|es)?|conform\w*|ok|bestanden|usable|serviceable|fit.for"
+    r"|(?:in|within|inside|meets?|met)\W(?:tol|spe[cz]|limit)\w*)\b"
+)
+_CLAUSE_END = re.compile(r"(?i)[,;:.(\[0-9]|\s[-–—/]\s|\s(?:on|by|since|due|after|and)\s")
+_DIRECTION = re.compile(r"(?i)up|down|rising|falling|(?:in|de)creasing|(?:a|de)scending|steigend|fallend|[↑↓]")
+_AROUND_ADJUSTMENT = re.compile(
+    r"(?:(pre|before|priorto|un)|post|after)(?:adj|repair|trim|align)(?:ust)?(?:ed|ment|ing)?"
+)
 _PHASES: dict[str, PhaseName] = _keyed(
     {
         "as-found": "as found, as received, before adjustment, before adj, pre adjustment, before repair, "
@@ -66,7 +86,8 @@ _STATUSES: dict[str, StatusName] = _keyed(
 )
 _NOTHING = re.compile(r"[-–—]*|n/?a|n\.a\.|none", re.IGNORECASE)
 _REMARKS = re.compile(r"note|comment|remark|descr|bemerk|приміт|примеч")
-_LABELS = re.compile(r"operator|tech|initials|\bby\b|sensor|type|chan|phase|grade|class")
+_PERSONS = re.compile(r"operator|tech|initials|\bby\b|\buser|engineer|inspector|prüfer|bearbeiter|оператор")
+_LABELS = re.compile(rf"{_PERSONS.pattern}|sensor|type|chan|phase|grade|class")
 _EVERYDAY = frozenset({"normal", "stable", "current", "due", "available", "calibrated"})
 _DIGIT, _MANY_WORDS = re.compile("[0-9]"), 1000
 _JUDGING = re.compile(r"status|state|result|verdict|pass|conform|ergebnis|стан|статус")
@@ -83,24 +104,75 @@ def verdict_of(cell: str, heading: str = "") -> bool | None:
     key = name_key(cell)
     if is_overload(cell):
         return False
-    if key in _YES_OR_NO and (asked := verdict_of(heading) if heading else None) is not None:
+    if key in _YES_OR_NO and (asked := _verdict_asked(heading)) is not None:
         return _YES_OR_NO[key] == asked
     if key in ("p", "f") and name_key(heading) in ("pf", "passfail", "result", "status", "verdict"):
         return key == "p"
-    # As in "FAIL (high)".
-    return _VERDICTS.get(key, False if re.match(r"(?i)fail(ed)?\b", cell) else None)
+    # As in "FAIL (high)" and "Out of tolerance, not adjusted".
+    return _VERDICTS.get(key, False if _FAILURE.match(cell) else None)
+
+
+def _verdict_asked(heading: str) -> bool | None:
+    """What a yes means under this heading: True under "Within spec", and False under "Failed"."""
+    if (verdict := _VERDICTS.get(name_key(heading))) is not None:
+        return verdict
+    spaced = heading.replace("_", " ")
+    return False if _FAILURE.search(spaced) else True if _ASKS_IF_PASSED.search(spaced) else None
+
+
+def mentions_failure(text: str) -> bool:
+    """Whether a text speaks of a failure anywhere, as "Reads high and is out of tolerance" does."""
+    return bool(_FAILURE.search(text))
+
+
+def is_yes_or_no(words: Counter[str]) -> bool:
+    """Whether a column holds only yes and no, in words. Digits and single letters may as well be codes."""
+    is_spelt = any(len(word) > 1 for word in words) or set(map(name_key, words)) == {"y", "n"}
+    return is_spelt and all(yes_or_no(word) is not None for word in words)
 
 
 def phase_named(cell: str) -> PhaseName | None:
     """The phase that a word such as "As Found" or "after adjustment" plainly names."""
+    if found := _AROUND_ADJUSTMENT.fullmatch(name_key(cell)):
+        return "as-found" if found[1] else "as-left"
     return _PHASES.get(name_key(cell))
+
+
+def phase_in(text: str) -> PhaseName | None:
+    """The one phase that a heading or a name speaks of, as "Error as left" and "gp_beforeAdjustment" do."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]))
+    phases = {phase_named("".join(words[at : at + size])) for at in range(len(words)) for size in (1, 2)} - {None}
+    return phases.pop() if len(phases) == 1 else None
+
+
+def is_direction(cell: str) -> bool:
+    return bool(_DIRECTION.fullmatch(cell))
+
+
+def is_remark_heading(heading: str) -> bool:
+    return bool(_REMARKS.search(heading.lower()))
+
+
+def is_person_heading(heading: str) -> bool:
+    return bool(_PERSONS.search(heading.lower()))
 
 
 def status_named(cell: str, heading: str = "") -> StatusName | None:
     """The status that a word names. Yes and no count under a heading such as "Active" or "Scrapped"."""
     if (asked := _flagged_status(heading)) and (answer := yes_or_no(cell)) is not None:
         return asked if answer else "out-of-service" if asked == "in-service" else "in-service"
-    return _STATUSES.get(name_key(cell))
+    if status := _STATUSES.get(name_key(cell)):
+        return status
+    # As in "Scrapped 2026-11-02" and "Damaged - do not use". "Active (to be scrapped)" needs a person.
+    status = _STATUSES.get(name_key(_CLAUSE_END.split(cell, maxsplit=1)[0]))
+    return None if status == "in-service" else status
+
+
+def speaks_against(cell: str, heading: str) -> bool:
+    """Whether a cell gives a failure, or a status other than in service, even after other words."""
+    clauses = [cell, *_CLAUSE_END.split(cell)]
+    is_unfit = any(status_named(each, heading if each is cell else "") not in (None, "in-service") for each in clauses)
+    return is_unfit or verdict_of(cell, heading) is False or mentions_failure(cell)
 
 
 def is_status_heading(heading: str) -> bool:
@@ -127,6 +199,11 @@ def unit_named(cell: str) -> str | None:
         bare = coupled[1] or coupled[2]
     bare = re.sub(r"(?i)^deg(?:rees?)? ([CF])$", r"deg\1", bare)
     return bare if bare and (is_unit(bare) or _UNCOMMON_UNITS.fullmatch(bare)) else None
+
+
+def coupling_of(cell: str) -> str:
+    """What a unit says beside its size: "dc" for "Volt DC" and "VOLT:DC", "4w" for "Ohm 4W", and "" for "mV"."""
+    return "".join(re.findall(r"(?:(?<![a-z])[munk]?[va]?)(ac|dc|[24]w)(?![b-hj-uw-z])", cell.casefold()))
 
 
 def is_unit_heading(heading: str) -> bool:
@@ -167,7 +244,7 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
     if len(texts) < len(words):
         texts = [text for text in texts if not is_overload(text)]
     if words and all(yes_or_no(word) is not None for word in words):
-        if verdict_of(heading) is not None:
+        if _verdict_asked(heading) is not None:
             return "verdicts"
         if _flagged_status(heading):
             return "statuses"
@@ -179,11 +256,13 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
         return "phases"
     verdicts = {text: found for text in texts if (found := verdict_of(text, heading)) is not None}
     statuses = {text: status == "in-service" for text in texts if (status := status_named(text))}
+    if not is_remark_heading(heading):  # as in "Cracked case, do not use"
+        statuses |= {text: False for text in texts if text not in verdicts and _is_grave(text)}
     meaning: Meaning = (
         "statuses" if statuses.keys() - verdicts.keys() or (statuses and is_status_heading(heading)) else "verdicts"
     )
     known = statuses | verdicts
-    is_remark = bool(_REMARKS.search(heading.lower()))
+    is_remark = is_remark_heading(heading)
     telling = [text for text in known if name_key(text) not in _EVERYDAY]
     is_most = 2 * sum(map(words.__getitem__, telling)) >= words.total() and not is_remark
     if known and (is_most or not all(known.values()) or _JUDGING.search(heading.lower())):
@@ -199,6 +278,10 @@ def meaning_of(heading: str, words: Counter[str]) -> Meaning | None:
     if not (is_unit_heading(heading) or len(units) == len(words) or any(map(_starts_with_unit, units))):
         return None  # as "in" beside "out"
     return "units" if 2 * sum(map(words.__getitem__, units)) >= words.total() else None
+
+
+def _is_grave(text: str) -> bool:
+    return mentions_failure(text) or any(status_named(each) == "retired" for each in _CLAUSE_END.split(text))
 
 
 def _starts_with_unit(text: str) -> bool:

@@ -111,6 +111,12 @@ class Row:
             return found, quantity
         return found, Quantity(quantity.value, self._table._header_unit(found))
 
+    def _value(self, column: str) -> float:
+        """The cell's number, on a scale that is the same for the whole column."""
+        found, quantity = self._quantity(column, False, None)
+        first_unit = next(iter(self._table._units_read.get(found.index, ())), "")
+        return quantity.value * (size_of(quantity.unit, first_unit) or 1)
+
     def _unit_in(self, units: Column, column: Column, wanted: str | None) -> str:
         table, written = self._table, self._cell(units)
         table._used.add(units.index)

@@ -24,7 +24,7 @@ from calauto.files.logs import Log
 from calauto.files.meanings import Meaning, is_unit_heading, meaning_of, words_in
 from calauto.files.row import Row as Row
 from calauto.files.unit_columns import own_units, shared_units, title_unit
-from calauto.files.unused import refuse_other_sheets, refuse_unused
+from calauto.files.unused import refuse_mixed_series, refuse_other_sheets, refuse_unused
 from calauto.quantities import DecimalMark, canonical_unit
 from calauto.quantities.numbers import mark_shown, quoted
 
@@ -52,8 +52,8 @@ class Table:
         self.path = path
         self.sheet = grid.sheet
         self.other_sheets = grid.other_sheets
-        self.title_rows = list(title_rows)
-        """The cells of the rows above the header."""
+        self.title_rows = [*title_rows, *([comment] for comment in grid.comments)]
+        """The cells of the rows above the header, and the lines that start with "# "."""
         self.log = log
         """The instrument's own format that this is, if it is one."""
         self.remedies = remedies or Remedies()
@@ -69,9 +69,10 @@ class Table:
         self._passed_over: set[int] = set()
         self._units_read: dict[int, dict[str, None]] = {}
         self._assumed: dict[int, dict[int, str]] = {}  # by column and line, the unit that a bare number was taken in
-        self._title_unit = title_unit(title_rows)
+        self._title_unit = title_unit(self.title_rows)
         self._measured: set[int] = set()  # the columns that it is for
         self._shared: dict[int, tuple[Column, bool]] = {}
+        self._series: list[tuple[str, Sequence[Row], bool]] = []
         self._set_columns(columns)
         self._passed_over.update(each.index for each in columns if log and each.header in log.remarks)
 
@@ -176,6 +177,13 @@ class Table:
         """Count these columns as used, for a reader that gives its account before it reads the rows."""
         self._used.update(self._named(column).index for column in columns)
 
+    def averaged(self, column: str, rows: Sequence[Row] | None = None, *, strict: bool = False) -> None:
+        """Say that these rows of a column, or all, are one series, which no unused column may split.
+
+        `strict` is for a series on whose mean a verdict rests. See `splits_series`.
+        """
+        self._series.append((column, self.rows if rows is None else rows, strict))
+
     def pass_over(self, *columns: str) -> None:
         """For a reader that has seen for itself that these columns change nothing. They are reported as unused."""
         self._passed_over.update(self._named(column).index for column in columns)
@@ -187,7 +195,9 @@ class Table:
         unheaded = [Column("", index, "") for index in range(width) if index not in headed]
         columns = sorted([*self._columns, *filter(self._words, unheaded)], key=lambda each: each.index)
         unused = [each for each in columns if each.index not in self._used and not each.ignored]
-        refuse_unused(self, [each for each in unused if each.index not in self._passed_over])
+        unchecked = [each for each in unused if each.index not in self._passed_over]
+        refuse_unused(self, unchecked)
+        refuse_mixed_series(self, unchecked)
         if one_sheet:
             refuse_other_sheets(self, [each for each in self._columns if each.index in self._used])
         account = Account(

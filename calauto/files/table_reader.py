@@ -10,7 +10,7 @@ from calauto.files import limits
 from calauto.files.account import Remedies
 from calauto.files.cells import Grid, is_numeric
 from calauto.files.delimited import check_length, read_delimited
-from calauto.files.header import Column, TwoColumns, Wanted, closest, find_header, with_units
+from calauto.files.header import Column, Wanted, closest, find_header, with_units
 from calauto.files.logs import find_log
 from calauto.files.row import place_of
 from calauto.files.table import Table, missing_columns
@@ -73,6 +73,8 @@ class MissingColumns(InputError):
 
     missing: Sequence[str] = ()
     has_header = True
+    starts_with_data = False
+    """There is no header, or the row that was taken for it is like the others."""
 
 
 def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, remedies: Remedies) -> Table:
@@ -83,15 +85,14 @@ def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, 
         grid.rows = log.table(grid.rows, index)
     line, header = grid.rows[index or 0]
     try:
-        columns = _numbered(grid, wanted) if index is None else wanted.columns(header)
-    except TwoColumns as error:
-        raise TwoColumns(*error.choice, remedies.choose).at(place=place_of(grid.sheet, line)) from None
+        columns = _numbered(grid, wanted) if index is None else wanted.columns(header, remedies)
     except InputError as error:
         raise error.at(place=place_of(grid.sheet, line)) from None
     names = [column.name for column in columns]
     if missing := [name for name in wanted.required if name not in names]:
         refusal = MissingColumns(_lack(grid, index, columns, wanted, missing), place=place_of(grid.sheet, line))
         refusal.missing, refusal.has_header = missing, index is not None
+        refusal.starts_with_data = index is None or _is_like_the_rest(grid, index)
         raise refusal
     titles = [cells for _, cells in grid.rows[: index or 0]]
     headings = [column.header for column in columns]
@@ -126,15 +127,19 @@ def _lack(grid: Grid, index: int | None, columns: list[Column], wanted: Wanted, 
         return f"there is no header row; it must name the columns {needed}"
     others = [each.name for each in columns if not each.wanted] + [each.header for each in columns if each.wanted]
     cause = missing_columns([wanted.chosen.get(name, name) for name in missing], others)
+    if _is_like_the_rest(grid, index):
+        return f"the header row seems to be missing, as the first row is like the others: {cause}"
+    return cause
+
+
+def _is_like_the_rest(grid: Grid, index: int) -> bool:
     header, below = grid.rows[index][1], [cells for _, cells in grid.rows[index + 1 : index + 20]]
 
     def is_data(position: int, cell: str) -> bool:
         shapes = {re.sub("[0-9]+", "0", row[position]) for row in below if position < len(row)}
         return bool(cell) and re.sub("[0-9]+", "0", cell) in shapes
 
-    if any(is_data(position, cell) for position, cell in enumerate(header)):
-        return f"the header row seems to be missing, as the first row is like the others: {cause}"
-    return cause
+    return any(is_data(position, cell) for position, cell in enumerate(header))
 
 
 def _numbered(grid: Grid, wanted: Wanted) -> list[Column]:

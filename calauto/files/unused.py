@@ -3,10 +3,22 @@
 from typing import TYPE_CHECKING
 
 from calauto.errors import InputError
-from calauto.files.account import examples
+from calauto.files.account import Remedies, examples
 from calauto.files.cells import is_numeric
 from calauto.files.header import Column, closest, heading_of, is_unit, split_unit
-from calauto.files.meanings import is_good_word, is_plainly_unit, is_unit_heading, meaning_of, phase_named, unit_named
+from calauto.files.meanings import (
+    coupling_of,
+    is_good_word,
+    is_plainly_unit,
+    is_unit_heading,
+    is_yes_or_no,
+    meaning_of,
+    phase_named,
+    unit_named,
+    words_in,
+    yes_or_no,
+)
+from calauto.files.series import splits_series
 from calauto.files.unit_columns import owner_of, size_of
 from calauto.quantities.numbers import quoted
 
@@ -35,6 +47,34 @@ def refuse_unused(table: "Table", unused: list[Column]) -> None:
             use = table.remedies.rows.format(heading=heading, text=kept)
             cause = f"the column {quoted(heading)} is not used, but seems to hold {meaning} ({examples(words)})."
             raise _refusal(table, row, column, cause, use)
+
+
+def refuse_mixed_series(table: "Table", unused: list[Column]) -> None:
+    """Stop where rows that are averaged are told apart by an unused column, or by AC and DC in their units."""
+    for column in unused if any(strict for *_, strict in table._series) else ():
+        words = table._words(column)
+        if is_yes_or_no(words) and len(set(map(yes_or_no, words))) > 1:
+            cause = f"the column {quoted(heading_of(column))} is not used, but may hold verdicts ({examples(words)})."
+            raise _refusal(table, table.rows[0], column, cause, Remedies.rows)
+    for name, rows, strict in table._series:
+        main = table._need(name)
+        rows = [row for row in rows if row._cell(main)]
+        for column in filter(None, (table._units_of(main), main)):
+            texts = {row._cell(column).lstrip("+-−0123456789.,") for row in rows}
+            if len({coupling_of(text) for text in texts if text[-1:].isalpha() or ")" in text} - {""}) > 1:
+                cause = f"the column {quoted(heading_of(column))} mixes kinds of measurement, such as AC and DC."
+                use = table.remedies.rows.format(heading=heading_of(column), text=rows[0]._cell(column))
+                raise rows[0].error("", f"{cause} To read one, {Remedies.rows if column is main else use}")
+        for column in unused:
+            labels = [row._cell(column) for row in rows]
+            if len(set(labels)) < 2 or meaning_of(column.header, table._words(column)) is not None:
+                continue
+            if splits_series(column.header, labels, (row._value(name) for row in rows), strict=strict):
+                heading, first = heading_of(column), next(filter(None, labels))
+                told = f"tells apart readings that would be averaged ({examples(words_in(labels))})"
+                row = next(row for row, label in zip(rows, labels, strict=True) if label != labels[0])
+                use = table.remedies.rows.format(heading=heading, text=first)
+                raise _refusal(table, row, column, f"the column {quoted(heading)} is not used, but {told}.", use)
 
 
 def _other_phases(cells: list[str]) -> list[str]:

@@ -22,6 +22,7 @@ from calauto.spelling import closest
 _REMEDIES = Remedies(
     ignore='give --ignore-column "{heading}"',
     choose='say which with --column "{name}=HEADING"',
+    rename='give --column "{name}={heading}"',
     sheet='give --sheet "{sheet}" or the other',
     units='give --column "unit={heading}"',
     rows="take out the rows that do not count, or mark each as-found or as-left in a column `phase`",
@@ -49,6 +50,7 @@ class ReadingsFile:
         self._column = column
         self._phases: dict[Phase, dict[str, Series | bool]] = {}
         self._previous: dict[tuple[Phase, str], Step] = {}
+        self._averaged: dict[tuple[str, Phase, str, str, str], list[Row]] = {}
         columns = [*required, *filter(None, [column])]
         others = [*optional, "phase", "temperature", "humidity"]
         aliases = {name: known for name, known in _ALIASES.items() if name in (*columns, *others)}
@@ -73,6 +75,7 @@ class ReadingsFile:
         series = self._phases.setdefault(self.phase_of(row), {}).setdefault(step.key, Series())
         assert isinstance(series, Series)
         series.readings.setdefault((name, channel), []).append(value)
+        self._averaged.setdefault((column, self.phase_of(row), step.key, name, channel), []).append(row)
         series.conditions = self._conditions(row, series.conditions)
         return series
 
@@ -81,6 +84,8 @@ class ReadingsFile:
 
     def complete(self) -> Mapping[Phase, Mapping[str, Series | bool]]:
         """Each phase in the file must have every reading of every step, and no column that matters is left unused."""
+        for (column, *_), rows in self._averaged.items():
+            self.table.averaged(column, rows, strict=True)
         self.table.account()
         if not any(isinstance(each, Series) for phase in self._phases.values() for each in phase.values()):
             raise InputError("it has no readings", file=self._path)
@@ -155,7 +160,7 @@ def _read(path: Path, required: list[str], optional: list[str], aliases: Mapping
     absent = [name for name in optional if name not in table.columns]
     for name in table.columns:
         if name not in (*required, *optional) and (close := closest(name, absent, 0.8)):
-            raise InputError(f"should the column {name!r} be {close!r}? If not, name it otherwise", file=path)
+            raise InputError(f"should the column {name!r} be {close!r}? {_REMEDIES.for_slip(close, name)}", file=path)
     table.refuse_rivals(*aliases)
     phased = table.columns_like("phases")
     if all(phase_named(cell) for name in phased for cell in table.cells(name)):

@@ -219,3 +219,51 @@ def test_a_mapping_serves_the_same_laboratorys_next_dcc(cli, load, tmp_path):
     assert "with the saved mapping 'theirs'" in certificate.origin.account
     with pytest.raises(InputError, match="no refType says"):
         load(following.replace("Example lab", "Another lab"), nominal="1 V")
+
+
+def condition(name, hertz):
+    data = quantity("", real(hertz, r"\hertz"))
+    one = f"<influenceCondition>{named(name)}<data>{data}</data></influenceCondition>"
+    return f"<influenceConditions>{one}</influenceConditions>"
+
+
+@pytest.mark.parametrize(
+    ("name", "conditions", "function", "read"),
+    [
+        ("AC voltage", condition("Frequency", 1000), "dcv", ("acv", 1000)),
+        ("Output", condition("Frequency", 1000), "dcv", ("acv", 1000)),
+        ("Output", condition("Mains frequency", 50), "dcv", ("dcv", None)),
+        ("DC voltage", condition("Frequency", 50), None, ("dcv", None)),
+    ],
+)
+def test_a_results_name_and_conditions_give_its_function(load, name, conditions, function, read):
+    content = dcc(measurement(result(TEN, measured(10.0002), name=name), conditions=conditions))
+    point = load(content, function=function).points[0].certified
+    assert (point.function, point.frequency) == read
+
+
+@pytest.mark.parametrize("name", ["AC voltage", "Wechselspannung"])
+def test_an_ac_result_is_never_taken_for_dc(load, name):
+    with pytest.raises(InputError, match="AC"):
+        load(dcc(measurement(result(TEN, measured(10.0002), name=name))))
+
+
+def test_a_verdict_in_words_is_heeded(load):
+    def with_verdict(word):
+        verdict = quantity("", f"<noQuantity><content>{word}</content></noQuantity>", "Verdict")
+        return load(dcc(measurement(result(TEN, measured(10.0002), verdict))))
+
+    assert len(with_verdict("Pass").points) == 1
+    with pytest.raises(InputError, match="says that the item failed"):
+        with_verdict("Fail")
+
+
+def test_without_a_reference_a_results_name_tells_its_item(load):
+    twins = item("REF-1", more=named("Zener")) + item("REF-12", more=named("Zener"))
+    both = result(TEN, measured(10.0002), name="Zener REF-1"), result(TEN, measured(9.9996), name="Zener REF-12")
+    assert figures(load(dcc(measurement(*both), items=twins), "REF-1")) == [(10, 10.0002, 1e-5)]
+    with pytest.raises(InputError, match="no results for 'REF-1'"):
+        load(dcc(measurement(both[1]), items=twins), "REF-1")
+    with pytest.raises(InputError, match="which of its items"):
+        load(dcc(measurement(HIGH), items=twins), "REF-1")
+    assert load(dcc(measurement(HIGH), items=twins), "REF-1", results={"DC voltage": "dcv"}).serial == "REF-1"

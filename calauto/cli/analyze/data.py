@@ -62,6 +62,7 @@ def readings(
     else:
         source = common.source(file)
         table, column = source.readings(column, time)
+        table.averaged(column)
         unit = unit_of(table, column, unit)
         numbers = complete(table, column, unit) if time else table.numbers(column, unit)
         times = elapsed(table, time) if time else None

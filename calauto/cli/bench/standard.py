@@ -22,7 +22,13 @@ from calauto.instruments.standards.review import Review, ReviewedPoint, review
 from calauto.quantities import format_quantity
 
 _DOUBTFUL = 10
-_OPTIONS = {"columns": "--column", "ignore": "--ignore-column", "rows": "--rows", "results": "--result"}
+_OPTIONS = {
+    "columns": "--column",
+    "ignore": "--ignore-column",
+    "rows": "--rows",
+    "results": "--result",
+    "units": "--unit-of",
+}
 _KEY = re.compile(r"`(\w+)(?:: ([^`]*))?`")
 
 
@@ -48,6 +54,9 @@ def standard(
     error_means: Annotated[str | None, _option("indication-minus-true or true-minus-nominal.")] = None,
     nominal: Annotated[str | None, _option("Of an artefact whose DCC gives only its measured value.")] = None,
     unit: Annotated[str | None, _option("Of a table's numbers, where it gives none.")] = None,
+    unit_of: Annotated[
+        list[str] | None, _option("The unit of one column's bare numbers: expanded=ppm.", metavar="NAME=UNIT")
+    ] = None,
     frequency: Annotated[str | None, _option("Of the AC points that state none.")] = None,
     channel: Annotated[str | None, _option("Where the file covers several.")] = None,
     phase: Annotated[str | None, _option("as-found or as-left, where the file has both.")] = None,
@@ -74,6 +83,7 @@ def standard(
         "ignore": ignore_column,
         "rows": _pairs("--rows", rows, "Condition=After"),
         "results": _pairs("--result", result, "DC voltage=dcv"),
+        "units": _pairs("--unit-of", unit_of, "expanded=ppm"),
         "function": function,
         "k": k,
         "error_means": error_means,

@@ -11,13 +11,17 @@ from calauto.files.meanings import (
     is_plainly_unit,
     is_status_heading,
     is_unit_heading,
+    phase_in,
+    speaks_against,
     status_named,
-    verdict_of,
+    unit_named,
     words_in,
 )
+from calauto.files.unit_columns import size_of
 from calauto.lab.assets.periods import unit_named_in
 
 _UNIT_HEADING = re.compile(r"(cal|calibration)?(interval|freq|frequency|period|cycle)(units?|uom)")
+_MEASURED_HEADING = re.compile(r"(?i)range|span|capacity|full scale|nominal|resolution|accuracy|tolerance|bereich")
 
 
 def refuse_second_columns(table: Table) -> None:
@@ -45,7 +49,7 @@ def adopt_statuses(table: Table) -> None:
     if "status" in table.columns:
         return
     statuses = table.columns_like("statuses")
-    found = list(filter(is_telling, table.others))
+    found = [name for name in table.others if is_telling(name) and not _is_put_right(table, name)]
     if len(found) > 1:
         raise TwoColumns("status", found[0], found[1], table.remedies.choose).at(table.path)
     if found:
@@ -60,9 +64,18 @@ def pass_over_harmless(table: Table) -> None:
     in_service = [status_named(cell, table.headers.get("status", "")) in (None, "in-service") for cell in statuses]
     for name in (*table.columns_like("statuses"), *table.columns_like("verdicts")):
         words = words_in([cell for cell, counts in zip(table.cells(name), in_service, strict=True) if counts])
-        said = [False if status_named(w, name) not in (None, "in-service") else verdict_of(w, name) for w in words]
-        if False not in said and (has_status or not is_status_heading(name)):
+        is_silent = not any(speaks_against(word, name) for word in words)
+        if _is_put_right(table, name) or (is_silent and (has_status or not is_status_heading(name))):
             table.pass_over(name)
+
+
+def _is_put_right(table: Table, name: str) -> bool:
+    """Whether this column has the results as found, and each one that is not good has a result as left beside it."""
+    later = [table.cells(each) for each in table.columns if phase_in(table.headers[each]) == "as-left"]
+    if phase_in(name) != "as-found" or not later:
+        return False
+    rows = zip(table.cells(name), *later, strict=True)
+    return all(not words_in([found]) or is_good_word(found, name) or words_in(left) for found, *left in rows)
 
 
 def adopt_interval_units(table: Table, assumed: str | None) -> None:
@@ -70,7 +83,16 @@ def adopt_interval_units(table: Table, assumed: str | None) -> None:
     if "interval" not in table.columns or "interval_unit" in table.columns:
         return
     following = table.columns[table.columns.index("interval") + 1 :][:1]
-    others = {name: words_in(table.cells(name)) for name in table.others}
+
+    def is_for_other_figures(name: str) -> bool:
+        """As the unit of a range is, which for a timer is one of time."""
+        before = table.columns[max(0, table.columns.index(name) - 1)]
+        units = [unit_named(word) or "" for word in words_in(table.cells(name)) if is_plainly_unit(word)]
+        is_physical = any(not unit_named_in(unit) and size_of(unit, "s") is None for unit in units)
+        is_paired = before in table.others and bool(_MEASURED_HEADING.search(before)) and table.holds_numbers(before)
+        return name not in following and is_unit_heading(name) and (is_physical or is_paired)
+
+    others = {name: words_in(table.cells(name)) for name in table.others if not is_for_other_figures(name)}
 
     def is_short(name: str) -> bool:
         """Whether d, m and y are days, months and years."""

@@ -58,6 +58,7 @@ _NO_INTERVAL = re.compile(r"0+(?:[.,]0+)? ?[^\W\d]*")
 _REMEDIES = Remedies(
     ignore='give --ignore-column "{heading}", and it is kept as plain text',
     choose='say which with --column "{name}=HEADING"',
+    rename='give --column "{name}={heading}"',
     sheet='give --sheet "{sheet}" or the other',
     rows='give --column "status={heading}", or put the right status in each row',
 )

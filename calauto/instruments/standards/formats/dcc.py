@@ -19,11 +19,14 @@ from calauto.instruments.standards.formats.marks import doubt_failed, marked, re
 from calauto.instruments.standards.formats.origin import Reading, Standard, some
 from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
 from calauto.instruments.standards.formats.source import CertificateSource, Layout
+from calauto.instruments.standards.formats.words import functions_titled
+from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
 from calauto.quantities.numbers import quoted
 
 _DCC_BYTES = 50 * limits.MEGABYTE  # a DCC may carry its PDF
 _OWN_FUNCTION = "calauto_function_"
 _OWN_CHANNEL = re.compile(r", channel (.+), as (?:found|left)$")
+_ALTERNATING = re.compile(r"\bAC\b(?!.DC)|(?i:alternat|wechsel)")
 _BESIDE_RESULTS = {"nominal", "range", "frequency"}
 
 
@@ -33,7 +36,7 @@ def read_dcc(path: Path, source: CertificateSource, standard: Standard) -> Readi
     items = choose_items(root, source.serial or standard.serial, reading, is_vouched=source.serial is not None)
     every = result_tables(root, source.columns, {item.get("id", "") for item in items.every})
     _check_keys(every, source)
-    tables = _of_phase(_of_standard(every, items, reading), source, reading)
+    tables = _of_phase(_of_standard(every, items, source, reading), source, reading)
     statements = find(root, "administrativeData/statements/statement")
     failed = [
         "a statement"
@@ -77,7 +80,7 @@ def _administrative(root: Element) -> dict[str, Any]:
 
 
 def _check_keys(tables: list[ResultTable], source: CertificateSource) -> None:
-    if for_tables := [name for name in ("ignore", "rows") if getattr(source, name)]:
+    if for_tables := [name for name in ("ignore", "rows", "units") if getattr(source, name)]:
         raise InputError(f"`{for_tables[0]}` is for a table. Of a DCC, name the `results` to read")
     for name, label in source.columns.items():
         if name not in MAPPED:
@@ -103,11 +106,28 @@ def _listed(tables: list[ResultTable]) -> str:
     return "The result " + "; ".join(each_has) if tables else "It has no quantities at all"
 
 
-def _of_standard(tables: list[ResultTable], items: Items, reading: Reading) -> list[ResultTable]:
+def _about(table: ResultTable, items: Items) -> list[Element]:
+    """The items that a table refers to by `refId`. Its names may narrow them down, or stand in for that."""
+    referred = items.among(table.ids)
+    named = items.named_in([name for each in table.around for name in names(each)]) if len(referred) != 1 else []
+    return [item for item in named if item in referred or not referred] or referred
+
+
+def _of_standard(
+    tables: list[ResultTable], items: Items, source: CertificateSource, reading: Reading
+) -> list[ResultTable]:
     own = []
     for table in tables:
-        if items.are_others(about := items.among(table.ids)):
+        if items.are_others(about := _about(table, items)):
             reading.unused.append(f"the results of {some(map(title_of, about))}")
+        elif (
+            not about
+            and items.has_twin
+            and source.results is None
+            and table.roles(source.columns).keys() - _BESIDE_RESULTS
+        ):
+            remedy = f"Name the standard's results, as in `results: {{{table.names[0]}: FUNCTION}}`"
+            raise InputError(f"it does not say which of its items the result {table.title} is for. {remedy}")
         else:
             own.append(table)
     if tables and not own:
@@ -136,6 +156,12 @@ def _own_function(table: ResultTable) -> str | None:
     return next((each.removeprefix(_OWN_FUNCTION) for each in table.types if each.startswith(_OWN_FUNCTION)), None)
 
 
+def _titled_function(table: ResultTable, source: CertificateSource) -> str | None:
+    """The function that a result's name plainly gives, as "DC voltage" does. A lab's own `function` goes first."""
+    possible = next(filter(None, map(functions_titled, table.names)), ())
+    return possible[0] if len(possible) == 1 and source.function in (None, *FUNCTION_UNITS) else None
+
+
 def _chosen(
     tables: list[ResultTable], source: CertificateSource, reading: Reading
 ) -> list[tuple[ResultTable, str | None]]:
@@ -149,7 +175,7 @@ def _chosen(
         named += [table] if given else []
         is_wanted = given or source.results is None
         if is_wanted and table.roles(source.columns).keys() - _BESIDE_RESULTS:
-            chosen.append((table, given[0] if given else source.function))
+            chosen.append((table, given[0] if given else _titled_function(table, source) or source.function))
         else:
             reading.unused.append(f"result {table.title}")
     if not chosen:
@@ -169,11 +195,16 @@ def _points(
     unnamed: set[str] = set()
     owners: dict[object, list[Element]] = {}
     for table, function in chosen:
-        own, roles, about = _own_function(table), table.roles(source.columns), items.among(table.ids)
+        own, roles, about = _own_function(table), table.roles(source.columns), _about(table, items)
         channel = _OWN_CHANNEL.search(next(iter(names(table.holder)), table.names[0])) if own else None
         try:
-            columns = columns_of(table, roles, about or items.chosen)
-            if not own and "frequency" not in columns and source.results is None and source.function is not None:
+            is_said = bool(own or source.results is not None or _titled_function(table, source))
+            columns = columns_of(
+                table, roles, about or items.chosen, is_dc=is_said and (own or function) not in AC_FUNCTIONS
+            )
+            if not is_said and "frequency" not in columns and function is not None:
+                if function in ("dcv", "dci") and any(map(_ALTERNATING.search, table.names)):
+                    raise InputError(f"its name says AC. Give its function, as in `results: {{{table.names[0]}: acv}}`")
                 unnamed.add(table.title)
             if len(unnamed) > 1:
                 break

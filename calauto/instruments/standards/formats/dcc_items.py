@@ -1,9 +1,12 @@
 """The items of a DCC, and which of them is the bench's standard."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from calauto.instruments.standards.formats.dcc_xml import find, names, text, types
+from calauto.instruments.standards.formats.marks import doubt_serial
 from calauto.instruments.standards.formats.origin import Reading, some
 from calauto.instruments.standards.formats.words import names_serial, same_serial
 from calauto.quantities.numbers import quoted
@@ -19,9 +22,32 @@ class Items:
     def among(self, ids: set[str]) -> list[Element]:
         return [item for item in self.every if item.get("id") in ids] if ids else []
 
+    def named_in(self, titles: list[str]) -> list[Element]:
+        """The items that the first title to name any calls by a serial number or name that is theirs alone."""
+        labels = {item: {*_identifiers(item), *names(item)} for item in self.every if len(self.every) > 1}
+        shared = Counter(label for own in labels.values() for label in own)
+        for title in titles:
+            found = [
+                item for item, own in labels.items() if any(shared[each] == 1 and _has(title, each) for each in own)
+            ]
+            if found:
+                return found
+        return []
+
+    @property
+    def has_twin(self) -> bool:
+        """Whether another item has the standard's name, so that a result for neither could be for either."""
+        own = {name for item in self.chosen for name in names(item)}
+        return any(own.intersection(names(item)) for item in self.every if item not in self.chosen)
+
     def are_others(self, items: list[Element]) -> bool:
         """Whether what refers to these items is not about the standard."""
         return bool(items) and not any(item in self.chosen for item in items)
+
+
+def _has(title: str, label: str) -> bool:
+    pattern = rf"(?i)(?<![\w-]){re.escape(label)}(?![\w-])"
+    return len(label) > 2 and label.casefold() in title.casefold() and bool(re.search(pattern, title))
 
 
 def title_of(item: Element) -> str:
@@ -45,8 +71,7 @@ def choose_items(root: Element, serial: str, reading: Reading, *, is_vouched: bo
         reading.keys["serial"] = serial if matching else serials[0]
     elif serial and not is_vouched:
         stated = some(quoted(own) for each in holders for own in _serials(each) or _identifiers(each)) or "nothing"
-        cause = f"cannot be shown to be for serial {serial}: it identifies its items by {stated}"
-        reading.doubt("serial", cause, "Check that it is the right file")
+        doubt_serial(reading, serial, stated)
     elif serials:
         reading.notes.append(f"the items {some(map(quoted, serials))}")
     models = {text(item, "model") for item in chosen or every} - {""}

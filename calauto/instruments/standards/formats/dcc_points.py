@@ -1,12 +1,13 @@
 """From one table of a DCC to its points."""
 
+import re
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 from calauto.errors import InputError
 from calauto.instruments.dsi import Column, read_column
 from calauto.instruments.standards.formats.dcc_tables import ResultTable, role_of
-from calauto.instruments.standards.formats.dcc_xml import find, text
+from calauto.instruments.standards.formats.dcc_xml import find, names, text
 from calauto.instruments.standards.formats.points import (
     StatedPoint,
     checked_correction,
@@ -19,10 +20,13 @@ from calauto.quantities import Quantity, convert, parse_quantity, unit_info
 from calauto.quantities.functions import FUNCTION_UNITS
 
 _VALUES = ("nominal", "reference", "true", "measured", "indication")
+_MAINS = re.compile(r"(?i)mains|\bline\b|supply|netz")
 Columns = Mapping[str, Column]
 
 
-def columns_of(table: ResultTable, roles: dict[str, Element], items: list[Element]) -> dict[str, Column]:
+def columns_of(
+    table: ResultTable, roles: dict[str, Element], items: list[Element], *, is_dc: bool
+) -> dict[str, Column]:
     """Adds to `roles` a frequency that has no refType, and a nominal value that is given on the item."""
     on_items = [each for item in items for each in find(item, "itemQuantities/itemQuantity")]
     nominals = [each for each in on_items if role_of(each) == "nominal"]
@@ -33,7 +37,14 @@ def columns_of(table: ResultTable, roles: dict[str, Element], items: list[Elemen
         if nominal and len(values) < 2 and all(_kind(each) == _kind(nominal) for each in values):
             columns["nominal"], roles["nominal"] = nominal, nominals[0]
     hertz = unit_info("Hz").dimension
-    others = [*find(table.holder, "influenceConditions/influenceCondition/data/quantity"), *table.quantities]
+    # A condition of the whole measurement holds for its voltages and currents, unless they are named as DC.
+    is_signal = not is_dc and any(
+        _kind(each) in (unit_info("V").dimension, unit_info("A").dimension) for each in values
+    )
+    holders = [*reversed(table.around[1:] if is_signal else ()), table.holder]
+    conditions = [each for holder in holders for each in find(holder, "influenceConditions/influenceCondition")]
+    signals = [each for each in conditions if not any(map(_MAINS.search, names(each)))]
+    others = [*(quantity for each in signals for quantity in find(each, "data/quantity")), *table.quantities]
     for quantity in () if "frequency" in columns or all(_kind(each) == hertz for each in columns.values()) else others:
         is_in_hertz = any("hertz" in (each.text or "") for each in quantity.iter() if each.tag.endswith(_UNIT_TAGS))
         if is_in_hertz and (column := read_column(quantity)) and _kind(column) == hertz:

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from calauto.errors import InputError
-from calauto.files.meanings import PhaseName
+from calauto.files.meanings import PhaseName, phase_in, verdict_of
 from calauto.instruments.dsi import NAMESPACES
 from calauto.instruments.standards.formats.dcc_xml import find, names, references, text, types
 from calauto.instruments.standards.formats.source import ColumnName
-from calauto.instruments.standards.formats.words import phase_in
 from calauto.quantities.numbers import quoted
 
 # A refType's prefix names its community, as in basic_ and mass_. Before schema 3.1 there was none.
@@ -45,6 +44,8 @@ class ResultTable:
     holder: Element
     quantities: list[Element]
     has_failed: bool = False
+    around: tuple[Element, ...] = ()
+    """The lists, the result and the measurement that it stands in, innermost first."""
 
     @property
     def title(self) -> str:
@@ -83,9 +84,17 @@ def says_failed(element: Element, path: str = ".") -> bool:
     return any(_FAILED.intersection((each.text or "").split()) for each in verdicts)
 
 
+def _is_failure_in_words(quantity: Element) -> bool:
+    """Whether a quantity that is a text, such as one named "Verdict", says that the item failed."""
+    label = next(iter(names(quantity)), "")
+    texts = [(each.text or "").strip() for each in find(quantity, "noQuantity/content")]
+    texts += text(quantity, "charsXMLList").split()
+    return phase_in(label) != "as-found" and any(verdict_of(each, label) is False for each in texts)
+
+
 def result_tables(root: Element, mapped: Mapped, item_ids: set[str]) -> list[ResultTable]:
     """Every one, in the file's order."""
-    tables = []
+    tables: list[ResultTable] = []
     for measurement in find(root, "measurementResults/measurementResult"):
         whole = _within(ResultTable([""], [], set(), None, False, measurement, []), measurement, mapped, item_ids)
         waiting = list(_earlier(whole, measurement, mapped))
@@ -112,7 +121,7 @@ def _by_item(table: ResultTable, item_ids: set[str]) -> Iterator[ResultTable]:
     items = {each: frozenset(references(each) & item_ids) for each in find(table.holder, "quantity")}
     for ids in list(dict.fromkeys(filter(None, items.values()))) or [frozenset()]:
         if own := [quantity for quantity, its in items.items() if its == ids or not its]:
-            has_failed = table.has_failed or any(map(says_failed, own))
+            has_failed = table.has_failed or any(says_failed(each) or _is_failure_in_words(each) for each in own)
             yield replace(table, quantities=own, ids=set(ids) or table.ids, has_failed=has_failed)
 
 
@@ -127,6 +136,7 @@ def _within(outer: ResultTable, element: Element, mapped: Mapped, item_ids: set[
         phase="as-found" if is_before or outer.is_superseded else next(filter(None, said), outer.phase),
         is_superseded=outer.is_superseded or is_before,
         has_failed=outer.has_failed or says_failed(element, "measurementMetaData"),
+        around=(element, *outer.around),
     )
 
 

@@ -6,9 +6,11 @@ from typing import Any
 
 from calauto.errors import InputError
 from calauto.instruments.standards.formats.origin import Reading
+from calauto.messages import Message
 
 # From the statement of conformity of calauto's own documents. Issued files never change, so neither may these.
 _FITTED_CORRECTION = re.compile("with the correction applied$|hold only if the correction given under Adjustment")
+_FAILED = Message("certificate.failed", "says that the item failed")
 
 
 def marked(marks: Collection[str]) -> dict[str, Any]:
@@ -23,7 +25,18 @@ def marked(marks: Collection[str]) -> dict[str, Any]:
 def doubt_failed(reading: Reading, places: Collection[str]) -> None:
     """`places` are where the file says that the item failed, if it does."""
     if places:
-        reading.doubt("failed", "says that the item failed", "A standard that failed is not to be relied on", places)
+        reading.doubt("failed", _FAILED, "A standard that failed is not to be relied on", places)
+
+
+def doubt_serial(reading: Reading, serial: str, stated: str) -> None:
+    """For a file whose identifications, `stated`, do not include the standard's `serial`."""
+    text = Message(
+        "certificate.serial-not-shown",
+        "cannot be shown to be for serial {serial}: it identifies its items by {stated}",
+        serial=serial,
+        stated=stated,
+    )
+    reading.doubt("serial", text, "Check that it is the right file")
 
 
 def refuse_fitted_correction(statements: Iterable[str]) -> None:

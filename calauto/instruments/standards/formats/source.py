@@ -11,6 +11,7 @@ from calauto.quantities import to_unit, unit_info
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
 
 ErrorMeans = Literal["indication-minus-true", "true-minus-nominal"]
+FigureName = Literal["nominal", "indication", "true", "correction", "error", "range", "expanded"]
 ColumnName = Literal[
     "nominal", "indication", "true", "correction", "error", "range", "frequency", "expanded", "k", "dof", "unit",
     "function", "channel", "phase", "conformity", "number", "issued", "due", "laboratory", "serial", "model",
@@ -22,6 +23,9 @@ class Layout(FileModel):
 
     columns: dict[ColumnName, str] = Field({}, description="The heading of a column, or the name of a DCC's quantity.")
     ignore: list[str] = Field([], description="The headings of columns that change nothing.")
+    units: dict[FigureName, str] = Field(
+        {}, description="The unit of one column's bare numbers, such as `{expanded: ppm}`. 1 is a plain ratio."
+    )
     rows: dict[str, str] = Field({}, description="Only a table's rows that have this text under this heading.")
     function: FunctionName | None = Field(None, description="Of the points that name none, such as dcv.")
     results: dict[str, FunctionName] | None = Field(

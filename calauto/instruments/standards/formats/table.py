@@ -5,15 +5,16 @@ from pathlib import Path
 
 from calauto.errors import InputError
 from calauto.files import Account, Table
+from calauto.files.meanings import phase_in
+from calauto.files.workbook import read_sheets
 from calauto.instruments.standards.formats.marks import doubt_failed
 from calauto.instruments.standards.formats.origin import Reading, Standard, some
 from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
 from calauto.instruments.standards.formats.source import CertificateSource
 from calauto.instruments.standards.formats.table_columns import is_ours, open_table, settle_columns, unnamed_columns
-from calauto.instruments.standards.formats.table_particulars import read_particulars
+from calauto.instruments.standards.formats.table_particulars import Covers, read_particulars
 from calauto.instruments.standards.formats.table_points import is_total_row, table_points
-from calauto.instruments.standards.formats.table_verdicts import failures, keep_rows
-from calauto.instruments.standards.formats.words import phase_in
+from calauto.instruments.standards.formats.table_verdicts import failures, keep_rows, refuse_distinctions
 from calauto.quantities.numbers import quoted
 
 
@@ -22,7 +23,7 @@ def read_certificate_table(path: Path, source: CertificateSource, standard: Stan
         raise InputError("`nominal` is for a DCC. A table needs a column of them")
     table, reading = open_table(path, source), Reading(Account(path))
     try:
-        points = _read(table, source, standard, reading)
+        points = _read(table, source, standard, reading, _cover_sheets(table, source))
     except InputError as error:
         # Whatever is lacking may well be there, under a heading that we do not know.
         known = [*table.columns_like("verdicts"), *table.columns_like("phases")]
@@ -40,16 +41,33 @@ def read_certificate_table(path: Path, source: CertificateSource, standard: Stan
         if source.sheet is None and phase_in(table.sheet or "") != (source.phase or "as-left"):
             _refuse_other_sheets(table, points, source, standard)
     reading.keys["points"] = certificate_points(points, source.channel, reading)
+    if not is_ours(table) and not any(doubt.kind not in standard.accept for doubt in reading.doubts):
+        refuse_distinctions(table, points, reading)
     return reading
 
 
-def _read(table: Table, source: CertificateSource, standard: Standard, reading: Reading) -> list[StatedPoint]:
+def _cover_sheets(table: Table, source: CertificateSource) -> Covers:
+    """A workbook's other visible sheets that hold no results, and so may speak of the whole certificate."""
+    covers = {}
+    if table.other_sheets and not is_ours(table):
+        for grid in read_sheets(table.path.read_bytes(), None):
+            if (name := grid.sheet or "") != table.sheet and phase_in(name) != "as-found":
+                try:
+                    open_table(table.path, source.model_copy(update={"sheet": name, "ignore": []}))
+                except InputError:
+                    covers[name] = [cells for _, cells in grid.rows]
+    return covers
+
+
+def _read(
+    table: Table, source: CertificateSource, standard: Standard, reading: Reading, covers: Covers
+) -> list[StatedPoint]:
     settle_columns(table, source)
     totals = list(filter(is_total_row, table.rows))
     table.rows = [row for row in table.rows if row not in totals]
     reading.unused += [f"the row {quoted(row.label)}" for row in totals]
-    not_replaced = keep_rows(table, source, reading)
-    failed = read_particulars(table, source, standard, reading)
+    not_replaced = keep_rows(table, source, standard, reading)
+    failed = read_particulars(table, covers, source, standard, reading)
     doubt_failed(reading, [*failed, *failures(table, [*table.rows, *not_replaced, *totals], source)])
     return table_points(table, source, standard, reading)
 
@@ -62,7 +80,7 @@ def _refuse_other_sheets(
     for name in table.other_sheets:
         other, reading = source.model_copy(update={"sheet": name}), Reading(Account(table.path))
         try:
-            others = _read(open_table(table.path, other), other, standard, reading)
+            others = _read(open_table(table.path, other), other, standard, reading, {})
         except InputError:
             if phase_in(name) != "as-left":
                 continue

@@ -7,10 +7,11 @@ from typing import Any
 from calauto.errors import InputError
 from calauto.files import Remedies, Table, read_table
 from calauto.files.header import split_unit
+from calauto.files.meanings import phase_in
 from calauto.files.table_reader import MissingColumns
 from calauto.files.unit_columns import size_of
 from calauto.instruments.standards.formats.source import Layout
-from calauto.instruments.standards.formats.words import functions_titled, heads_serial, phase_in
+from calauto.instruments.standards.formats.words import functions_titled
 from calauto.quantities.numbers import quoted
 
 COLUMNS = {
@@ -51,6 +52,7 @@ _FIGURES = ("nominal", "indication", "true", "correction", "error", *EXPANDED)
 _REMEDIES = Remedies(
     ignore="give `ignore: [{heading}]`",
     choose="name one, as in `columns: {{{name}: {heading}}}`",
+    rename="give `columns: {{{name}: {heading}}}`",
     sheet="give `sheet: {sheet}` or the other",
     units="give `columns: {{unit: {heading}}}`, or head it with the name of its figures, as 'Correction unit'",
     rows="give `rows: {{{heading}: {text}}}`",
@@ -66,6 +68,9 @@ def open_table(path: Path, layout: Layout) -> Table:
             return read_table(path, required=[key], aliases=COLUMNS, remark=K_IN_HEADER, remedies=_REMEDIES, **options)
         except MissingColumns as error:
             refusals.append(error)
+    if refusals[0].starts_with_data:
+        cause = "the header row is missing. Add a first row that names each column, such as Function, Nominal (V), ..."
+        raise InputError(cause, file=path, place=refusals[0].place)
     cause = f"{refusals[0].cause}. Say which is which in `columns`, such as `columns: {{nominal: HEADING}}`"
     raise InputError(cause, file=path, place=refusals[0].place)
 
@@ -85,7 +90,7 @@ def settle_columns(table: Table, layout: Layout) -> None:
     if is_ours(table):
         return
     table.adopt("phase", "phases")
-    for name, fits in (("function", _holds_functions), ("frequency", _holds_frequencies), ("serial", _holds_serial)):
+    for name, fits in (("function", _holds_functions), ("frequency", _holds_frequencies)):
         found = [column for column in unnamed_columns(table) if fits(table, column)]
         if name not in table.columns and len(found) > 1:
             both = " and ".join(quoted(table.headers[each]) for each in found[:2])
@@ -130,11 +135,6 @@ def _holds_frequencies(table: Table, column: str) -> bool:
         )
 
     return is_in_hertz(column) and not any(is_in_hertz(name) for name in _FIGURES if name in table.columns)
-
-
-def _holds_serial(table: Table, column: str) -> bool:
-    """One that changes from row to row is of the pieces of a set, or of the laboratory's own standards."""
-    return heads_serial(table.headers[column]) and len(set(table.cells(column)) - {""}) == 1
 
 
 def _refuse_unused_as_left(table: Table, layout: Layout) -> None:

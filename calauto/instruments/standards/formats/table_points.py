@@ -7,8 +7,8 @@ from dataclasses import replace
 from calauto.errors import InputError
 from calauto.files import Row, Table
 from calauto.files.cells import is_total
-from calauto.files.meanings import is_plainly_unit, unit_named, words_in
-from calauto.files.unit_columns import size_of, title_unit
+from calauto.files.meanings import is_direction, unit_named, words_in
+from calauto.files.unit_columns import size_of
 from calauto.instruments.standards.formats.origin import Reading, Standard, some
 from calauto.instruments.standards.formats.points import (
     StatedPoint,
@@ -19,7 +19,8 @@ from calauto.instruments.standards.formats.points import (
 )
 from calauto.instruments.standards.formats.source import CertificateSource, ErrorMeans, function_of
 from calauto.instruments.standards.formats.table_columns import EXPANDED, K_IN_HEADER, is_ours, unnamed_columns
-from calauto.instruments.standards.formats.words import functions_titled, is_direction
+from calauto.instruments.standards.formats.table_units import RATIO, BareNumbers, unit_in_title
+from calauto.instruments.standards.formats.words import functions_titled
 from calauto.quantities import Quantity, canonical_unit, convert, parse_number
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS, function_mistyped, function_name
 from calauto.quantities.numbers import quoted
@@ -29,8 +30,6 @@ from calauto.spelling import did_you_mean
 _KINDS: dict[str, ErrorMeans] = {"indication": "indication-minus-true", "size": "true-minus-nominal"}
 _NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "dc", "inf", "\u221e")
 
-
-_VALUES_IN = re.compile(r"(?i)\b(?:values|results|figures|readings) (?:are )?(?:given |stated )?in ([^\s.,;)]+)")
 _COUPLING = re.compile("(?i)[ad]c")
 
 
@@ -49,18 +48,19 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
         if source.k not in (None, k):
             raise InputError(f"its header says k = {k:g}, but `k` is given as {source.k:g}")
         source = source.model_copy(update={"k": k})
-    if source.unit is None and (unit := _unit_in_title(table)):
+    if source.unit is None and (unit := unit_in_title(table)):
         source = source.model_copy(update={"unit": unit})
     if "k" not in table.columns and source.k is None:
         raise InputError("there is no column 'k'; name it in `columns`, or give the coverage factor as `k`")
     rows, points, titles = table.rows, [], _titles(table, source, standard, reading)
     _check_units(table, source)
+    bare = BareNumbers(table, source)
     for row in rows:
         # A title may be written once for several rows, as in merged cells.
         if row.text("function") and source.function is None:
             titles[""] = titles[row.text("function")]
         try:
-            points.append(_point(row, uncertainty, source, titles))
+            points.append(_point(row, uncertainty, source, titles, bare))
         except InputError as error:
             raise (error if error.file else row.error("", error.cause)) from None
     if not points:
@@ -70,12 +70,6 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
     if any(len(words) > 1 and all(map(is_direction, words)) for words in directions):
         return [replace(point, is_hysteresis=True) for point in points]
     return points
-
-
-def _unit_in_title(table: Table) -> str:
-    """As in "Unit: mV" and "All values in mV"."""
-    said = (_VALUES_IN.search(cell) for cells in table.title_rows for cell in cells)
-    return title_unit(table.title_rows) or next((each[1] for each in said if each and is_plainly_unit(each[1])), "")
 
 
 def _titles(table: Table, source: CertificateSource, standard: Standard, reading: Reading) -> dict[str, str | None]:
@@ -109,7 +103,12 @@ def _resistance(table: Table, title: str, titles: list[str], source: Certificate
 def _check_units(table: Table, source: CertificateSource) -> None:
     """A unit may be written once for several rows, as in merged cells. The others are not then in the base unit."""
     units = {row.text("unit") for row in table.rows}
-    if source.unit or is_ours(table) or all(_is_base(unit) for unit in units):
+    if (
+        source.unit
+        or source.units.keys() & {"nominal", "indication"}
+        or is_ours(table)
+        or all(_is_base(unit) for unit in units)
+    ):
         return
     first = "nominal" if "nominal" in table.columns else "indication"
     for row in table.rows:
@@ -135,11 +134,6 @@ def _check_functions(rows: list[Row], points: list[StatedPoint]) -> None:
 
 def _has(row: Row, column: str) -> bool:
     return row.text(column).casefold() not in _NOTHING
-
-
-def _quantity(row: Row, column: str, usual: str) -> Quantity:
-    quantity = row.quantity(column, difference=column in EXPANDED)
-    return Quantity(quantity.value, quantity.unit or usual)
 
 
 def _unit(row: Row, source: CertificateSource) -> str:
@@ -182,22 +176,34 @@ def _could_be(function: str | None, unit: str, frequency: float | None) -> bool:
     return is_of_kind and (function in AC_FUNCTIONS) == bool(frequency)
 
 
-def _point(row: Row, uncertainty: str, source: CertificateSource, titles: dict[str, str | None]) -> StatedPoint:
+def _point(
+    row: Row, uncertainty: str, source: CertificateSource, titles: dict[str, str | None], bare: BareNumbers
+) -> StatedPoint:
     frequency = row.amount("frequency", "Hz") if _has(row, "frequency") else None
     usual = _unit(row, source)
     first = "nominal" if _has(row, "nominal") or not _has(row, "indication") else "indication"
-    written = _quantity(row, first, usual).unit
+    written = row.quantity(first).unit or bare.unit(first, usual, "")
     function = _function(row, written, frequency, source, titles)
     unit = FUNCTION_UNITS.get(function, written)
 
     def cell(column: str) -> Quantity:
-        quantity = _quantity(row, column, usual or (unit if written in ("", unit) else ""))
-        if unit and not quantity.unit and quantity.value:
-            raise row.error(column, f"is {row.text(column)} in {written} or in {unit}? Give the unit in the header")
-        if unit and quantity.value and not row.quantity(column, difference=column in EXPANDED).unit:
-            # This tells the table what is assumed, which an unused column of units may contradict.
-            return Quantity(row.amount(column, quantity.unit, difference=column in EXPANDED), quantity.unit)
-        return Quantity(quantity.value, quantity.unit or unit)
+        quantity = row.quantity(column, difference=column in EXPANDED)
+        if quantity.unit or not quantity.value:
+            return Quantity(quantity.value, quantity.unit or usual or unit)
+        own = bare.unit(column, usual, unit)
+        if own != usual:
+            if own == RATIO:
+                return Quantity(row.amount(column, "") * 100, "%")
+            return Quantity(row.amount(column, own, difference=column in EXPANDED), own)
+        if not unit:
+            return Quantity(quantity.value, usual)
+        if not usual and written not in ("", unit):
+            remedy = (
+                f"Give the unit in the header, or `units: {{{'expanded' if column in EXPANDED else column}: UNIT}}`"
+            )
+            raise row.error(column, f"is {row.text(column)} in {written} or in {unit}? {remedy}")
+        # This tells the table what is assumed, which an unused column of units may contradict.
+        return Quantity(row.amount(column, usual or unit, difference=column in EXPANDED), usual or unit)
 
     def value(column: str) -> float | None:
         return convert(cell(column).value, cell(column).unit, unit) if _has(row, column) else None

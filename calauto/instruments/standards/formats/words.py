@@ -1,9 +1,8 @@
-"""What laboratories call serial numbers, phases and functions."""
+"""What laboratories call serial numbers and functions."""
 
 import re
 import unicodedata
 
-from calauto.files.meanings import PhaseName, phase_named
 from calauto.quantities.functions import function_titled
 
 # Without accents, so that one stem serves série, sériové and Seriennummer. A "series" is a family of models.
@@ -11,7 +10,6 @@ _SERIAL = re.compile(
     r"(?<!u)ser[iy](?!es\b)|\bs ?/?n\b|\bser n[or]|fabri[kc]\w* ?n|fabryczn|vyrobni|matricola|sarjan|gyari"
     r"|заводс|сер[иі]|製造番号|シリアル|序列号|出厂编号"
 )
-_HYSTERESIS = re.compile(r"(?i)up|down|rising|falling|(?:in|de)creasing|(?:a|de)scending|steigend|fallend|[↑↓]")
 _KINDS = {
     "v": ("voltage", "volts", "volt", "v"),
     "i": ("current", "amps", "amp", "amperes", "ampere", "a", "i"),
@@ -37,17 +35,6 @@ def heads_serial(heading: str) -> bool:
 
 def same_serial(first: str, second: str) -> bool:
     return first.strip().lstrip("0").casefold() == second.strip().lstrip("0").casefold()
-
-
-def phase_in(text: str) -> PhaseName | None:
-    """The one phase that a heading or a name speaks of, as "Error as left" and "gp_beforeAdjustment" do."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]))
-    phases = {phase_named("".join(words[at : at + size])) for at in range(len(words)) for size in (1, 2)} - {None}
-    return phases.pop() if len(phases) == 1 else None
-
-
-def is_direction(cell: str) -> bool:
-    return bool(_HYSTERESIS.fullmatch(cell))
 
 
 def functions_titled(title: str) -> tuple[str, ...]:
