@@ -98,7 +98,8 @@ def _tolerance_served(point: CertifiedPoint, uses: _Uses) -> float:
     """The tightest tolerance at a certified point's own value. For a part of a stack, the widest of its function."""
     if abs(point.correction) <= point.expanded:
         return math.inf  # spares a long certificate the search
-    here, elsewhere = [], []
+    here: list[float] = []
+    elsewhere: list[float] = []
     for use, tolerance in uses.items():
         comparable = unit_info(use.unit).dimension == unit_info(point.unit).dimension
         if use.function == point.function and comparable and tolerance < math.inf:
