@@ -68,7 +68,7 @@ def test_a_pass_from_before_the_trouble_does_not_put_it_back_in_service(lab, tro
 
 
 def test_a_pass_after_a_repair_counts_though_both_were_entered_late(lab):
-    lab.meter()
+    lab.meter(procedure="short.yaml")
     record_repair(lab, "M-1", day=date(2024, 6, 5))
     lab.calibrate(day="2024-06-04")
     assert state(lab) == ("needs-calibration", date(2024, 6, 5))
