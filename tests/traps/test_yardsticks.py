@@ -5,6 +5,8 @@ import json
 import pytest
 
 from benches import write
+from calauto.reports.certificate.verdict import verdict_of
+from calauto.results import RunResult
 
 BALANCE = {"range": "220 g", "resolution": "1 mg", "accuracy": "5 mg + 20 ppm"}
 BATH = {"range": "200 degC", "minimum": "-100 degC", "resolution": "0.01 K", "accuracy": "0.5 K"}
@@ -139,3 +141,5 @@ def test_the_cmc_and_the_scope_are_at_the_measured_temperature(bath, tmp_path, n
     write(tmp_path / "calauto.yaml", {"cmc": CMC})
     result = bath(nominal, measured, (measured,))
     assert (result["points"][0]["cmc"], result["scope"][0]["highest"]) == (cmc, covered)
+    stated = verdict_of(RunResult.from_json(result)).covered
+    assert stated.startswith(f"Temperature: {covered:g}\u00a0°C".replace("-", "−"))

@@ -1,9 +1,10 @@
 """What a calibration covered and what it did not, in words."""
 
 from calauto.quantities import format_quantity
+from calauto.quantities.scales import is_near
 from calauto.reports.certificate.stated import amount, group_points
 from calauto.reports.text import function_title, in_words
-from calauto.results import RunResult
+from calauto.results import PointResult, RunResult
 
 
 def covered(result: RunResult) -> list[str]:
@@ -11,8 +12,8 @@ def covered(result: RunResult) -> list[str]:
     lines = []
     for group in group_points(point for point in result.last_phase if not point.void):
         ranges = {point.range: point for point in group.points if point.range}
-        ends = sorted(group.points, key=lambda point: point.nominal)
-        span = " to ".join(dict.fromkeys(amount(end.nominal, end) for end in (ends[0], ends[-1])))
+        ends = sorted(((_place(point, result), point) for point in group.points), key=lambda end: end[0])
+        span = " to ".join(dict.fromkeys(amount(*end) for end in (ends[0], ends[-1])))
         named = ", ".join(amount(size, ranges[size]) for size in sorted(ranges))
         on = f" on the {named} range{'s' if len(ranges) > 1 else ''}" if ranges else ""
         if hertz := sorted(point.frequency for point in group.points if point.frequency):
@@ -20,6 +21,13 @@ def covered(result: RunResult) -> list[str]:
             on += ", at " + " to ".join(dict.fromkeys(edges))
         lines.append(f"{group.title}: {span}{on}.")
     return lines
+
+
+def _place(point: PointResult, result: RunResult) -> float:
+    """Where a point counts in `result.scope`: as measured, if that is far from nominal. Old results have no scope."""
+    if not result.scope or is_near(point.reference, point.nominal, point.unit):
+        return point.nominal
+    return float(f"{point.reference:.4g}")
 
 
 def functions(result: RunResult) -> str:
