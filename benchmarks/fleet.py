@@ -15,10 +15,11 @@ import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from calauto.lab.assets import rows as asset_rows
+from calauto.lab.assets import Asset
 from calauto.lab.assets.due import count_due, list_due
 from calauto.lab.assets.periods import Period
-from calauto.lab.assets.register import Asset, asset_history
+from calauto.lab.assets.register import asset_history
+from calauto.lab.assets.rows import event_row, to_row
 from calauto.lab.intervals.advice import propose_interval
 from calauto.lab.lab import Lab
 from calauto.records.fleet_schema import asset_events, assets, settled_runs
@@ -36,16 +37,16 @@ def fill(lab, size):
     for number in range(size):
         last = now - timedelta(days=rng.randrange(370))
         asset = Asset(id=f"A-{number:06d}", model="34401A", serial=f"MY{number}", owner=f"Owner {number % 200}")
-        row = asset_rows.to_row(asset) | {"interval_count": 12, "interval_unit": "months", "imported": "{}"}
+        row = to_row(asset) | {"interval_count": 12, "interval_unit": "months", "imported": "{}"}
         listed.append(row | {"calibrated": last.date(), "due": YEAR.after(last.date())})
-        notes.append(asset_rows.event_row(asset.id, "added", last.date() - timedelta(days=2000), "Added."))
+        notes.append(event_row(asset.id, "added", last.date() - timedelta(days=2000), "Added."))
         for years in range(RUNS_AN_ASSET if number % 10 == 0 else 0):
             when, position = last - timedelta(days=365 * (RUNS_AN_ASSET - 1 - years)), len(made) + 1
             run = {"id": f"{when.year}-{position:04d}", "year": when.year, "number": position, "position": position}
             run |= {"status": "finished", "decision": "pass", "simulated": False, "started": when, "finished": when}
             made.append(run | {"asset": asset.id, "operator": "Demo operator", "summary": " " * 1200})
             facts = {"run_id": run["id"], "counted": True, "found_out": False}
-            notes.append(asset_rows.event_row(asset.id, "run", when.date(), "Passed.", **facts))
+            notes.append(event_row(asset.id, "run", when.date(), "Passed.", **facts))
     with lab.store.transaction() as connection:
         for table, rows in ((assets, listed), (runs, made), (asset_events, notes)):
             connection.execute(table.insert(), rows)

@@ -20,9 +20,11 @@ from pathlib import Path
 
 from sqlalchemy import func, select
 
+from calauto.lab.assets import Asset
 from calauto.lab.assets.periods import Period
-from calauto.lab.assets.register import Asset, add_asset
-from calauto.lab.jobs.control import JobRequest, add_job
+from calauto.lab.assets.register import add_asset
+from calauto.lab.jobs import JobRequest
+from calauto.lab.jobs.control import add_job
 from calauto.lab.lab import Lab
 from calauto.records.fleet_schema import asset_events, job_runs
 from calauto.records.schema import events, ledger, runs

@@ -6,22 +6,20 @@ from dataclasses import replace
 from datetime import date
 from functools import cache
 from pathlib import PureWindowsPath
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from calauto.engine.record.history import RawReading, read_record
 from calauto.errors import InputError
-from calauto.lab.assets.settling import undo_misidentified
-from calauto.lab.runs import certified as certified_runs
-from calauto.lab.runs import replacements
-from calauto.lab.runs.stored import with_void_points
+from calauto.lab.assets.effects import undo_misidentified
+from calauto.lab.context import LabContext
+from calauto.lab.runs import certified, replacements
+from calauto.lab.runs.listing import run_result
+from calauto.lab.stored.runs import with_void_points
 from calauto.records.store import Issue
 from calauto.reports.certificate.formats import FORMATS, check_format, write
 from calauto.reports.certificate.model import Certificate, Change, Release
 from calauto.reports.text import equipment_name
 from calauto.results import RunResult
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 __all__ = ["FORMATS", "certificate", "draft", "file_name", "issue", "latest_issue", "omissions"]
 
@@ -45,13 +43,13 @@ _PARTICULARS = {
 _CONFIDENTIAL = ("customer", "customer_address", "opinion")
 
 
-def latest_issue(lab: "Lab", run_id: str) -> Issue | None:
+def latest_issue(lab: LabContext, run_id: str) -> Issue | None:
     """The last certificate issued for the run. Its `replaced_by` is set if another run's has since replaced it."""
     issues = lab.store.issues(run_id) if lab.has_records else []
     return issues[-1] if issues else None
 
 
-def certificate(lab: "Lab", run_id: str, format: str, *, budgets: bool = False) -> bytes:
+def certificate(lab: LabContext, run_id: str, format: str, *, budgets: bool = False) -> bytes:
     """The file as it was issued, or a draft if none has been. `budgets` can change only a draft."""
     format = check_format(format)
     if issued := latest_issue(lab, run_id):
@@ -59,9 +57,9 @@ def certificate(lab: "Lab", run_id: str, format: str, *, budgets: bool = False) 
     return draft(lab, run_id, format, budgets=budgets)
 
 
-def draft(lab: "Lab", run_id: str, format: str, *, budgets: bool = False) -> bytes:
+def draft(lab: LabContext, run_id: str, format: str, *, budgets: bool = False) -> bytes:
     """A new draft, with the customer's details as last issued."""
-    result, issued = lab.result(run_id), latest_issue(lab, run_id)
+    result, issued = run_result(lab, run_id), latest_issue(lab, run_id)
     if issued is not None:
         result = _addressed(result, issued.details, None, None)
     return write(_unsigned(lab, result, budgets), format, _raw_readings(lab, run_id))
@@ -74,7 +72,7 @@ def file_name(run_id: str, format: str, issued: Issue | None) -> str:
 
 
 def issue(
-    lab: "Lab",
+    lab: LabContext,
     run_id: str,
     authorised_by: str,
     *,
@@ -95,7 +93,7 @@ def issue(
     None stays as in the run's last certificate. `differences` adds to those that are found by comparing the two.
     `earlier` must be of the same item, unless `misidentified` says that one of the two runs names it wrongly.
     """
-    result = lab.result(run_id)
+    result = run_result(lab, run_id)
     if result.status != "finished":
         raise InputError(f"run {run_id} has not finished, so it cannot be issued; `calauto resume {run_id}` goes on")
     last = latest_issue(lab, run_id)
@@ -111,7 +109,7 @@ def issue(
     )
     # The store lets a certificate be replaced only once. One that another item's withdrew is followed by a new start.
     reissued = before if before is not None and before.replaced_by else None
-    if findings := certified_runs.findings(lab.store, result):
+    if findings := certified.findings(lab.store, result):
         listed = "".join(f"\n  {finding}" for finding in findings[:5])
         raise InputError(f"the record of run {run_id} does not verify, so nothing was issued:{listed}")
 
@@ -143,7 +141,7 @@ def issue(
             replaces=before.number if before else "",
             reason=reason.strip(),
             differences=changed,
-            recalculated=certified_runs.can_recalculate(result),
+            recalculated=certified.can_recalculate(result),
         )
         signed = replace(unsigned, release=release)
         return {format: write(signed, format, readings) for format in FORMATS}
@@ -163,9 +161,9 @@ def issue(
     return issued
 
 
-def omissions(lab: "Lab", run_id: str) -> list[str]:
+def omissions(lab: LabContext, run_id: str) -> list[str]:
     """What ISO/IEC 17025, 7.8, asks for that the run's certificate gives as "not given"."""
-    result, issued = lab.result(run_id), latest_issue(lab, run_id)
+    result, issued = run_result(lab, run_id), latest_issue(lab, run_id)
     result = _addressed(result, issued.details if issued else {}, None, None)
     needed = {
         "the laboratory's name": lab.settings.name,
@@ -179,9 +177,9 @@ def omissions(lab: "Lab", run_id: str) -> list[str]:
     return [name for name, value in needed.items() if not value]
 
 
-def _unsigned(lab: "Lab", result: RunResult, budgets: bool) -> Certificate:
+def _unsigned(lab: LabContext, result: RunResult, budgets: bool) -> Certificate:
     record = read_record(lab.store.events(result.id))
-    result = certified_runs.with_origin_of_limits(with_void_points(lab.store, result), record.stored_setup)
+    result = certified.with_origin_of_limits(with_void_points(lab.store, result), record.stored_setup)
     path = record.options.readings
     entered = record.started.time if record.options.measured else None
     # The run may have been made on another system, whose paths have other separators.
@@ -191,7 +189,7 @@ def _unsigned(lab: "Lab", result: RunResult, budgets: bool) -> Certificate:
     )
 
 
-def _raw_readings(lab: "Lab", run_id: str) -> Callable[[], list[RawReading]]:
+def _raw_readings(lab: LabContext, run_id: str) -> Callable[[], list[RawReading]]:
     return cache(lambda: list(read_record(lab.store.events(run_id)).raw_readings()))
 
 

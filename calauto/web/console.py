@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from calauto.engine.preflight.preview import Preview
@@ -15,6 +15,7 @@ from calauto.engine.setup import Setup
 from calauto.errors import CalautoError, InputError, PreflightError
 from calauto.lab.assets.register import get_asset
 from calauto.lab.lab import Lab
+from calauto.lab.runs.running import preview_run
 from calauto.results import RunResult
 from calauto.web.alarm_board import AlarmBoard
 from calauto.web.browser_operator import BrowserOperator, Conflict
@@ -73,18 +74,7 @@ class Console:
         return None if sitting is None or sitting.ended else sitting
 
     def preview(self, lab: Lab, order: StartOrder) -> Preview:
-        preview = lab.preview(*self._files(lab, order), order.options())
-        bench = preview.setup.bench
-        if order.simulate or bench.file.simulated:
-            return preview
-        # `calauto plan` leaves these to the run, but here the next step is Start.
-        driven = [bench[name] for name, role in preview.setup.roles.items() if role.kind and not bench[name].by_hand]
-        unreachable = [
-            f"the {member.label} has no `address` in the bench file. Give it one, or simulate"
-            for member in driven
-            if not member.entry.address
-        ]
-        return replace(preview, problems=[*preview.problems, *unreachable])
+        return preview_run(lab, *self._files(lab, order), order.options(), about_to_start=True)
 
     def start(self, lab: Lab, order: StartOrder) -> None:
         files, options = self._files(lab, order), order.options()

@@ -5,12 +5,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, HTTPException, Query, Request, Response
 
 from calauto.errors import InputError
-from calauto.lab.assets import due
-from calauto.lab.assets import register as assets
+from calauto.lab.assets import due, register
 from calauto.lab.assets.rows import STATUSES
-from calauto.lab.assets.settling import lab_date
-from calauto.lab.intervals import advice as intervals
-from calauto.lab.jobs import control as jobs
+from calauto.lab.context import lab_date
+from calauto.lab.intervals.advice import METHODS, accept_interval, propose_interval
+from calauto.lab.jobs import control
 from calauto.lab.recall.search import recall
 from calauto.reports.drift import drift_svg
 from calauto.web.browser_operator import Conflict
@@ -42,7 +41,7 @@ class RecallOrder(Order):
 
 @router.get("/")
 def overview(request: Request, lab: TheLab) -> Response:
-    overdue, waiting = due.count_due(lab, within=-1), jobs.list_job_runs(lab, state="waiting")
+    overdue, waiting = due.count_due(lab, within=-1), control.list_job_runs(lab, state="waiting")
     return page(
         request,
         "overview.html",
@@ -52,7 +51,7 @@ def overview(request: Request, lab: TheLab) -> Response:
         within=due.USUAL_DAYS,
         entries=due.list_due(lab, limit=_AT_A_GLANCE),
         waiting_count=len(waiting),
-        waiting=[(jobs.get_job(lab, each.job), each) for each in waiting[:_AT_A_GLANCE]],
+        waiting=[(control.get_job(lab, each.job), each) for each in waiting[:_AT_A_GLANCE]],
         unfinished=[run for run in unfinished_runs(lab) if all(run.id != each.run for each in waiting[:_AT_A_GLANCE])],
         runs=lab.runs(limit=_AT_A_GLANCE),
     )
@@ -71,8 +70,8 @@ def due_list(
 def asset_list(
     request: Request, lab: TheLab, search: str = "", status: str = "", page_number: PageNumber = 1
 ) -> Response:
-    paging = Paging(page_number, assets.count_assets(lab, search=search, status=status or None))
-    found = assets.list_assets(lab, search=search, status=status or None, limit=PAGE_SIZE, offset=paging.offset)
+    paging = Paging(page_number, register.count_assets(lab, search=search, status=status or None))
+    found = register.list_assets(lab, search=search, status=status or None, limit=PAGE_SIZE, offset=paging.offset)
     context = {"search": search, "status": status, "statuses": STATUSES, "today": lab_date(lab)}
     return page(request, "assets.html", assets=found, paging=paging, **context)
 
@@ -82,46 +81,46 @@ def asset_page(
     request: Request, lab: TheLab, id: str, method: str = "auto", point: str = "", page_number: PageNumber = 1
 ) -> Response:
     try:
-        asset = assets.get_asset(lab, id)
+        asset = register.get_asset(lab, id)
     except InputError as error:
         raise HTTPException(404, error.cause) from None
     context: dict[str, Any] = {"advice": None, "chart": "", "no_advice": ""}
     try:
-        advice = context["advice"] = intervals.propose_interval(lab, asset.id, method=method, point=point)
+        advice = context["advice"] = propose_interval(lab, asset.id, method=method, point=point)
         context["chart"] = drift_svg(advice.chart) if advice.chart else ""
     except InputError as error:
         context["no_advice"] = str(error)
-    history = assets.asset_history(lab, asset.id)[::-1]
+    history = register.asset_history(lab, asset.id)[::-1]
     paging = Paging(page_number, len(history))
     context |= {"history": history[paging.offset : paging.offset + PAGE_SIZE], "paging": paging}
-    context |= {"method": method, "methods": intervals.METHODS, "point": point, "today": lab_date(lab)}
+    context |= {"method": method, "methods": METHODS, "point": point, "today": lab_date(lab)}
     return page(request, "asset.html", asset=asset, **context)
 
 
 @router.post("/asset/interval")
-def accept_interval(order: Annotated[IntervalOrder, Form()], lab: TheLab) -> Response:
-    advice = intervals.propose_interval(lab, order.asset, method=order.method)
+def accept(order: Annotated[IntervalOrder, Form()], lab: TheLab) -> Response:
+    advice = propose_interval(lab, order.asset, method=order.method)
     if str(advice.interval) != order.interval:
         raise Conflict(f"the proposal for {advice.asset.id} has changed since it was shown. Look at it again")
     if advice.interval != advice.asset.interval:
-        intervals.accept_interval(lab, advice, person=order.person)
+        accept_interval(lab, advice, person=order.person)
     return go_to(link("/asset", id=advice.asset.id))
 
 
 @router.get("/jobs")
 def job_list(request: Request, lab: TheLab, search: str = "", page_number: PageNumber = 1) -> Response:
-    paging = Paging(page_number, jobs.count_jobs(lab, search=search))
-    found = jobs.list_jobs(lab, search=search, limit=PAGE_SIZE, offset=paging.offset)
+    paging = Paging(page_number, control.count_jobs(lab, search=search))
+    found = control.list_jobs(lab, search=search, limit=PAGE_SIZE, offset=paging.offset)
     return page(request, "jobs.html", jobs=found, paging=paging, search=search)
 
 
 @router.get("/jobs/{number}")
 def job_page(request: Request, number: int, lab: TheLab, page_number: PageNumber = 1) -> Response:
     try:
-        job = jobs.get_job(lab, number)
+        job = control.get_job(lab, number)
     except InputError as error:
         raise HTTPException(404, error.cause) from None
-    times = jobs.list_job_runs(lab, job=job.id, limit=PAGE_SIZE + 1, offset=(page_number - 1) * PAGE_SIZE)
+    times = control.list_job_runs(lab, job=job.id, limit=PAGE_SIZE + 1, offset=(page_number - 1) * PAGE_SIZE)
     return page(request, "job.html", job=job, times=times[:PAGE_SIZE], number=page_number, more=len(times) > PAGE_SIZE)
 
 
@@ -148,5 +147,5 @@ def recall_page(request: Request, order: Annotated[RecallOrder, Query()], lab: T
         found=found,
         problem=problem,
         certificates=choices.of("certificate"),
-        standards=[each for each in assets.list_assets(lab, limit=MOST_SUGGESTED) if each.standard],
+        standards=[each for each in register.list_assets(lab, limit=MOST_SUGGESTED) if each.standard],
     )

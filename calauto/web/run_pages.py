@@ -9,7 +9,7 @@ from fastapi import APIRouter, Form, HTTPException, Request, Response
 from calauto.engine.record.history import read_record
 from calauto.errors import InputError
 from calauto.lab import certificates
-from calauto.lab.assets.settling import effect_of
+from calauto.lab.assets.effects import effect_of
 from calauto.lab.lab import Lab
 from calauto.lab.runs.certified import can_recalculate, findings
 from calauto.reports.certificate import tables

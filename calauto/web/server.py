@@ -12,7 +12,7 @@ from typing import Self
 import uvicorn
 
 from calauto.errors import CalautoError, InputError
-from calauto.lab.assets.settling import catch_up
+from calauto.lab.assets.effects import catch_up
 from calauto.lab.lab import Lab
 from calauto.web.app import create_app
 from calauto.web.console import Console

@@ -5,8 +5,9 @@ import pytest
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.instruments.clock import VirtualClock
+from calauto.lab.assets import Asset
 from calauto.lab.assets.periods import Period
-from calauto.lab.assets.register import Asset, add_asset
+from calauto.lab.assets.register import add_asset
 from calauto.lab.lab import Lab
 from databases import lab_folder, postgresql, postgresql_lab, postgresql_url, sqlite_lab  # noqa: F401
 

@@ -10,7 +10,7 @@ import made_up_runs
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError, PreflightError
-from calauto.lab.assets import settling as asset_runs
+from calauto.lab.assets import effects
 from calauto.lab.assets.due import count_due, list_due
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.register import (
@@ -99,7 +99,7 @@ def test_a_run_whose_process_died_is_caught_up_once(either_lab):
     lab.meter("DMM-1", simulated=False)
     run = made_up_runs.record(lab.store)
     assert [each.asset.due for each in list_due(lab, today=date(2027, 3, 1))] == [date(2027, 3, 2)]
-    asset_runs.after_run(lab, lab.result(run))
+    effects.after_run(lab, lab.result(run))
     assert [each.run for each in asset_history(lab, "DMM-1") if each.run] == [run]
 
 
@@ -113,10 +113,10 @@ def test_a_unit_that_names_itself_only_on_the_bus_is_found(lab):
 def test_a_stopped_run_is_not_counted_and_a_half_adjusted_unit_is_due(lab):
     lab.meter("DMM-1", simulated=False, calibrated=TODAY)
     stopped = {"status": "stopped", "decision": None, "finished": None}
-    asset_runs.after_run(lab, lab.result(made_up_runs.record(lab.store, **stopped)))
+    effects.after_run(lab, lab.result(made_up_runs.record(lab.store, **stopped)))
     assert get_asset(lab, "DMM-1").status == "in-service"
     run = made_up_runs.record(lab.store, **stopped, adjustment=AdjustmentResult(complete=False, steps=[]))
-    asset_runs.after_run(lab, lab.result(run))
+    effects.after_run(lab, lab.result(run))
     assert state(lab, "DMM-1") == ("needs-calibration", TODAY)
 
 

@@ -129,7 +129,7 @@ def test_an_adjustment_that_broke_off_ends_the_line(lab, monkeypatch):
     lab.meter("DMM-1", simulated=False)
     for day in (0, 100, 200):
         measured(lab, day, 1.0 + day / 1000)
-    monkeypatch.setattr("calauto.lab.assets.settling.lab_date", lambda _: (ORIGIN + timedelta(250)).date())
+    monkeypatch.setattr("calauto.lab.assets.effects.lab_date", lambda _: (ORIGIN + timedelta(250)).date())
     begun = AdjustmentResult(complete=False, steps=[])
     made_up_runs.record(lab.store, status="stopped", decision=None, finished=None, adjustment=begun)
     measured(lab, 300, -3.0)

@@ -7,7 +7,8 @@ from calauto.engine.operators import Agreeing
 from calauto.errors import InputError
 from calauto.lab.assets.register import get_asset, record_repair
 from calauto.lab.intervals.advice import propose_interval
-from calauto.lab.jobs.control import JobRequest, add_job, get_job, list_job_runs, list_jobs, queue_job, set_job_state
+from calauto.lab.jobs import JobRequest
+from calauto.lab.jobs.control import add_job, get_job, list_job_runs, list_jobs, queue_job, set_job_state
 from calauto.lab.jobs.worker import Worker
 from calauto.lab.recall.search import recall
 from calauto.lab.starting.demo_fleet import add_demo_fleet

@@ -13,9 +13,10 @@ from http.server import BaseHTTPRequestHandler
 import pytest
 
 from calauto.errors import InputError
-from calauto.lab.jobs import outbox
-from calauto.lab.jobs.control import JobRequest, add_job
+from calauto.lab.jobs import JobRequest
+from calauto.lab.jobs.control import add_job
 from calauto.lab.jobs.worker import Worker
+from calauto.lab.queue import outbox
 
 
 class Web(BaseHTTPRequestHandler):

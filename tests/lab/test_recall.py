@@ -8,7 +8,7 @@ from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.instruments.clock import VirtualClock
 from calauto.lab.assets.register import change_asset, record_calibration
-from calauto.lab.recall.findings import Finding, Known, StatedFinding
+from calauto.lab.recall.corrections import Finding, Known, StatedFinding
 from calauto.lab.recall.search import recall
 from calauto.results import StandardUse
 

@@ -10,11 +10,12 @@ import pytest
 
 from calauto.errors import CalautoError, InputError, StoreError
 from calauto.lab.assets.register import get_asset
-from calauto.lab.jobs import queue as job_queue
-from calauto.lab.jobs.control import JobRequest, add_job, list_job_runs
+from calauto.lab.jobs import JobRequest
+from calauto.lab.jobs.control import add_job, list_job_runs
 from calauto.lab.jobs.schedule import schedule
 from calauto.lab.jobs.worker import Worker
 from calauto.lab.lab import Lab
+from calauto.lab.queue import claims
 from calauto.records.database import ConnectionLost
 from calauto.records.stored_journal import StoredJournal
 
@@ -79,7 +80,7 @@ def test_a_killed_workers_run_is_resumed_before_its_bench_is_used_again(lab):
 
 
 @pytest.mark.parametrize(
-    "moment", ["calauto.records.stored_journal.StoredJournal.append", "calauto.lab.assets.settling.after_run"]
+    "moment", ["calauto.records.stored_journal.StoredJournal.append", "calauto.lab.runs.running.after_run"]
 )
 def test_death_before_the_first_event_or_after_the_last(either_lab, monkeypatch, moment):
     add(either_lab)
@@ -93,7 +94,7 @@ def test_death_before_the_first_event_or_after_the_last(either_lab, monkeypatch,
 
 def test_a_job_that_kills_its_workers_is_given_up(lab, monkeypatch):
     add(lab, retries=1)
-    monkeypatch.setattr(Lab, "run", die)
+    monkeypatch.setattr("calauto.lab.jobs.worker.start_run", die)
     for _ in range(2):
         with pytest.raises(Death):
             Worker(lab).run_once()
@@ -126,7 +127,7 @@ def test_a_worker_that_comes_back_is_fenced(either_lab, before_event):
 def test_a_worker_that_cannot_renew_its_lease_stops_by_itself(workshop, tmp_path, monkeypatch, before_event):
     lab = workshop(tmp_path, "lease_seconds: 1")
     add(lab, retries=0)
-    update, worker, stopped = job_queue.update_claimed, Worker(lab), []
+    update, worker, stopped = claims.update_claimed, Worker(lab), []
 
     def cut_off(connection, claim, values):
         if values.keys() == {"lease_until"}:
@@ -135,9 +136,9 @@ def test_a_worker_that_cannot_renew_its_lease_stops_by_itself(workshop, tmp_path
 
     def wait_for_the_stop():
         stopped.append(worker._operator.stopping.wait(30))
-        monkeypatch.setattr(job_queue, "update_claimed", update)
+        monkeypatch.setattr(claims, "update_claimed", update)
 
-    monkeypatch.setattr(job_queue, "update_claimed", cut_off)
+    monkeypatch.setattr(claims, "update_claimed", cut_off)
     before_event("started", wait_for_the_stop)
     first, *_, last = worker.run_once()
     assert (stopped, first.state, first.message) == ([True], "queued", "the worker lost touch with the database")
@@ -151,7 +152,7 @@ def test_a_broken_worker_does_not_fail_the_whole_queue(lab, monkeypatch):
     def half_upgraded(*_):
         raise ImportError("cannot import name 'Runner'")
 
-    monkeypatch.setattr(Lab, "run", half_upgraded)
+    monkeypatch.setattr("calauto.lab.jobs.worker.start_run", half_upgraded)
     with pytest.raises(CalautoError, match=r"3 different jobs in a row broke down.*cannot import name"):
         Worker(lab).run_once()
     assert sorted(run.state for run in list_job_runs(lab)) == ["failed"] * 3 + ["queued"] * 2
@@ -159,7 +160,7 @@ def test_a_broken_worker_does_not_fail_the_whole_queue(lab, monkeypatch):
 
 def unsettled_run(lab, monkeypatch, **options):
     with monkeypatch.context() as patch:
-        patch.setattr("calauto.lab.assets.settling.after_run", lambda *_: None)
+        patch.setattr("calauto.lab.runs.running.after_run", lambda *_: None)
         return lab.calibrate(**options)
 
 
@@ -190,7 +191,7 @@ def test_a_run_that_gives_up_on_the_server_before_its_lease_uses_no_retry(
 ):
     lab = workshop(tmp_path, "lease_seconds: 5")
     add(lab, retries=0)
-    update, renewals = job_queue.update_claimed, threading.Semaphore(0)
+    update, renewals = claims.update_claimed, threading.Semaphore(0)
 
     def away(connection, claim, values):
         if values.keys() == {"lease_until"}:
@@ -199,9 +200,9 @@ def test_a_run_that_gives_up_on_the_server_before_its_lease_uses_no_retry(
         return update(connection, claim, values)
 
     def give_up():
-        monkeypatch.setattr(job_queue, "update_claimed", away)
+        monkeypatch.setattr(claims, "update_claimed", away)
         assert renewals.acquire(timeout=30) and renewals.acquire(timeout=30)
-        monkeypatch.setattr(job_queue, "update_claimed", update)
+        monkeypatch.setattr(claims, "update_claimed", update)
         raise ConnectionLost("cannot connect")
 
     before_event("attempt", give_up)
@@ -212,10 +213,10 @@ def test_a_run_that_gives_up_on_the_server_before_its_lease_uses_no_retry(
 def test_a_lease_that_lapsed_while_the_server_was_down_uses_no_retry(workshop, postgresql, postgresql_lab):
     lab = workshop(postgresql_lab)
     add(lab, retries=0)
-    schedule(lab.store.database, lab.settings.scheduling, job_queue.time_of, ())
+    schedule(lab.store.database, lab.settings.scheduling, claims.time_of, ())
     with lab.store.transaction() as connection:
-        now = job_queue.time_of(connection)
-        assert job_queue.claim(connection, lab.store.database, "another machine's", now, timedelta(minutes=1), ())
+        now = claims.time_of(connection)
+        assert claims.claim(connection, lab.store.database, "another machine's", now, timedelta(minutes=1), ())
     postgresql.restart()
     assert [(run.state, run.failures) for run in later(lab).run_once()] == [("finished", 0)]
 
@@ -241,7 +242,7 @@ def test_racing_workers_get_one_job_for_each_bench(either_lab):
         schedule(lab.store.database, lab.settings.scheduling, lambda _: datetime.now(UTC), ())
         gate.wait()
         with lab.store.transaction() as connection:
-            return job_queue.claim(connection, lab.store.database, name, datetime.now(UTC), LATER, ())
+            return claims.claim(connection, lab.store.database, name, datetime.now(UTC), LATER, ())
 
     with ThreadPoolExecutor(8) as pool:
         claims = [claim for claim in pool.map(race, "abcdefgh") if claim]

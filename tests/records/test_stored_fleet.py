@@ -16,10 +16,11 @@ from calauto.lab import certificates
 from calauto.lab.assets.importing import import_assets, preview_import
 from calauto.lab.assets.register import asset_history, change_asset, get_asset, record_repair
 from calauto.lab.intervals.advice import accept_interval, propose_interval
-from calauto.lab.jobs import outbox
-from calauto.lab.jobs.control import JobRequest, add_job, list_jobs, queue_job, set_job_state
+from calauto.lab.jobs import JobRequest
+from calauto.lab.jobs.control import add_job, list_jobs, queue_job, set_job_state
 from calauto.lab.jobs.worker import Worker
 from calauto.lab.lab import Lab
+from calauto.lab.queue import outbox
 from calauto.lab.recall.search import recall
 from calauto.lab.starting.demo_fleet import add_demo_fleet
 from calauto.records.backup import write_backup

@@ -14,7 +14,8 @@ import pytest
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
 from calauto.lab import certificates
-from calauto.lab.assets.register import Asset, add_asset
+from calauto.lab.assets import Asset
+from calauto.lab.assets.register import add_asset
 from calauto.lab.lab import Lab
 from calauto.plugins import shipped_files
 from calauto.records.backup import write_backup

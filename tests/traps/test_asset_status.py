@@ -19,8 +19,8 @@ from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.files import read_yaml
 from calauto.lab import certificates
+from calauto.lab.assets.effects import effect_of
 from calauto.lab.assets.register import change_asset, get_asset, record_calibration, record_repair
-from calauto.lab.assets.settling import effect_of
 from calauto.lab.lab import Lab
 from calauto.lab.recall.search import recall
 from calauto.lab.runs.as_certificate import certificate_from_run
@@ -382,7 +382,7 @@ def test_a_failure_takes_a_standard_out_of_service_though_its_run_stops(lab, mon
     before = lab.meter(standard=True, calibrated=LAST_MONTH)
     with monkeypatch.context() as patch:
         if settled_later:
-            patch.setattr(Lab, "_after", lambda _, result: result)
+            patch.setattr("calauto.lab.runs.running.after_run", lambda *_: None)
         stop_after_volts(lab, 0)
         assert get_asset(lab, "M-1") == before
         stopped = stop_after_volts(lab, 4000)

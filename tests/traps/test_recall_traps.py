@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from calauto.lab.recall.findings import Finding, Known
+from calauto.lab.recall.corrections import Finding, Known
 from calauto.lab.recall.search import recall
 from calauto.results import StandardUse
 from lab.conftest import lab, workshop  # noqa: F401

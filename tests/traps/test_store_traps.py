@@ -20,11 +20,13 @@ from calauto import Lab
 from calauto.cli.common import console
 from calauto.cli.streams import guard_output
 from calauto.errors import InputError, StoreError
+from calauto.lab.assets import Asset
 from calauto.lab.assets import importing as asset_import
-from calauto.lab.assets.register import Asset, add_asset, get_asset
-from calauto.lab.jobs import queue as job_queue
+from calauto.lab.assets.register import add_asset, get_asset
+from calauto.lab.jobs import JobRequest
 from calauto.lab.jobs import schedule as job_schedule
-from calauto.lab.jobs.control import JobRequest, add_job, list_job_runs
+from calauto.lab.jobs.control import add_job, list_job_runs
+from calauto.lab.queue import claims
 from calauto.records import database, scratch
 from databases import postgresql, postgresql_lab, postgresql_url  # noqa: F401
 
@@ -55,7 +57,7 @@ def test_a_frozen_scheduler_holds_up_a_few_jobs_for_a_while(postgresql_lab, monk
 
     def queued():
         try:
-            job_schedule.schedule(lab.store.database, lab.settings.scheduling, job_queue.time_of, ())
+            job_schedule.schedule(lab.store.database, lab.settings.scheduling, claims.time_of, ())
         except database.ConnectionLost as error:
             errors.append(error)
         return sorted(run.job for run in list_job_runs(lab))

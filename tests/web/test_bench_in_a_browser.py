@@ -7,8 +7,9 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from benches import CASES, dmm_bench, write
+from calauto.lab.assets import Asset
 from calauto.lab.assets.periods import Period
-from calauto.lab.assets.register import Asset, add_asset, get_asset
+from calauto.lab.assets.register import add_asset, get_asset
 from calauto.lab.jobs import control as jobs
 from calauto.lab.jobs.worker import Worker
 from calauto.lab.lab import Lab

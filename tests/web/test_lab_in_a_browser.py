@@ -6,9 +6,10 @@ from playwright.sync_api import expect
 
 from benches import dmm_bench, write
 from calauto import Agreeing, RunOptions
+from calauto.lab.assets import Asset
 from calauto.lab.assets.periods import Period
-from calauto.lab.assets.register import Asset, add_asset, get_asset
-from calauto.lab.assets.settling import lab_date
+from calauto.lab.assets.register import add_asset, get_asset
+from calauto.lab.context import lab_date
 from calauto.lab.intervals.advice import propose_interval
 from calauto.lab.jobs import control as jobs
 from calauto.lab.lab import Lab

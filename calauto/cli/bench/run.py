@@ -15,7 +15,7 @@ from calauto.cli.streams import abandon
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError, StoreError
 from calauto.files.table_choices import TableChoices
-from calauto.lab.assets.settling import effect_of
+from calauto.lab.assets.effects import effect_of
 from calauto.lab.lab import Lab
 from calauto.quantities import to_unit
 from calauto.reports.terminal import outcome, print_run

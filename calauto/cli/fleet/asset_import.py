@@ -14,7 +14,7 @@ from calauto.errors import InputError
 from calauto.files import Account, collecting_accounts
 from calauto.files.header import column_choices
 from calauto.lab.assets.importing import Import, import_assets, preview_import
-from calauto.lab.assets.rows import in_words
+from calauto.lab.assets.rows import changes_in_words
 from calauto.lab.assets.sheet import CHOOSABLE, DateOrderNeeded, SheetOptions
 from calauto.lab.lab import Lab
 
@@ -85,7 +85,7 @@ def _print_import(plan: Import, account: Account) -> None:
     print(f"{len(plan.added)} to add, {len(plan.changed)} to change, {plan.unchanged} unchanged.")
     if plan.added:
         listing.print_assets(plan.added[:_PREVIEWED], "  ")
-    changes = [f"{asset.id}: {in_words(changed)}" for asset, changed in plan.changed]
+    changes = [f"{asset.id}: {changes_in_words(changed)}" for asset, changed in plan.changed]
     for line in (*changes[:_PREVIEWED], *plan.kept[:_PREVIEWED]):
         print(f"  {one_line(line)}")
     if max(len(plan.added), len(changes), len(plan.kept)) > _PREVIEWED:

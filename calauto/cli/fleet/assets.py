@@ -10,7 +10,7 @@ from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.cli.fleet.asset_import import import_them
 from calauto.cli.listing import By, Limit, Offset, Search, date_option, one_line, person, print_table
 from calauto.errors import InputError
-from calauto.lab.assets import register as assets
+from calauto.lab.assets import register
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.rows import STATUSES, Asset
 from calauto.lab.assets.sheet import write_assets
@@ -19,7 +19,12 @@ from calauto.lab.lab import Lab
 app = typer.Typer(help="Keep the list of instruments and standards.", rich_markup_mode=None)
 
 _Number = Annotated[str, typer.Argument(metavar="ASSET", help="Its number in the lab's list.")]
-_Text = Annotated[str | None, typer.Option()]
+_Description = Annotated[str | None, typer.Option(help="What it is, in the lab's own words.")]
+_Manufacturer = Annotated[str | None, typer.Option(help="Who made it.")]
+_Model = Annotated[str | None, typer.Option(help="Such as 34401A. Pre-flight compares it with the bench's.")]
+_Serial = Annotated[str | None, typer.Option(help="Its serial number. With the model, it finds the asset for a run.")]
+_Location = Annotated[str | None, typer.Option(help="Where it is kept or used.")]
+_Notes = Annotated[str | None, typer.Option(help="Any other text, which is searched too.")]
 _Owner = Annotated[str | None, typer.Option(help="Also the customer on its certificates.")]
 _Procedure = Annotated[str | None, typer.Option(help="The procedure that is its full calibration.")]
 _Interval = Annotated[str | None, typer.Option(help="Such as '12 months' or '90 days'.")]
@@ -40,7 +45,7 @@ def _fields(**given: Any) -> dict[str, Any]:
     if "interval" in fields:
         fields["interval"] = Period.parse(fields["interval"]) if fields["interval"] else None
     if "status" in fields:
-        fields["status"] = assets.status_named(fields["status"])
+        fields["status"] = register.status_named(fields["status"])
     return fields
 
 
@@ -54,12 +59,12 @@ def _report(asset: Asset, as_json: bool) -> None:
 @app.command()
 def add(
     number: _Number,
-    description: _Text = None,
-    manufacturer: _Text = None,
-    model: _Text = None,
-    serial: _Text = None,
+    description: _Description = None,
+    manufacturer: _Manufacturer = None,
+    model: _Model = None,
+    serial: _Serial = None,
     owner: _Owner = None,
-    location: _Text = None,
+    location: _Location = None,
     procedure: _Procedure = None,
     interval: _Interval = None,
     calibrated: _Calibrated = None,
@@ -69,7 +74,7 @@ def add(
     simulated: Annotated[
         bool, typer.Option("--simulated", help="For practice: simulated runs move its dates.")
     ] = False,
-    notes: _Text = None,
+    notes: _Notes = None,
     by: By = None,
     as_json: JsonOption = False,
     lab: LabOption = Path(),
@@ -79,25 +84,25 @@ def add(
     fields |= _fields(location=location, procedure=procedure, interval=interval, calibrated=calibrated, due=due)
     fields |= _fields(status=status, standard=standard, notes=notes, simulated=simulated)
     with Lab(lab) as opened:
-        _report(assets.add_asset(opened, Asset(id=number.strip(), **fields), person=person(by)), as_json)
+        _report(register.add_asset(opened, Asset(id=number.strip(), **fields), person=person(by)), as_json)
 
 
 @app.command("set")
 def change(
     number: _Number,
-    description: _Text = None,
-    manufacturer: _Text = None,
-    model: _Text = None,
-    serial: _Text = None,
+    description: _Description = None,
+    manufacturer: _Manufacturer = None,
+    model: _Model = None,
+    serial: _Serial = None,
     owner: _Owner = None,
-    location: _Text = None,
+    location: _Location = None,
     procedure: _Procedure = None,
     interval: _Interval = None,
     calibrated: _Calibrated = None,
     due: _DueDate = None,
     status: _Status = None,
     standard: _Standard = None,
-    notes: _Text = None,
+    notes: _Notes = None,
     reason: Annotated[str, typer.Option(help="For the history. Needed to put an asset back in service.")] = "",
     by: By = None,
     as_json: JsonOption = False,
@@ -110,7 +115,7 @@ def change(
     if not fields:
         raise InputError("say what to change, such as --interval or --status")
     with Lab(lab) as opened:
-        _report(assets.change_asset(opened, number, fields, person=person(by), reason=reason), as_json)
+        _report(register.change_asset(opened, number, fields, person=person(by), reason=reason), as_json)
 
 
 @app.command("list")
@@ -124,8 +129,8 @@ def list_them(
 ) -> None:
     """List the assets."""
     with Lab(lab) as opened:
-        wanted = assets.status_named(status) if status else None
-        listed = assets.list_assets(opened, search=search, status=wanted, limit=limit, offset=offset)
+        wanted = register.status_named(status) if status else None
+        listed = register.list_assets(opened, search=search, status=wanted, limit=limit, offset=offset)
     if as_json:
         listing.print_json_list(asset.to_json() for asset in listed)
     elif listed:
@@ -140,7 +145,7 @@ def list_them(
 def show(number: _Number, as_json: JsonOption = False, lab: LabOption = Path()) -> None:
     """Show an asset and its history."""
     with Lab(lab) as opened:
-        asset, history = assets.get_asset(opened, number), assets.asset_history(opened, number)
+        asset, history = register.get_asset(opened, number), register.asset_history(opened, number)
     if as_json:
         print_json(asset.to_json() | {"history": [entry.to_json() for entry in history]})
         return
@@ -164,7 +169,7 @@ def repair(
 ) -> None:
     """Enter a repair. The asset is then due."""
     with Lab(lab) as opened:
-        repaired = assets.record_repair(opened, number, day=date_option("--date", day), person=person(by), note=note)
+        repaired = register.record_repair(opened, number, day=date_option("--date", day), person=person(by), note=note)
     _report(repaired, as_json)
 
 
@@ -184,7 +189,7 @@ def calibrated(
 ) -> None:
     """Enter a calibration that was made elsewhere."""
     with Lab(lab) as opened:
-        asset = assets.record_calibration(
+        asset = register.record_calibration(
             opened,
             number,
             day=date_option("--date", day),
@@ -205,7 +210,7 @@ def calibrated(
 def remove(number: _Number, lab: LabOption = Path()) -> None:
     """Remove an asset that was entered by mistake. One with a history is retired instead."""
     with Lab(lab) as opened:
-        assets.remove_asset(opened, number)
+        register.remove_asset(opened, number)
     print(f"Removed {one_line(number)}.")
 
 
@@ -218,7 +223,7 @@ def export(
 ) -> None:
     """Write the list as CSV or xlsx."""
     with Lab(lab) as opened:
-        listed = assets.list_assets(opened, search=search, status=assets.status_named(status) if status else None)
+        listed = register.list_assets(opened, search=search, status=register.status_named(status) if status else None)
     write_assets(file, listed)
     print(f"Wrote {len(listed)} assets to {file}.")
 

@@ -11,12 +11,12 @@ import typer
 from calauto.cli.common import BenchOption, JsonOption, LabOption, OnlyOption, print_json
 from calauto.cli.listing import Limit, Offset, Search, one_line, print_facts, print_table, to_stderr, warn
 from calauto.errors import InputError
-from calauto.lab.jobs import control as jobs
-from calauto.lab.jobs import cron as crons
-from calauto.lab.jobs import outbox
+from calauto.lab.jobs import control
+from calauto.lab.jobs.cron import in_words, times_after
 from calauto.lab.jobs.request import JobRequest, check_job
 from calauto.lab.jobs.rows import Job, JobRun, JobState
 from calauto.lab.lab import Lab
+from calauto.lab.queue import outbox
 from calauto.methods.procedure import seconds
 
 app = typer.Typer(help="Schedule calibrations.", rich_markup_mode=None)
@@ -73,7 +73,7 @@ def add(
     )
     with Lab(lab) as opened, to_stderr(as_json):
         check = check_job(opened, request)
-        job = None if dry_run else jobs.add_job(opened, check)
+        job = None if dry_run else control.add_job(opened, check)
         if job is not None:
             print(one_line(f"Added job {job.id}: {job.name}, on {job.bench}."))
             print(_timetable(job))
@@ -105,8 +105,8 @@ def _local(job: Job, time: datetime | None) -> str:
 
 def _timetable(job: Job) -> str:
     if job.cron and job.next_time:
-        times = [job.next_time, *islice(crons.times_after(job.cron, job.time_zone, job.next_time), 2)]
-        return f"{crons.in_words(job.cron)}, {job.time_zone}. Next: {'; '.join(_local(job, each) for each in times)}."
+        times = [job.next_time, *islice(times_after(job.cron, job.time_zone, job.next_time), 2)]
+        return f"{in_words(job.cron)}, {job.time_zone}. Next: {'; '.join(_local(job, each) for each in times)}."
     return (
         f"Once, {_local(job, job.next_time) or 'which has come'}."
         if job.trigger == "once"
@@ -136,7 +136,7 @@ def list_them(
 ) -> None:
     """List the jobs, and how each stands."""
     with Lab(lab) as opened:
-        listed = jobs.list_jobs(opened, search=search, limit=limit, offset=offset)
+        listed = control.list_jobs(opened, search=search, limit=limit, offset=offset)
         undelivered = outbox.undelivered(opened)
     if as_json:
         print_json([job.to_json() for job in listed])
@@ -165,8 +165,8 @@ def show(
 ) -> None:
     """Show a job and its latest runs."""
     with Lab(lab) as opened:
-        found = jobs.get_job(opened, job)
-        runs = jobs.list_job_runs(opened, job=found.id, limit=limit, offset=offset)
+        found = control.get_job(opened, job)
+        runs = control.list_job_runs(opened, job=found.id, limit=limit, offset=offset)
     if as_json:
         print_json(found.to_json() | {"runs": [run.to_json() for run in runs]})
         return
@@ -185,19 +185,19 @@ def show(
 def queue(job: _JobArgument, lab: LabOption = Path()) -> None:
     """Have the next worker run a job now, or try again one that failed."""
     with Lab(lab) as opened:
-        print(f"Job {jobs.queue_job(opened, job).id} is queued. A worker, or `calauto worker --once`, will run it.")
+        print(f"Job {control.queue_job(opened, job).id} is queued. A worker, or `calauto worker --once`, will run it.")
 
 
 @app.command()
 def cancel(job: _JobArgument, lab: LabOption = Path()) -> None:
     """Give up a job's run that is queued or waiting. Its later times stand."""
     with Lab(lab) as opened:
-        print(f"Cancelled the run of job {jobs.cancel_job_run(opened, job).id}.")
+        print(f"Cancelled the run of job {control.cancel_job_run(opened, job).id}.")
 
 
 def _set_state(lab: Path, job: str, state: JobState) -> None:
     with Lab(lab) as opened:
-        found = jobs.set_job_state(opened, job, state)
+        found = control.set_job_state(opened, job, state)
     going = " Its present run goes on." if found.last and found.last.state == "running" else ""
     print(f"Job {found.id} is {found.state}.{going}")
 

@@ -9,7 +9,7 @@ from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.cli.listing import date_option, one_line, print_table, warn
 from calauto.cli.streams import tell
 from calauto.lab.lab import Lab
-from calauto.lab.recall import search as recalling
+from calauto.lab.recall import search
 from calauto.lab.recall.recalculation import RecalledPoint, RecalledRun
 from calauto.quantities import convert, display_unit, round_result
 
@@ -35,7 +35,7 @@ def recall(
     """List the calibrations that relied on a bad standard, and work each again with the error now found."""
     with Lab(lab) as opened:
         start = date_option("--since", since)
-        found = recalling.recall(
+        found = search.recall(
             opened, standard, since=start, run=run, certificate=certificate, corrections=correction or ()
         )
     if found.read:
@@ -48,7 +48,7 @@ def recall(
         warn(warning)
 
 
-def _print(found: recalling.Recall, every_point: bool) -> None:
+def _print(found: search.Recall, every_point: bool) -> None:
     start = f"from {found.since}" if found.since else "from the first record, as it was never known good"
     print(
         one_line(f"Calibrations that relied on {found.standard}, {start}{f' to {found.until}' if found.until else ''}")

@@ -7,15 +7,15 @@ from typing import Annotated, Literal
 
 import typer
 
-from calauto.cli.arguments import RunArgument, check_output
 from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.cli.listing import date_option, one_line, person, warn
+from calauto.cli.records.arguments import RunArgument, check_output
 from calauto.cli.streams import tell
 from calauto.errors import InputError
 from calauto.lab import certificates
-from calauto.lab.assets.settling import effect_of
+from calauto.lab.assets.effects import effect_of
 from calauto.lab.lab import Lab
-from calauto.lab.runs import certified as certified_runs
+from calauto.lab.runs import certified
 from calauto.lab.runs.affected import affected_runs
 from calauto.records.store import Issue
 from calauto.reports.certificate.assets import TEMPLATES
@@ -182,7 +182,7 @@ def issue(
         _warn_of_omissions(opened, run)
         if misidentified and earlier and (effect := effect_of(opened, opened.store.find_issue(earlier).run_id)):
             tell(one_line(effect))
-        if not certified_runs.can_recalculate(result := opened.result(run)):
+        if not certified.can_recalculate(result := opened.result(run)):
             warn(f"the method {result.method} is not installed, so the results were not recalculated, as it says.")
     if as_json:
         print_json(_as_json(issued))
@@ -215,7 +215,7 @@ def _due(text: str | None) -> date | Literal["none"] | None:
 
 def _warn_of_omissions(lab: Lab, run: str) -> None:
     for each in affected_runs(lab.store, run):
-        if each.kind != "wording" and certified_runs.can_recalculate(lab.result(run)):
+        if each.kind != "wording" and certified.can_recalculate(lab.result(run)):
             warn(f"look again at this run, which an earlier release judged: {each.message}.")
     if missing := certificates.omissions(lab, run):
         warn(f"ISO/IEC 17025 asks for what this certificate lacks: {', '.join(missing)}.")

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from calauto.cli.arguments import RunArgument, check_output
 from calauto.cli.common import LabOption, console
+from calauto.cli.records.arguments import RunArgument, check_output
 from calauto.errors import InputError
 from calauto.lab.lab import Lab
 from calauto.reports.corrections import c_header, corrections_document

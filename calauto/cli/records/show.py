@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from calauto.cli.arguments import RunArgument
 from calauto.cli.common import JsonOption, LabOption, console, print_json
 from calauto.cli.listing import warn
+from calauto.cli.records.arguments import RunArgument
 from calauto.errors import InputError
 from calauto.lab.lab import Lab
 from calauto.reports.terminal import print_budget, print_run, print_runs

@@ -4,18 +4,15 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import ColumnElement, or_, select, union_all
 
 from calauto.errors import InputError
 from calauto.lab.assets.register import asset_filters, count_rows, read_rows
 from calauto.lab.assets.rows import COLUMNS, Asset, from_row
-from calauto.lab.assets.settling import lab_date
+from calauto.lab.context import LabContext, lab_date
 from calauto.records.fleet_schema import assets
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 USUAL_DAYS = 30
 MOST_DAYS = 36_600
@@ -43,7 +40,7 @@ class Due:
 
 
 def list_due(
-    lab: "Lab",
+    lab: LabContext,
     *,
     within: int = USUAL_DAYS,
     search: str = "",
@@ -59,7 +56,7 @@ def list_due(
     return [Due(asset, None if asset.due is None else (asset.due - today).days) for asset in found]
 
 
-def count_due(lab: "Lab", *, within: int = USUAL_DAYS, search: str = "", today: date | None = None) -> int:
+def count_due(lab: LabContext, *, within: int = USUAL_DAYS, search: str = "", today: date | None = None) -> int:
     """`within=-1` counts only what is overdue."""
     return count_rows(lab, _due(today or lab_date(lab), within, search, assets.c.id))
 
@@ -73,7 +70,7 @@ def _due(today: date, within: int, search: str, *columns: ColumnElement[Any]) ->
     return union_all(live.where(assets.c.due.is_(None), undated), live.where(assets.c.due <= today + timedelta(within)))
 
 
-def due_calendar(lab: "Lab", entries: Iterable[Due]) -> bytes:
+def due_calendar(lab: LabContext, entries: Iterable[Due]) -> bytes:
     """iCalendar (RFC 5545), an all-day event each. An asset keeps its UID, so importing again moves its event."""
     from icalendar import Calendar, Event
 

@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import Connection
 
 from calauto.errors import InputError, StoreError
-from calauto.lab.runs.spots import Spot
-from calauto.lab.runs.stored import (
+from calauto.lab.stored.locations import Spot
+from calauto.lab.stored.runs import (
     asset_history_rows,
     event_data,
     failed_points,
@@ -21,16 +21,14 @@ from calauto.lab.runs.stored import (
     with_void_points,
 )
 from calauto.records.database import ConnectionLost
+from calauto.records.store import Store
 from calauto.results import PointResult, RunResult, adapter
-
-if TYPE_CHECKING:
-    from calauto.records.store import Store
 
 Failures = dict[str, list[Spot]]
 """By the name in `Asset.faults`, the points that must pass. An inspection has none, and must itself pass."""
 
 
-def failures_of(store: "Store", connection: Connection, result: RunResult) -> Failures:
+def failures_of(store: Store, connection: Connection, result: RunResult) -> Failures:
     """What a run left wrong: zeros, points, inspections, and points at which the unit gave no reading."""
     failures: Failures = {}
     repeats = Counter(map(point_name, result.last_phase))
@@ -86,7 +84,7 @@ def since_in_service(connection: Connection, number: str, *, before: int | None 
     return found[::-1]
 
 
-def failures_in(store: "Store", connection: Connection, history: Iterable[Any]) -> Failures:
+def failures_in(store: Store, connection: Connection, history: Iterable[Any]) -> Failures:
     """Those of the runs that failed. One that cannot be read gives none."""
     failures: Failures = {}
     for event in (each for each in history if each.run_id and each.data.get("failed")):
@@ -102,7 +100,7 @@ def failures_in(store: "Store", connection: Connection, history: Iterable[Any]) 
     return failures
 
 
-def uncovered(store: "Store", connection: Connection, failures: Failures, result: RunResult) -> tuple[str, ...]:
+def uncovered(store: Store, connection: Connection, failures: Failures, result: RunResult) -> tuple[str, ...]:
     """The names of the failures that this run does not cover. One with no points is matched by its name."""
     if not failures:
         return ()

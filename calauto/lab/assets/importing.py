@@ -5,29 +5,38 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, select
 
 from calauto.errors import InputError, StoreError
 from calauto.files.dates import AmbiguousDate
-from calauto.lab.assets import rows as asset_rows
+from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.identity import id_key
 from calauto.lab.assets.register import check_past, first_facts, trouble_since, with_due_date
-from calauto.lab.assets.rows import Asset
-from calauto.lab.assets.settling import catch_up, lab_date
+from calauto.lab.assets.rows import (
+    COLUMNS,
+    Asset,
+    EventKind,
+    changes_in_words,
+    check_asset,
+    differences,
+    event_row,
+    from_row,
+    save_asset,
+    to_row,
+)
 from calauto.lab.assets.sheet import AssetSheet, DateOrderNeeded, SheetOptions
+from calauto.lab.context import LabContext, lab_date
 from calauto.records.fleet_schema import asset_events, assets
 from calauto.records.index import storable
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 _SCHEDULE = ("calibrated", "due", "interval", "status")
 _PROBLEMS_SHOWN = 20
 _ROWS_AT_A_TIME = 500
 _USUAL = SheetOptions()
 _NOTHING = "nothing was imported, because of these rows:"
-_PRESENT = select(*asset_rows.COLUMNS, assets.c.imported, assets.c.id_key)
+_PRESENT = select(*COLUMNS, assets.c.imported, assets.c.id_key)
 
 
 @dataclass
@@ -64,12 +73,12 @@ class _Entry(NamedTuple):
     values: dict[str, Any]
 
 
-def preview_import(lab: "Lab", path: Path, options: SheetOptions = _USUAL) -> Import:
+def preview_import(lab: LabContext, path: Path, options: SheetOptions = _USUAL) -> Import:
     """Changes nothing. Raises `DateOrderNeeded`, or one `InputError` with all the file's faults."""
     return _checked(lab, AssetSheet(path, options))[0]
 
 
-def import_assets(lab: "Lab", path: Path, options: SheetOptions = _USUAL, *, person: str = "") -> Import:
+def import_assets(lab: LabContext, path: Path, options: SheetOptions = _USUAL, *, person: str = "") -> Import:
     """An asset that the lab has is brought up to date. An empty cell changes nothing, and no asset is removed.
 
     The whole file is checked first. It is then written 500 rows at a time, so that no bench waits long to store a
@@ -84,7 +93,7 @@ def import_assets(lab: "Lab", path: Path, options: SheetOptions = _USUAL, *, per
             with database.transaction() as connection:
                 database.serialise(connection, "assets")
                 # Compared afresh, as a run may have changed an asset since the check.
-                keys = [asset_rows.id_key(entry.number) for entry in batch]
+                keys = [id_key(entry.number) for entry in batch]
                 found = connection.execute(_PRESENT.where(assets.c.id_key.in_(keys)).with_for_update(key_share=True))
                 part, seen, problems = _compare(sheet, batch, connection, {row.id_key: row for row in found})
                 _refuse(sheet, problems, f"{rest}. These rows clash with changes made meanwhile:" if done else _NOTHING)
@@ -100,7 +109,7 @@ def import_assets(lab: "Lab", path: Path, options: SheetOptions = _USUAL, *, per
     return plan
 
 
-def _checked(lab: "Lab", sheet: AssetSheet) -> tuple[Import, list[_Entry]]:
+def _checked(lab: LabContext, sheet: AssetSheet) -> tuple[Import, list[_Entry]]:
     """The whole file against the lab as it stands, under no lock."""
     entries, unread = _read(sheet, lab_date(lab))
     if lab.has_records:
@@ -124,7 +133,7 @@ def _read(sheet: AssetSheet, today: date) -> tuple[list[_Entry], dict[int, Input
     for row in sheet.rows:
         try:
             entry = _Entry(row, sheet.number(row), sheet.values(row))
-            first = entries.setdefault(asset_rows.id_key(entry.number), entry)
+            first = entries.setdefault(id_key(entry.number), entry)
             if first.values != entry.values:
                 raise InputError(f"{entry.number} is also in row {first.row.line}, with other details")
             check_past(entry.values.get("calibrated"), today)
@@ -146,15 +155,15 @@ def _compare(
     for row, number, values in entries:
         try:
             given = {name: str(values[name]) for name in _SCHEDULE if name in values}
-            stored = present.get(asset_rows.id_key(number))
+            stored = present.get(id_key(number))
             if connection is None or stored is None:
                 asset = Asset(id=number, **values)
-                plan.added.append(asset_rows.check(replace(asset, due=asset.due or asset.due_after(asset.calibrated))))
+                plan.added.append(check_asset(replace(asset, due=asset.due or asset.due_after(asset.calibrated))))
                 seen[number] = json.dumps(given)
                 continue
-            before, last = asset_rows.from_row(stored), json.loads(stored.imported)
-            after = asset_rows.check(_merged(connection, before, values, last, plan.kept))
-            if changes := asset_rows.differences(before, after):
+            before, last = from_row(stored), json.loads(stored.imported)
+            after = check_asset(_merged(connection, before, values, last, plan.kept))
+            if changes := differences(before, after):
                 plan.changed.append((after, changes))
             else:
                 plan.unchanged += 1
@@ -175,15 +184,15 @@ def _refuse(sheet: AssetSheet, problems: Mapping[int, InputError], heading: str)
 def _write(connection: Connection, plan: Import, seen: dict[str, str], source: str, today: date, person: str) -> None:
     events = []
     if plan.added:
-        rows = [asset_rows.to_row(asset) | {"imported": seen.pop(asset.id)} for asset in plan.added]
+        rows = [to_row(asset) | {"imported": seen.pop(asset.id)} for asset in plan.added]
         connection.execute(assets.insert(), rows)
     for asset in plan.added:
-        events.append(asset_rows.event_row(asset.id, "added", today, f"{source}.", **first_facts(asset)))
+        events.append(event_row(asset.id, "added", today, f"{source}.", **first_facts(asset)))
     for asset, changes in plan.changed:
-        asset_rows.save(connection, asset)
-        kind: asset_rows.EventKind = "status" if "status" in changes else "changed"
+        save_asset(connection, asset)
+        kind: EventKind = "status" if "status" in changes else "changed"
         facts: dict[str, Any] = (first_facts(asset) if "calibrated" in changes else {}) | {"changes": changes}
-        events.append(asset_rows.event_row(asset.id, kind, today, f"{source}. {asset_rows.in_words(changes)}", **facts))
+        events.append(event_row(asset.id, kind, today, f"{source}. {changes_in_words(changes)}", **facts))
     if events:
         connection.execute(asset_events.insert(), [event | {"person": storable(person)} for event in events])
     if seen:

@@ -3,10 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import Connection, select
 
+from calauto.lab.assets.calibration_scope import (
+    follows_own_procedure,
+    needs_whole,
+    serves_as_standard,
+    why_only_a_check,
+)
 from calauto.lab.assets.failures import (
     Failures,
     failures_in,
@@ -15,21 +21,18 @@ from calauto.lab.assets.failures import (
     since_in_service,
     uncovered,
 )
-from calauto.lab.assets.rows import Asset
-from calauto.lab.assets.usual_scope import follows_own_procedure, needs_whole, serves_as_standard, why_only_a_check
-from calauto.lab.runs.stored import asset_history_rows, failed_points, order_of, point_name, some
+from calauto.lab.assets.rows import Asset, AssetStatus
+from calauto.lab.context import LabContext
+from calauto.lab.stored.runs import asset_history_rows, failed_points, order_of, point_name, some
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import runs
 from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import RunResult
 
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
-
 Outcome = tuple[Asset, str, dict[str, Any]]
 
 
-def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult, day: date) -> Outcome:
+def outcome(lab: LabContext, connection: Connection, asset: Asset, result: RunResult, day: date) -> Outcome:
     """The asset after the run, that in words, and the facts that its history keeps.
 
     | fact | true where |
@@ -83,7 +86,7 @@ def outcome(lab: "Lab", connection: Connection, asset: Asset, result: RunResult,
     return changed, text, facts | more | {"restored": changed.status == "in-service"}
 
 
-def without_run(lab: "Lab", connection: Connection, asset: Asset, event: Any, today: date) -> Asset:
+def without_run(lab: LabContext, connection: Connection, asset: Asset, event: Any, today: date) -> Asset:
     """The asset as it stands without the run of `event`, which proved to be of another UUT. Its failures stay."""
     # Earlier releases did not keep the asset's state before a run.
     was = event.data.get("before") or {"status": "needs-calibration", "faults": [], "due": today.isoformat()}
@@ -92,7 +95,7 @@ def without_run(lab: "Lab", connection: Connection, asset: Asset, event: Any, to
     if any(data.get("counted") or "calibrated" in data for data in dates):
         known = failures_in(lab.store, connection, since_in_service(connection, asset.id, before=event.id))
         reopened = _missed_since(lab, connection, asset, {name: known.get(name, []) for name in was["faults"]})
-        status = "out-of-service" if reopened else "in-service"
+        status: AssetStatus = "out-of-service" if reopened else "in-service"
     else:
         reopened, status = was["faults"], was["status"]
         if event.data.get("counted") or any(each.data.get("counted") for each in later):
@@ -102,7 +105,7 @@ def without_run(lab: "Lab", connection: Connection, asset: Asset, event: Any, to
     return replace(asset, status=status if asset.status == "in-service" else asset.status, faults=faults)
 
 
-def _must_meet_makers_limits(lab: "Lab", connection: Connection, asset: Asset, result: RunResult) -> bool:
+def _must_meet_makers_limits(lab: LabContext, connection: Connection, asset: Asset, result: RunResult) -> bool:
     """A standard must, unless the lab has set other limits for it in its own procedure."""
     if not serves_as_standard(connection, asset):
         return False
@@ -112,7 +115,7 @@ def _must_meet_makers_limits(lab: "Lab", connection: Connection, asset: Asset, r
     )
 
 
-def _missed_since(lab: "Lab", connection: Connection, asset: Asset, failures: Failures) -> tuple[str, ...]:
+def _missed_since(lab: LabContext, connection: Connection, asset: Asset, failures: Failures) -> tuple[str, ...]:
     """Of failures that are entered late, those that the asset's last calibration, if made here, did not cover."""
     events = (each for each in asset_history_rows(connection, asset.id) if each.day == asset.calibrated)
     counted = [event.run_id for event in events if event.run_id and event.data.get("counted")]
@@ -126,7 +129,7 @@ def _failed_otherwise(result: RunResult) -> bool:
 
 
 def _after_pass(
-    lab: "Lab",
+    lab: LabContext,
     connection: Connection,
     asset: Asset,
     remaining: tuple[str, ...],
@@ -166,7 +169,7 @@ def _after_pass(
 
 
 def _why_not_counted(
-    lab: "Lab", connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]
+    lab: LabContext, connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]
 ) -> str:
     if undecided := [point_name(point) for point in result.judged() if point.inconclusive]:
         return f"the standard was too poor to show whether it conforms at {some(undecided)}"
@@ -186,7 +189,7 @@ def _whole_since_trouble(history: Sequence[Any]) -> Any:
     return None
 
 
-def _later_trouble(lab: "Lab", connection: Connection, asset: Asset, result: RunResult) -> str:
+def _later_trouble(lab: LabContext, connection: Connection, asset: Asset, result: RunResult) -> str:
     """What has happened to the asset since the run began, and so is not cleared by its passing."""
     began_on = lab.settings.scheduling.day_of(result.started)
     query = select(asset_events, runs.c.started).outerjoin(runs).where(asset_events.c.asset == asset.id)

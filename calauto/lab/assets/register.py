@@ -4,21 +4,34 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, func, select, union
 
 from calauto.errors import InputError
-from calauto.lab.assets import rows as asset_rows
-from calauto.lab.assets.rows import COLUMNS, TEXTS, AssetStatus
-from calauto.lab.assets.rows import Asset as Asset
-from calauto.lab.assets.settling import catch_up, lab_date
+from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.rows import (
+    COLUMNS,
+    TEXTS,
+    Asset,
+    AssetStatus,
+    EventKind,
+    add_event,
+    changes_in_words,
+    check_asset,
+    check_status,
+    differences,
+    find_asset,
+    from_row,
+    require_asset,
+    save_asset,
+    to_row,
+    unknown_asset,
+)
+from calauto.lab.context import LabContext, lab_date
 from calauto.records.fleet_schema import asset_events, assets, jobs
 from calauto.records.index import has_words
 from calauto.records.schema import run_standards, runs
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 _CHANGEABLE = (*TEXTS, "standard", "status", "calibrated", "due", "interval", "extra")
 
@@ -39,32 +52,32 @@ class HistoryEntry:
         return {**vars(self), "day": self.day.isoformat(), "entered": self.entered.isoformat()}
 
 
-def get_asset(lab: "Lab", number: str) -> Asset:
+def get_asset(lab: LabContext, number: str) -> Asset:
     """Its number may be in any case."""
     if not lab.has_records:
-        raise asset_rows.unknown(number, [])
+        raise unknown_asset(number, [])
     catch_up(lab)
-    return lab.store.database.read(lambda connection: asset_rows.need(connection, number))
+    return lab.store.database.read(lambda connection: require_asset(connection, number))
 
 
 def list_assets(
-    lab: "Lab", *, search: str = "", status: str | None = None, limit: int | None = None, offset: int = 0
+    lab: LabContext, *, search: str = "", status: str | None = None, limit: int | None = None, offset: int = 0
 ) -> list[Asset]:
     """In the order of their numbers. Each word of `search` must be somewhere in an asset's text."""
     query = select(*COLUMNS).where(*asset_filters(search, status)).order_by(assets.c.id_key)
-    return [asset_rows.from_row(row) for row in read_rows(lab, query.limit(limit).offset(offset))]
+    return [from_row(row) for row in read_rows(lab, query.limit(limit).offset(offset))]
 
 
-def count_assets(lab: "Lab", *, search: str = "", status: str | None = None) -> int:
+def count_assets(lab: LabContext, *, search: str = "", status: str | None = None) -> int:
     return count_rows(lab, select(assets.c.id).where(*asset_filters(search, status)))
 
 
 def asset_filters(search: str, status: str | None) -> list[ColumnElement[bool]]:
     filters = has_words(assets.c.search_text, search)
-    return filters if status is None else [*filters, assets.c.status == asset_rows.check_status(status)]
+    return filters if status is None else [*filters, assets.c.status == check_status(status)]
 
 
-def read_rows(lab: "Lab", query: Select[*tuple[Any, ...]]) -> list[Any]:
+def read_rows(lab: LabContext, query: Select[*tuple[Any, ...]]) -> list[Any]:
     """Nothing, and no new database, where the lab has no records yet."""
     if not lab.has_records:
         return []
@@ -72,23 +85,23 @@ def read_rows(lab: "Lab", query: Select[*tuple[Any, ...]]) -> list[Any]:
     return lab.store.database.read(lambda connection: list(connection.execute(query).all()))
 
 
-def count_rows(lab: "Lab", query: Any) -> int:
+def count_rows(lab: LabContext, query: Any) -> int:
     rows = read_rows(lab, select(func.count()).select_from(query.subquery()))
     return int(rows[0][0]) if rows else 0
 
 
-def add_asset(lab: "Lab", asset: Asset, *, person: str = "", day: date | None = None) -> Asset:
+def add_asset(lab: LabContext, asset: Asset, *, person: str = "", day: date | None = None) -> Asset:
     """A due date that is left out follows from the last calibration and the interval. `day` is when it arrived."""
     today = lab_date(lab)
-    asset = asset_rows.check(replace(asset, due=asset.due or asset.due_after(asset.calibrated)))
+    asset = check_asset(replace(asset, due=asset.due or asset.due_after(asset.calibrated)))
     check_past(asset.calibrated, today)
     catch_up(lab)
     with lab.store.transaction() as connection:
         lab.store.database.serialise(connection, "assets")
-        if twin := asset_rows.find(connection, asset.id):
+        if twin := find_asset(connection, asset.id):
             raise InputError(f"there is already an asset {twin.id}. Change it with `calauto assets set`")
-        connection.execute(assets.insert(), asset_rows.to_row(asset) | {"imported": "{}"})
-        asset_rows.note(connection, asset.id, "added", day or today, "Added.", person=person, **first_facts(asset))
+        connection.execute(assets.insert(), to_row(asset) | {"imported": "{}"})
+        add_event(connection, asset.id, "added", day or today, "Added.", person=person, **first_facts(asset))
     return asset
 
 
@@ -103,13 +116,15 @@ def check_past(day: date | None, today: date) -> None:
 
 
 @contextmanager
-def changing(lab: "Lab", number: str) -> Iterator[tuple[Connection, Asset]]:
+def changing(lab: LabContext, number: str) -> Iterator[tuple[Connection, Asset]]:
     get_asset(lab, number)
     with lab.store.transaction() as connection:
-        yield connection, asset_rows.need(connection, number, lock=True)
+        yield connection, require_asset(connection, number, lock=True)
 
 
-def change_asset(lab: "Lab", number: str, changes: Mapping[str, Any], *, person: str = "", reason: str = "") -> Asset:
+def change_asset(
+    lab: LabContext, number: str, changes: Mapping[str, Any], *, person: str = "", reason: str = ""
+) -> Asset:
     """Change some fields. A new interval or calibration date moves the due date, unless that is given too."""
     if unknown := [name for name in changes if name not in _CHANGEABLE]:
         raise InputError(f"an asset's {unknown[0]} cannot be changed")
@@ -123,12 +138,12 @@ def change_asset(lab: "Lab", number: str, changes: Mapping[str, Any], *, person:
             after = replace(after, faults=())
         if "due" not in changes:
             after = with_due_date(before, after)
-        if changed := asset_rows.differences(before, after):
-            asset_rows.save(connection, after)
-            text = ". ".join(filter(None, (asset_rows.in_words(changed), reason.strip())))
+        if changed := differences(before, after):
+            save_asset(connection, after)
+            text = ". ".join(filter(None, (changes_in_words(changed), reason.strip())))
             facts = first_facts(after) if "calibrated" in changed else {}
-            kind: asset_rows.EventKind = "status" if "status" in changed else "changed"
-            asset_rows.note(connection, after.id, kind, today, text, person=person, changes=changed, **facts)
+            kind: EventKind = "status" if "status" in changed else "changed"
+            add_event(connection, after.id, kind, today, text, person=person, changes=changed, **facts)
     return after
 
 
@@ -142,7 +157,7 @@ def with_due_date(before: Asset, after: Asset) -> Asset:
     return replace(after, due=due)
 
 
-def record_repair(lab: "Lab", number: str, *, day: date | None = None, person: str = "", note: str = "") -> Asset:
+def record_repair(lab: LabContext, number: str, *, day: date | None = None, person: str = "", note: str = "") -> Asset:
     """A repaired asset is due at once, and is no standard until it has been calibrated. A retired one stays so."""
     day = day or lab_date(lab)
     check_past(day, lab_date(lab))
@@ -150,13 +165,13 @@ def record_repair(lab: "Lab", number: str, *, day: date | None = None, person: s
         text = " ".join(filter(None, ("Repaired.", note.strip())))
         if asset.status != "retired" and (asset.calibrated is None or day >= asset.calibrated):
             asset = replace(asset, status="needs-calibration", due=min(day, asset.due or day))
-            asset_rows.save(connection, asset)
-        asset_rows.note(connection, asset.id, "repair", day, text, person=person)
+            save_asset(connection, asset)
+        add_event(connection, asset.id, "repair", day, text, person=person)
     return asset
 
 
 def record_calibration(
-    lab: "Lab",
+    lab: LabContext,
     number: str,
     *,
     day: date | None = None,
@@ -187,10 +202,10 @@ def record_calibration(
             asset = replace(asset, calibrated=day, due=due or asset.due_after(day), limited=False)
             asset = _status_after_calibration(connection, asset, day)
             words.append(f"Next due on {asset.due}." if asset.due else "")
-        asset_rows.save(connection, asset)
+        save_asset(connection, asset)
         data = {"certificate": certificate, "found_out": found_out or failed, "counted": not failed, "failed": failed}
         data |= {"adjusted": adjusted or (found_out and not failed), "restored": asset.status == "in-service"}
-        asset_rows.note(connection, asset.id, "calibration", day, " ".join(filter(None, words)), person=person, **data)
+        add_event(connection, asset.id, "calibration", day, " ".join(filter(None, words)), person=person, **data)
     return asset
 
 
@@ -211,7 +226,7 @@ def trouble_since(connection: Connection, asset: Asset) -> date | None:
     return max((row.day for row in rows if row.kind in ("status", "repair") or row.data.get("failed")), default=None)
 
 
-def remove_asset(lab: "Lab", number: str) -> None:
+def remove_asset(lab: LabContext, number: str) -> None:
     """For one entered by mistake. One with a history is retired instead."""
     with changing(lab, number) as (connection, asset):
         events = select(asset_events.c.id).where(asset_events.c.asset == asset.id)
@@ -233,7 +248,7 @@ def runs_of(number: str) -> Any:
     return union(select(runs.c.id).where(runs.c.asset == number), found)
 
 
-def asset_history(lab: "Lab", number: str) -> list[HistoryEntry]:
+def asset_history(lab: LabContext, number: str) -> list[HistoryEntry]:
     """Oldest first, with the runs that have not finished."""
     asset = get_asset(lab, number)
     columns = (runs.c.id, runs.c.status, runs.c.decision, runs.c.simulated, runs.c.started, runs.c.operator)
@@ -259,4 +274,4 @@ def asset_history(lab: "Lab", number: str) -> list[HistoryEntry]:
 
 
 def status_named(text: str) -> AssetStatus:
-    return asset_rows.check_status("-".join(text.casefold().split()))
+    return check_status("-".join(text.casefold().split()))

@@ -1,7 +1,6 @@
 """An asset and its history as rows. Everything here works inside the caller's transaction."""
 
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
@@ -10,6 +9,7 @@ from typing import Any, Literal, get_args
 from sqlalchemy import Connection, select
 
 from calauto.errors import InputError
+from calauto.lab.assets.identity import id_key, is_placeholder, model_key, same_model, serial_key
 from calauto.lab.assets.periods import Period
 from calauto.records.fleet_schema import asset_events, assets
 from calauto.records.index import storable
@@ -21,11 +21,6 @@ STATUSES: tuple[AssetStatus, ...] = get_args(AssetStatus)
 TEXTS = ("description", "manufacturer", "model", "serial", "owner", "location", "procedure", "notes")
 _PLAIN = ("id", *TEXTS, "standard", "simulated", "limited", "status", "calibrated", "due")
 _LONGEST_KEY = 100
-_PLACEHOLDER = re.compile(
-    r"0*|x+|(?:serial|sn)?(?:na|nan|nd|nk|ns|nsn|sn|nn|none|nil|null|blank|empty|missing|unk|unknown|tb[acd]|illegible"
-    r"|un(?:marked|numbered|readable|available)|not(?:applicable|available|given|known|marked|stated|found)"
-    r"|(?:no|without)(?:sn|serial|id|tag|asset)?(?:number|no)?|ohne|keine?|unbekannt|ka|sans|бн|немає|нема|нет)"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,46 +94,13 @@ def to_row(asset: Asset) -> dict[str, Any]:
     }
 
 
-def id_key(number: str) -> str:
-    return " ".join(storable(number).casefold().split())
-
-
-def serial_key(serial: str) -> str:
-    """A spreadsheet drops leading zeros, and instruments add them."""
-    return id_key(serial).lstrip("0")
-
-
-def is_placeholder(number: str) -> bool:
-    """Whether a serial or asset number only says that there is none, as "n/a", "-" and "0" do."""
-    return _PLACEHOLDER.fullmatch(model_key(number)) is not None
-
-
-def serials_differ(first: str, second: str) -> bool:
-    """False where either is not known."""
-    return bool(first and second) and serial_key(first) != serial_key(second)
-
-
-def model_key(model: str) -> str:
-    return re.sub(r"[\W_]+", "", model.casefold())
-
-
-def same_model(first: str, second: str) -> bool:
-    """`Fluke 87-V` is an `87V`, and a `287` is not an `87`."""
-
-    def endings(model: str) -> set[str]:
-        words = model.split()
-        return {model_key("".join(words[start:])) for start in range(len(words))}
-
-    return model_key(first) in endings(second) or model_key(second) in endings(first)
-
-
 def check_status(status: str) -> AssetStatus:
     if status not in STATUSES:
         raise InputError(f"{status!r} is not a status; choose from {', '.join(STATUSES)}")
     return status
 
 
-def check(asset: Asset) -> Asset:
+def check_asset(asset: Asset) -> Asset:
     if not asset.id or asset.id != asset.id.strip() or not asset.id.isprintable():
         raise InputError(f"an asset's number is one line of text with no space at its ends, not {asset.id!r}")
     for name in ("id", "serial", "model"):
@@ -150,25 +112,25 @@ def check(asset: Asset) -> Asset:
     return asset
 
 
-def find(connection: Connection, number: str, *, lock: bool = False) -> Asset | None:
+def find_asset(connection: Connection, number: str, *, lock: bool = False) -> Asset | None:
     query = select(*COLUMNS).where(assets.c.id_key == id_key(number))
     row = connection.execute(query.with_for_update(key_share=True) if lock else query).first()
     return None if row is None else from_row(row)
 
 
-def need(connection: Connection, number: str, *, lock: bool = False) -> Asset:
-    if asset := find(connection, number, lock=lock):
+def require_asset(connection: Connection, number: str, *, lock: bool = False) -> Asset:
+    if asset := find_asset(connection, number, lock=lock):
         return asset
     like = select(assets.c.id).where(assets.c.search_text.contains(id_key(number), autoescape=True))
-    raise unknown(number, list(connection.scalars(like.order_by(assets.c.id_key).limit(3))))
+    raise unknown_asset(number, list(connection.scalars(like.order_by(assets.c.id_key).limit(3))))
 
 
-def unknown(number: str, similar: list[str]) -> InputError:
+def unknown_asset(number: str, similar: list[str]) -> InputError:
     hint = did_you_mean(*similar, quotes=False, sentence=True) or "Add it with `calauto assets add`."
     return InputError(f"this lab has no asset {number!r}. {hint}")
 
 
-def matching(connection: Connection, model: str, serial: str, *, simulated: bool = True) -> list[Asset]:
+def matching_assets(connection: Connection, model: str, serial: str, *, simulated: bool = True) -> list[Asset]:
     """A retired one is given only where there is no other. `simulated=False` leaves simulated assets out."""
     if not serial_key(serial) or not model:
         return []
@@ -178,7 +140,7 @@ def matching(connection: Connection, model: str, serial: str, *, simulated: bool
     return [asset for asset in found if asset.status != "retired"] or found
 
 
-def resembling(connection: Connection, number: str, model: str) -> list[Asset]:
+def similar_assets(connection: Connection, number: str, model: str) -> list[Asset]:
     """The assets of this model, and the standards whose numbers are close to this one."""
     rows = connection.execute(select(*COLUMNS).where(assets.c.standard | (assets.c.model_key == model_key(model))))
     return [
@@ -190,12 +152,12 @@ def resembling(connection: Connection, number: str, model: str) -> list[Asset]:
 
 
 def only_match(connection: Connection, model: str, serial: str, simulated: bool) -> Asset | None:
-    found = [] if is_placeholder(serial) else matching(connection, model, serial, simulated=simulated)
+    found = [] if is_placeholder(serial) else matching_assets(connection, model, serial, simulated=simulated)
     return found[0] if len(found) == 1 else None
 
 
-def save(connection: Connection, asset: Asset) -> None:
-    connection.execute(assets.update().where(assets.c.id == asset.id), to_row(check(asset)))
+def save_asset(connection: Connection, asset: Asset) -> None:
+    connection.execute(assets.update().where(assets.c.id == asset.id), to_row(check_asset(asset)))
 
 
 def event_row(
@@ -205,7 +167,7 @@ def event_row(
     return row | {"person": storable(person), "text": storable(text), "data": data}
 
 
-def note(connection: Connection, asset: str, kind: EventKind, day: date, text: str, **details: Any) -> None:
+def add_event(connection: Connection, asset: str, kind: EventKind, day: date, text: str, **details: Any) -> None:
     connection.execute(asset_events.insert(), event_row(asset, kind, day, text, **details))
 
 
@@ -218,7 +180,7 @@ def differences(before: Asset, after: Asset) -> dict[str, tuple[Any, Any]]:
     return {name: (old.get(name), new.get(name)) for name in names if old.get(name) != new.get(name)}
 
 
-def in_words(changes: Mapping[str, tuple[Any, Any]]) -> str:
+def changes_in_words(changes: Mapping[str, tuple[Any, Any]]) -> str:
     def shown(value: Any) -> str:
         return ("yes" if value else "no") if isinstance(value, bool) else str(value or "none")
 

@@ -2,21 +2,17 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from calauto.errors import InputError
-from calauto.lab.assets import rows as asset_rows
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.register import changing, get_asset, with_due_date
-from calauto.lab.assets.rows import Asset
-from calauto.lab.assets.settling import lab_date
+from calauto.lab.assets.rows import Asset, add_event, save_asset
+from calauto.lab.context import LabContext, lab_date
 from calauto.lab.intervals.adviser import Adviser, Uncertainties
 from calauto.lab.intervals.history import History, PointHistory, point_history
 from calauto.lab.intervals.methods import Proposal
 from calauto.reports.drift import DriftChart
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 METHODS = ("auto", "staircase", "drift", "rp1-drift", "rp1-a3", "rp1-s2", "uncertainty")
 
@@ -46,7 +42,7 @@ class IntervalAdvice:
 
 
 def propose_interval(
-    lab: "Lab", number: str, *, method: str = "auto", point: str = "", uncertainties: Uncertainties | None = None
+    lab: LabContext, number: str, *, method: str = "auto", point: str = "", uncertainties: Uncertainties | None = None
 ) -> IntervalAdvice:
     """`point` chooses only what is plotted."""
     if method not in METHODS:
@@ -73,7 +69,7 @@ def propose_interval(
     return IntervalAdvice(asset, proposal, interval, due, history.runs, list(history.points), chart)
 
 
-def accept_interval(lab: "Lab", advice: IntervalAdvice, *, person: str) -> Asset:
+def accept_interval(lab: LabContext, advice: IntervalAdvice, *, person: str) -> Asset:
     """Set the interval and move the due date. The history keeps who accepted it, and the reasoning."""
     if not person.strip():
         raise InputError("say who accepts the interval")
@@ -83,11 +79,11 @@ def accept_interval(lab: "Lab", advice: IntervalAdvice, *, person: str) -> Asset
         if before != advice.asset:
             raise InputError(f"{before.id} has changed since that proposal was made; look at it again")
         after = with_due_date(before, replace(before, interval=advice.interval))
-        asset_rows.save(connection, after)
+        save_asset(connection, after)
         text = f"Interval {before.interval} -> {after.interval}, by the {advice.proposal.method} method."
         text += f" Next due on {after.due}." if after.due else ""
         data = {"before": str(before.interval), "after": str(after.interval), "reasoning": advice.proposal.reasoning}
-        asset_rows.note(connection, after.id, "interval", lab_date(lab), text, person=person, **data)
+        add_event(connection, after.id, "interval", lab_date(lab), text, person=person, **data)
     return after
 
 

@@ -3,23 +3,20 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from typing import TYPE_CHECKING
 
 from calauto.conformity import Tolerance
 from calauto.errors import InputError
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.rows import Asset
+from calauto.lab.context import LabContext
 from calauto.lab.intervals import methods
 from calauto.lab.intervals.history import History, PointHistory, outcomes_of_model
 from calauto.lab.intervals.methods import Limits, Proposal
 from calauto.lab.intervals.methods.proposal import in_days, limiting_point, too_little_history
-from calauto.lab.runs.stored import point_name
+from calauto.lab.stored.runs import point_name
 from calauto.reports.drift import DriftChart, Forecast
 from calauto.results import PointResult
 from calauto.uncertainty.components import is_scatter
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 _ABOUT = 0.25
 """A calibration within this share of the present interval was made at about that interval."""
@@ -42,7 +39,7 @@ class Uncertainties:
 class Adviser:
     """`present` is the interval that the asset last served, from which the methods start."""
 
-    def __init__(self, lab: "Lab", asset: Asset, history: History, interval: Period) -> None:
+    def __init__(self, lab: LabContext, asset: Asset, history: History, interval: Period) -> None:
         self._lab = lab
         self._asset = asset
         self._history = history

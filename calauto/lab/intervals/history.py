@@ -6,23 +6,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from itertools import groupby, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import Connection, select
 
 from calauto.conformity import Tolerance
+from calauto.lab.assets.identity import model_key
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.register import runs_of
-from calauto.lab.assets.rows import Asset, model_key
-from calauto.lab.runs.stored import asset_history_rows, point_name, with_void_points, withdrawn_runs
+from calauto.lab.assets.rows import Asset
+from calauto.lab.context import LabContext
+from calauto.lab.stored.runs import asset_history_rows, point_name, with_void_points, withdrawn_runs
 from calauto.records.fleet_schema import asset_events, assets
 from calauto.records.schema import points, runs
 from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.reports.drift import DriftResult
 from calauto.results import RunResult
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 _DAY = timedelta(days=1)
 
@@ -114,7 +113,7 @@ class History:
         return [point for point in self.points.values() if any(visit.run == self.latest for visit in point.visits)]
 
 
-def point_history(lab: "Lab", asset: Asset) -> History:
+def point_history(lab: LabContext, asset: Asset) -> History:
     def read(connection: Connection) -> History:
         made = select(runs.c.id, runs.c.finished, runs.c.simulated).where(runs.c.id.in_(runs_of(asset.id)))
         finished = connection.execute(made.order_by(runs.c.finished, runs.c.position)).all()
@@ -151,7 +150,7 @@ def point_history(lab: "Lab", asset: Asset) -> History:
     return lab.store.database.read(read)
 
 
-def _measurements(lab: "Lab", summary: RunResult, rows: list[Any]) -> list[Any]:
+def _measurements(lab: LabContext, summary: RunResult, rows: list[Any]) -> list[Any]:
     """Without void points, and without as-left results that only a fitted correction gives: nothing was changed."""
     if rests_on_correction(summary):
         rows = [row for row in rows if row.phase == "as-found"]
@@ -162,7 +161,7 @@ def _measurements(lab: "Lab", summary: RunResult, rows: list[Any]) -> list[Any]:
 
 
 def _undisturbed_days(
-    lab: "Lab",
+    lab: LabContext,
     times: dict[str, datetime],
     latest: str | None,
     events: list[Any],
@@ -186,14 +185,14 @@ def _is_upset(event: Any) -> bool:
     return bool(event.kind == "repair" or event.data.get("adjusted") or (event.kind == "status" and event.run_id))
 
 
-def _moment(lab: "Lab", event: Any, times: dict[str, datetime]) -> tuple[date, datetime]:
+def _moment(lab: LabContext, event: Any, times: dict[str, datetime]) -> tuple[date, datetime]:
     """Of two things on one day, the order in which they were entered decides."""
     if event.run_id in times:
         return lab.settings.scheduling.day_of(times[event.run_id]), times[event.run_id]
     return event.day, event.time
 
 
-def outcomes_of_model(lab: "Lab", asset: Asset) -> list[tuple[float, bool]]:
+def outcomes_of_model(lab: LabContext, asset: Asset) -> list[tuple[float, bool]]:
     """For each calibration of its model that followed a good one: the days between, and whether it conformed."""
     events = asset_events.c
     like = assets.c.model_key == model_key(asset.model) if asset.model else assets.c.id == asset.id
@@ -239,7 +238,7 @@ def _days_at_interval(events: Sequence[Any], latest: str | None) -> float:
 
 
 def _by_point(
-    lab: "Lab", times: dict[str, datetime], rows: dict[str, list[Any]], upsets: list[tuple[date, datetime]]
+    lab: LabContext, times: dict[str, datetime], rows: dict[str, list[Any]], upsets: list[tuple[date, datetime]]
 ) -> dict[str, PointHistory]:
     day_of = lab.settings.scheduling.day_of
     histories: dict[str, PointHistory] = {}

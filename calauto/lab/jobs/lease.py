@@ -10,8 +10,8 @@ from sqlalchemy import Connection
 
 from calauto.dialogue import Operator
 from calauto.errors import StoreError
-from calauto.lab.jobs import queue as job_queue
-from calauto.lab.jobs.queue import Claim
+from calauto.lab.queue import claims
+from calauto.lab.queue.claims import Claim
 from calauto.records.database import ConnectionLost
 from calauto.records.store import Store
 
@@ -58,7 +58,7 @@ class Lease:
 
     def _guard(self, connection: Connection, run_id: str) -> None:
         """It also ties the run to the job in the transaction that numbers it, so that no crash can part them."""
-        if not job_queue.update_claimed(connection, self._claim, {"run_id": run_id}):
+        if not claims.update_claimed(connection, self._claim, {"run_id": run_id}):
             self.broken = True
             raise StoreError(_LOST)
 
@@ -69,7 +69,7 @@ class Lease:
             try:
                 with self._store.transaction() as connection:
                     until = self._clock(connection) + self._length
-                    held = job_queue.update_claimed(connection, self._claim, {"lease_until": until})
+                    held = claims.update_claimed(connection, self._claim, {"lease_until": until})
             except StoreError as error:
                 self.server_was_away |= isinstance(error, ConnectionLost)
                 continue

@@ -5,19 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.lab.assets.register import get_asset
 from calauto.lab.assets.rows import Asset
+from calauto.lab.context import LabContext
 from calauto.lab.jobs import cron
 from calauto.lab.jobs.rows import Missed, bench_key
 from calauto.records.index import storable
 from calauto.settings.scheduling import find_zone
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 _MOST_RETRIES = 100
 
@@ -53,8 +51,10 @@ class JobCheck:
     row: Mapping[str, Any] = field(repr=False)
 
 
-def check_job(lab: "Lab", request: JobRequest) -> JobCheck:
-    """Adds nothing."""
+def check_job(lab: LabContext, request: JobRequest) -> JobCheck:
+    """Check a request against its asset, procedure and bench. Nothing is added."""
+    from calauto.lab.runs.running import preview_run  # listing jobs needs no engine
+
     asset = get_asset(lab, request.asset) if request.asset else None
     timing = _timing(lab, request, asset)
     procedure = request.procedure or (asset.procedure if asset else "")
@@ -63,7 +63,7 @@ def check_job(lab: "Lab", request: JobRequest) -> JobCheck:
     if not 0 <= request.retries <= _MOST_RETRIES or not 0 <= request.retry_seconds <= 86_400 * 7:
         raise InputError(f"a job has from 0 to {_MOST_RETRIES} retries, at most a week apart")
     options: dict[str, Any] = {"simulate": request.simulate, "seed": request.seed, "only": request.only}
-    preview = lab.preview(procedure, request.bench, RunOptions(unattended=True, asset=request.asset, **options))
+    preview = preview_run(lab, procedure, request.bench, RunOptions(unattended=True, asset=request.asset, **options))
     texts = {
         "name": request.name or " ".join(filter(None, (asset.id if asset else "", preview.setup.title))),
         "procedure": _from_lab(lab, procedure),
@@ -77,7 +77,7 @@ def check_job(lab: "Lab", request: JobRequest) -> JobCheck:
     return JobCheck(preview.needs_operator, preview.problems, row)
 
 
-def _timing(lab: "Lab", request: JobRequest, asset: Asset | None) -> dict[str, Any]:
+def _timing(lab: LabContext, request: JobRequest, asset: Asset | None) -> dict[str, Any]:
     if (request.cron is not None) + (request.at is not None) + request.when_due != 1:
         raise InputError("say when, with one of --cron, --at and --when-due")
     if request.missed not in ("once", "skip") or (request.missed == "skip" and request.when_due):
@@ -104,7 +104,7 @@ def _timing(lab: "Lab", request: JobRequest, asset: Asset | None) -> dict[str, A
     return timing | {"trigger": "cron", "next_time": first}
 
 
-def _from_lab(lab: "Lab", name: str) -> str:
+def _from_lab(lab: LabContext, name: str) -> str:
     """A file's name from the lab's folder, so that it serves in any working folder and on any machine."""
     if not Path(name).is_file():
         return name
@@ -112,5 +112,5 @@ def _from_lab(lab: "Lab", name: str) -> str:
     return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else str(path)
 
 
-def in_lab(lab: "Lab", name: str) -> str | Path:
+def in_lab(lab: LabContext, name: str) -> str | Path:
     return lab.folder / name if (lab.folder / name).is_file() else name

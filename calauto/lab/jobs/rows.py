@@ -8,7 +8,7 @@ from typing import Any, Literal
 from sqlalchemy import Connection, select
 
 from calauto.engine.options import RunOptions
-from calauto.lab.jobs import queue as job_queue
+from calauto.lab.queue import claims
 from calauto.records.fleet_schema import job_runs
 from calauto.records.index import indexed
 
@@ -23,7 +23,7 @@ class JobRun:
 
     id: int
     job: int
-    state: job_queue.State
+    state: claims.State
     scheduled: datetime
     failures: int
     next_try: datetime | None

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from calauto.lab.jobs import cron
-from calauto.lab.jobs import queue as job_queue
+from calauto.lab.queue import claims
 from calauto.records.database import Database
 from calauto.records.fleet_schema import asset_events, assets, job_runs, jobs
 from calauto.settings.scheduling import SchedulingSettings
@@ -25,7 +25,7 @@ def schedule(
 
     The search takes no lock, and the jobs are held a few at a time, so a worker that freezes here holds up only those.
     """
-    active = (jobs.c.state == "active", job_queue.on_benches(jobs.c.bench_key, benches))
+    active = (jobs.c.state == "active", claims.on_benches(jobs.c.bench_key, benches))
     with database.snapshot() as connection:
         now = clock(connection)
         timed = connection.scalars(select(jobs.c.id).where(*active, jobs.c.next_time <= now)).all()
@@ -43,7 +43,7 @@ def schedule(
 
 def enqueue(connection: Connection, job: Any, occasion: str, scheduled: datetime, message: str = "") -> bool:
     """False if the job's last run is still open. The caller holds the job's row."""
-    still_open = select(job_runs.c.id).where(job_runs.c.job_id == job.id, job_runs.c.state.in_(job_queue.OPEN))
+    still_open = select(job_runs.c.id).where(job_runs.c.job_id == job.id, job_runs.c.state.in_(claims.OPEN))
     if connection.execute(still_open).first():
         return False
     _insert(connection, job, occasion, scheduled, "queued", message)
@@ -66,7 +66,7 @@ def _schedule_time(connection: Connection, settings: SchedulingSettings, job: An
         return  # the clock was set back
     if job.missed == "skip" and now - latest > _GRACE:
         number = _insert(connection, job, occasion, latest, "skipped", f"it was missed, from {since} on")
-        job_queue.announce(connection, settings, number, now)
+        claims.announce(connection, settings, number, now)
         return
     remark = f"stands for the times missed since {since}" if latest != job.next_time else ""
     if not enqueue(connection, job, occasion, latest, remark):

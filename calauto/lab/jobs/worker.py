@@ -9,30 +9,28 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import Connection, select
 
-import calauto.engine.run.runner  # noqa: F401 - loaded at the start, so that a broken installation claims no job
 from calauto.dialogue import Notice
 from calauto.engine.operators import Nobody
 from calauto.errors import CalautoError, InstrumentBusy, PreflightError, StoreError
-from calauto.lab.assets.settling import catch_up
-from calauto.lab.jobs import outbox
-from calauto.lab.jobs import queue as job_queue
+from calauto.lab.assets.effects import catch_up
+from calauto.lab.context import LabContext
 from calauto.lab.jobs.lease import Lease
 from calauto.lab.jobs.presence import has_died, present
-from calauto.lab.jobs.queue import Claim
 from calauto.lab.jobs.request import in_lab
 from calauto.lab.jobs.rows import Job, JobRun, bench_key, job_from_row, job_run
 from calauto.lab.jobs.schedule import schedule
+from calauto.lab.queue import claims, outbox
+from calauto.lab.queue.claims import Claim
+from calauto.lab.runs.running import resume_run, start_run
+from calauto.lab.runs.setups import read_bench
 from calauto.records.database import ConnectionLost, with_retries
 from calauto.records.fleet_schema import jobs
 from calauto.records.schema import run_heads, runs
 from calauto.results import RunResult
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 log = logging.getLogger("calauto.worker")
 _LOG_LEVELS = {"started": logging.INFO, "warning": logging.WARNING, "alarm": logging.ERROR}
@@ -89,11 +87,13 @@ class Worker:
     `benches` are the files or names of those that this machine can reach; left out, it takes every job.
     """
 
-    def __init__(self, lab: "Lab", *, benches: Sequence[str] = (), now: Callable[[], datetime] | None = None) -> None:
+    def __init__(
+        self, lab: LabContext, *, benches: Sequence[str] = (), now: Callable[[], datetime] | None = None
+    ) -> None:
         self._lab = lab
         self._settings = lab.settings.scheduling
-        self._benches = {bench_key(lab.bench(bench).name) for bench in benches}
-        self._clock: Callable[[Connection], datetime] = (lambda _: now()) if now else job_queue.time_of
+        self._benches = {bench_key(read_bench(lab, bench).name) for bench in benches}
+        self._clock: Callable[[Connection], datetime] = (lambda _: now()) if now else claims.time_of
         self._lease = timedelta(seconds=self._settings.lease_seconds)
         self._stopping = threading.Event()
         self._operator: Nobody | None = None
@@ -154,8 +154,8 @@ class Worker:
         store, since = self._lab.store, time.monotonic()
         with store.transaction() as connection:
             terms = (self.name, self._clock(connection), self._lease, self._benches)
-            claim = job_queue.take_over(connection, *terms, has_died=has_died, is_running=store.is_running)
-            claim = claim or job_queue.claim(connection, store.database, *terms)
+            claim = claims.take_over(connection, *terms, has_died=has_died, is_running=store.is_running)
+            claim = claim or claims.claim(connection, store.database, *terms)
             if claim is None:
                 return None
             return claim, job_from_row(connection.execute(select(jobs).where(jobs.c.id == claim.job_id)).one()), since
@@ -201,16 +201,16 @@ class Worker:
         log.info("Job %s (%s) %s", job.id, job.name, f"resumes run {claim.run_id}" if begun else "starts")
         # A run that was numbered but has no first event holds nothing, and cannot be resumed.
         if begun and begun.length:
-            return lab.resume(claim.run_id, operator, unattended=True, bench=in_lab(lab, job.bench))
+            return resume_run(lab, claim.run_id, operator, unattended=True, bench=in_lab(lab, job.bench))
         options = job.run_options
         options = replace(options, seed=options.seed + claim.id) if options.simulate else options
-        return lab.run(in_lab(lab, job.procedure), in_lab(lab, job.bench), operator, options)
+        return start_run(lab, in_lab(lab, job.procedure), in_lab(lab, job.bench), operator, options)
 
     def _release(self, connection: Connection, claim: Claim, job: Job, ending: _Ending) -> None:
         """Does nothing where the run finished or the claim was lost, as the token is then gone."""
         now, live = self._clock(connection), ending.source_may_be_live
         values: dict[str, Any] = {}
-        state: job_queue.State = "queued"
+        state: claims.State = "queued"
         if ending.result and ending.result.needs_operator:
             state = "waiting"
         elif isinstance(ending.error, InstrumentBusy):
@@ -223,6 +223,6 @@ class Worker:
                 state, values["ended"] = "failed", now
         if state != "failed" and connection.scalar(select(jobs.c.state).where(jobs.c.id == job.id)) == "removed":
             state, values["ended"] = "cancelled", now
-        released = job_queue.release(connection, claim, state, ending.message, **values)
+        released = claims.release(connection, claim, state, ending.message, **values)
         if released and (live or state in ("waiting", "failed")):
-            job_queue.announce(connection, self._settings, claim.id, now, ending.result, live=live)
+            claims.announce(connection, self._settings, claim.id, now, ending.result, live=live)

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import select
 
@@ -10,14 +10,13 @@ from calauto.conformity import Rule, Tolerance
 from calauto.engine.record.history import read_record
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, StoreError
-from calauto.lab.recall.findings import Estimate, Finding, known_at
-from calauto.lab.runs.stored import point_name, with_void_points
+from calauto.lab.context import LabContext
+from calauto.lab.recall.corrections import Estimate, Finding, known_at
+from calauto.lab.runs.listing import run_result
+from calauto.lab.stored.runs import point_name, with_void_points
 from calauto.methods.method import PhaseReadings
 from calauto.records.schema import issues
 from calauto.results import Decision, PointResult, RunResult, StandardUse, worst_decision
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,11 +102,11 @@ class Cause:
         return replace(estimate, correction=estimate.correction - use.correction)
 
 
-def rework(lab: "Lab", summary: RunResult, causes: dict[str, Cause]) -> tuple[RecalledRun, Finding | None]:
+def rework(lab: LabContext, summary: RunResult, causes: dict[str, Cause]) -> tuple[RecalledRun, Finding | None]:
     """The run worked again, and how far that moves the corrections that it gave its own item."""
     note, worked, result = "", [], summary
     try:
-        result = with_void_points(lab.store, lab.result(summary.id))
+        result = with_void_points(lab.store, run_result(lab, summary.id))
         setup = read_record(lab.store.events(summary.id)).setup
     except (InputError, StoreError) as error:
         note = f"It could not be worked again: {error}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from heapq import heappop, heappush
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, or_, select
 
@@ -14,19 +14,18 @@ from calauto.errors import InputError
 from calauto.instruments.standards.certificate import Certificate
 from calauto.instruments.standards.certificate_file import load_certificate
 from calauto.instruments.standards.formats.origin import Standard
-from calauto.lab.assets import rows as asset_rows
-from calauto.lab.assets.rows import Asset
-from calauto.lab.assets.settling import catch_up, lab_date
-from calauto.lab.recall.findings import Finding, StatedFinding
+from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.identity import id_key, same_model, serial_key, serials_differ
+from calauto.lab.assets.rows import Asset, find_asset, matching_assets, require_asset, unknown_asset
+from calauto.lab.context import LabContext, lab_date
+from calauto.lab.recall.corrections import Finding, StatedFinding
 from calauto.lab.recall.recalculation import Cause, RecalledRun, rework
 from calauto.lab.recall.window import Checkpoint, Window, certificate_window, checkpoints, day_checkpoint, window
-from calauto.lab.runs.stored import result_so_far, with_void_points
+from calauto.lab.runs.listing import run_named
+from calauto.lab.stored.runs import result_so_far, with_void_points
 from calauto.records.index import storable
 from calauto.records.schema import run_standards, runs
 from calauto.results import Equipment, RunResult
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Recall:
 
 
 def recall(
-    lab: "Lab",
+    lab: LabContext,
     standard: str,
     *,
     since: date | None = None,
@@ -64,7 +63,7 @@ def recall(
         raise InputError("give only one of --run, --certificate and --correction")
     asset = _standard(lab, storable(standard))
     stated = None if certificate is None else _as_found(lab, asset, certificate)
-    finding, source, span = _finding(lab, asset, run and lab.run_id(run), stated, corrections)
+    finding, source, span = _finding(lab, asset, run and run_named(lab, run), stated, corrections)
     if since is not None:
         if since > lab_date(lab):
             raise InputError(f"a standard cannot have been last known good on {since}, which is in the future")
@@ -96,35 +95,35 @@ def recall(
     return Recall(asset.id, days[0], days[1], source, found, warnings, read)
 
 
-def _standard(lab: "Lab", name: str) -> Asset:
+def _standard(lab: LabContext, name: str) -> Asset:
     """One that is not in the list of assets is known by the serial number, or the number, that its runs give."""
     if not lab.has_records:
-        raise asset_rows.unknown(name, [])
+        raise unknown_asset(name, [])
     catch_up(lab)
 
     def read(connection: Connection) -> Asset:
-        if asset := asset_rows.find(connection, name):
+        if asset := find_asset(connection, name):
             return asset
         used = run_standards.c
         rows = connection.execute(
             select(used.model, used.serial).where((used.serial == name) | (used.asset == name)).distinct()
         ).all()
         if not rows or not name:
-            return asset_rows.need(connection, name)
+            return require_asset(connection, name)
         if len({row.model for row in rows}) > 1:
             raise InputError(f"{name} is the serial number of several models; add the one that you mean as an asset")
-        listed = asset_rows.matching(connection, *rows[0])
+        listed = matching_assets(connection, *rows[0])
         return listed[0] if listed else Asset(id=name, model=rows[0].model, serial=rows[0].serial, status="retired")
 
     return lab.store.database.read(read)
 
 
-def _as_found(lab: "Lab", asset: Asset, path: Path) -> Certificate:
+def _as_found(lab: LabContext, asset: Asset, path: Path) -> Certificate:
     """A failure is the usual reason for a recall, and a due date has no bearing on one."""
     standard = Standard(serial=asset.serial, accept=("failed", "serial"), folders=(lab.folder,))
     keys = {"file": str(path), "phase": "as-found", "due": date.max}
     stated = load_certificate(keys, Path("bench"), standard=standard)
-    if asset_rows.serials_differ(stated.serial, asset.serial):
+    if serials_differ(stated.serial, asset.serial):
         raise InputError(f"it is for serial {stated.serial}, and {asset.id} is {asset.serial}", file=path)
     for doubt in stated.origin.doubts if stated.origin else ():
         if doubt.kind == "serial":
@@ -133,7 +132,7 @@ def _as_found(lab: "Lab", asset: Asset, path: Path) -> Certificate:
 
 
 def _finding(
-    lab: "Lab", asset: Asset, run: str | None, stated: Certificate | None, corrections: Sequence[str]
+    lab: LabContext, asset: Asset, run: str | None, stated: Certificate | None, corrections: Sequence[str]
 ) -> tuple[Finding | None, str, Window]:
     history = checkpoints(lab, asset)
     last_bad = next((each for each in reversed(history) if each.found_out), None)
@@ -166,17 +165,17 @@ def _finding(
 
 
 def _is_same(asset: Asset, equipment: Any) -> bool:
-    if equipment.asset and asset_rows.id_key(equipment.asset) == asset_rows.id_key(asset.id):
+    if equipment.asset and id_key(equipment.asset) == id_key(asset.id):
         return True
-    serial = asset_rows.serial_key(asset.serial)
-    models = not (asset.model and equipment.model) or asset_rows.same_model(asset.model, equipment.model)
-    return bool(serial) and serial == asset_rows.serial_key(equipment.serial) and models
+    serial = serial_key(asset.serial)
+    models = not (asset.model and equipment.model) or same_model(asset.model, equipment.model)
+    return bool(serial) and serial == serial_key(equipment.serial) and models
 
 
 class _Uses:
     """Looks up the runs in which an instrument served as a standard or an aid."""
 
-    def __init__(self, lab: "Lab") -> None:
+    def __init__(self, lab: LabContext) -> None:
         self._read = lab.store.database.read
         query = select(run_standards.c.asset, run_standards.c.model, run_standards.c.serial).distinct()
         self._spellings = self._read(lambda connection: connection.execute(query).all())
@@ -192,7 +191,7 @@ class _Uses:
         return self._read(lambda connection: list(connection.execute(query.join(run_standards).where(condition))))
 
 
-def _follow(lab: "Lab", index: _Uses, uses: Iterable[Any], finding: Finding | None) -> list[RecalledRun]:
+def _follow(lab: LabContext, index: _Uses, uses: Iterable[Any], finding: Finding | None) -> list[RecalledRun]:
     """In the order in which they were made, so that a standard is worked again before the runs that rest on it."""
     queue: list[tuple[datetime, str]] = []
     causes: dict[str, dict[str, Cause]] = {}
@@ -217,7 +216,7 @@ def _follow(lab: "Lab", index: _Uses, uses: Iterable[Any], finding: Finding | No
     return found
 
 
-def _resting_on(lab: "Lab", index: _Uses, result: RunResult, certificates: Sequence[str]) -> list[Any]:
+def _resting_on(lab: LabContext, index: _Uses, result: RunResult, certificates: Sequence[str]) -> list[Any]:
     """The runs that took this one as a standard's certificate: by its id, by its number, or retyped."""
     item, finished = result.item, result.finished
     if finished is None:
@@ -243,6 +242,6 @@ def _resting_on(lab: "Lab", index: _Uses, result: RunResult, certificates: Seque
     return linked + [use for use in others if rests_on_it(use)]
 
 
-def _next_calibration(lab: "Lab", standard: Asset, after: datetime, day: date) -> date | None:
+def _next_calibration(lab: LabContext, standard: Asset, after: datetime, day: date) -> date | None:
     later = (each for each in checkpoints(lab, standard) if each.left_good and each.earliest > after)
     return next((on for each in later if (on := lab.settings.scheduling.day_of(each.earliest)) > day), None)

@@ -2,16 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 
 from calauto.lab.assets.rows import Asset
-from calauto.lab.runs.stored import asset_history_rows, withdrawn_runs
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
+from calauto.lab.context import LabContext
+from calauto.lab.stored.runs import asset_history_rows, withdrawn_runs
 
 _ISSUED_WITHIN = timedelta(days=60)
 
@@ -37,7 +34,7 @@ class Window:
         return Window(since, self.until if self.until and self.until.earliest >= since.latest else None)
 
 
-def day_checkpoint(lab: "Lab", day: date, *, left_good: bool, found_out: bool) -> Checkpoint:
+def day_checkpoint(lab: LabContext, day: date, *, left_good: bool, found_out: bool) -> Checkpoint:
     if not 1971 <= day.year <= 2999:
         # Beyond these, Windows cannot place a local time. No run is that old or that new.
         day = date(1971, 1, 1) if day.year < 1971 else date(2999, 12, 31)
@@ -46,7 +43,7 @@ def day_checkpoint(lab: "Lab", day: date, *, left_good: bool, found_out: bool) -
     return Checkpoint(start, start + timedelta(days=1), left_good, found_out)
 
 
-def checkpoints(lab: "Lab", standard: Asset) -> list[Checkpoint]:
+def checkpoints(lab: LabContext, standard: Asset) -> list[Checkpoint]:
     """Oldest first. A run that did not count as a calibration shows nothing to be good, but may show it to be bad."""
 
     def read(connection: Connection) -> list[Checkpoint]:

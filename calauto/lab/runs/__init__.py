@@ -1,1 +1,1 @@
-"""A lab's stored runs: verifying them, and what they may be used for."""
+"""A lab's runs: starting and resuming them, verifying them, and what they may be used for."""

@@ -2,21 +2,18 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
 
 from calauto.engine.safety.alarms import Alarm, Alarms
 from calauto.errors import InputError, StoreError
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
+from calauto.lab.context import LabContext
 
 
-def standing_alarms(lab: "Lab") -> list[Alarm]:
+def standing_alarms(lab: LabContext) -> list[Alarm]:
     """Oldest first. Each holds up the next run on its source."""
     return Alarms(lab.folder / "logs").standing()
 
 
-def acknowledge_alarm(lab: "Lab", alarm_id: str, by: str) -> Alarm:
+def acknowledge_alarm(lab: LabContext, alarm_id: str, by: str) -> Alarm:
     """Take an alarm down, on the word of the person `by` that they have seen its source in standby."""
     if not by.strip():
         raise InputError("say who has seen the source in standby")
@@ -33,7 +30,7 @@ def acknowledge_alarm(lab: "Lab", alarm_id: str, by: str) -> Alarm:
     return alarm
 
 
-def _enter_in_ledger(lab: "Lab", alarm: Alarm, by: str) -> None:
+def _enter_in_ledger(lab: LabContext, alarm: Alarm, by: str) -> None:
     from calauto.records import chain
 
     store = lab.store

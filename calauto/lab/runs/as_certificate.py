@@ -6,8 +6,8 @@ from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.standards.certificate import Certificate
 from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
-from calauto.lab.assets import rows as asset_rows
-from calauto.lab.runs.stored import failed_points, point_name, some, was_only_a_check, with_void_points
+from calauto.lab.assets.rows import find_asset
+from calauto.lab.stored.runs import failed_points, point_name, some, was_only_a_check, with_void_points
 from calauto.records.store import Issue, Store
 from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import PointResult, RunResult
@@ -70,7 +70,7 @@ def _due(store: Store, result: RunResult, issued: Issue | None, day: date) -> da
     if issued is not None and issued.details.get("due"):
         return date.fromisoformat(issued.details["due"])
     if number := result.asset or result.item.asset:
-        asset = store.database.read(lambda connection: asset_rows.find(connection, number))
+        asset = store.database.read(lambda connection: find_asset(connection, number))
         if asset is not None and (due := asset.due_after(day)):
             checked = store.database.read(lambda connection: was_only_a_check(connection, result.id))
             return max(day, min(due, asset.due)) if checked and asset.due else due

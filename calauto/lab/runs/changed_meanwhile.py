@@ -3,21 +3,19 @@
 import json
 from collections.abc import Iterator
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, select
 
-from calauto.lab.assets import rows as asset_rows
+from calauto.lab.assets.identity import id_key, same_model, serial_key
+from calauto.lab.assets.rows import find_asset, matching_assets
+from calauto.lab.context import LabContext
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import events, ledger, runs
 from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import Equipment, RunResult
 
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
-
-def changes_since_start(lab: "Lab", run_id: str) -> list[str]:
+def changes_since_start(lab: LabContext, run_id: str) -> list[str]:
     """Pre-flight problems. Readings from before and after such a change are not of one state of the instrument."""
 
     def read(connection: Connection) -> list[str]:
@@ -67,20 +65,16 @@ def _last_adjusted(connection: Connection, result: RunResult) -> datetime:
 
 
 def _is_same(first: Equipment, second: Equipment) -> bool:
-    if first.asset and asset_rows.id_key(first.asset) == asset_rows.id_key(second.asset):
+    if first.asset and id_key(first.asset) == id_key(second.asset):
         return True
-    serial = asset_rows.serial_key(first.serial)
-    return (
-        bool(serial)
-        and serial == asset_rows.serial_key(second.serial)
-        and asset_rows.same_model(first.model, second.model)
-    )
+    serial = serial_key(first.serial)
+    return bool(serial) and serial == serial_key(second.serial) and same_model(first.model, second.model)
 
 
-def _entered_changes(lab: "Lab", connection: Connection, stopped: RunResult, equipment: Equipment) -> list[str]:
+def _entered_changes(lab: LabContext, connection: Connection, stopped: RunResult, equipment: Equipment) -> list[str]:
     """Repairs, and adjustments made elsewhere."""
-    named = asset_rows.find(connection, equipment.asset) if equipment.asset else None
-    listed = [named] if named else asset_rows.matching(connection, equipment.model, equipment.serial)
+    named = find_asset(connection, equipment.asset) if equipment.asset else None
+    listed = [named] if named else matching_assets(connection, equipment.model, equipment.serial)
     own = asset_events.c
     query = select(asset_events).where(
         own.asset.in_([asset.id for asset in listed if asset.simulated == stopped.simulated]),

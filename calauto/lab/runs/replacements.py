@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calauto.errors import InputError
-from calauto.lab.assets.rows import id_key, is_placeholder, same_model, serial_key
+from calauto.lab.assets.identity import id_key, is_placeholder, same_model, serial_key
 from calauto.records.store import Issue, Store
 from calauto.reports.text import equipment_name
 from calauto.results import RunResult

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, select
 
-from calauto.lab.assets import rows as asset_rows
+from calauto.lab.assets.calibration_scope import missed_points, serves_as_standard
 from calauto.lab.assets.failures import failures_in, since_in_service, uncovered
-from calauto.lab.assets.usual_scope import missed_points, serves_as_standard
-from calauto.lab.runs.stored import order_of, some
+from calauto.lab.assets.rows import require_asset
+from calauto.lab.stored.runs import order_of, some
 from calauto.records.fleet_schema import asset_events
 from calauto.records.store import Store
 from calauto.results import RunResult
@@ -21,7 +21,7 @@ def wrongly_counted(store: Store, result: RunResult) -> list[tuple[str, str]]:
         event = connection.execute(select(asset_events).where(own.run_id == result.id, own.kind == "run")).first()
         if event is None or not event.data.get("counted") or "whole" in event.data:
             return
-        asset = asset_rows.need(connection, event.asset)
+        asset = require_asset(connection, event.asset)
         failures = failures_in(store, connection, since_in_service(connection, asset.id, before=event.id))
         if left := uncovered(store, connection, failures, result):
             yield "service", f"it put {asset.id} back in service, and did not cover its failure at {some(left)}"

@@ -6,7 +6,6 @@ tolerance last week. Of the lab's own two meters, one drifts and the other has a
 
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
-from typing import TYPE_CHECKING
 
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
@@ -14,10 +13,9 @@ from calauto.instruments.clock import VirtualClock
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.register import add_asset, record_calibration
 from calauto.lab.assets.rows import Asset
-from calauto.lab.jobs.control import JobRequest, add_job
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
+from calauto.lab.jobs import JobRequest
+from calauto.lab.jobs.control import add_job
+from calauto.lab.lab import Lab
 
 _OPERATOR = "Demo operator"
 _METER_PROCEDURE, _SOURCE_PROCEDURE = "fleet/dc-check.yaml", "fleet/calibrator-check.yaml"
@@ -88,7 +86,7 @@ _SOURCE_GAIN = -25.0
 _SOURCE_CALIBRATIONS = ((370, -1.0), (7, _SOURCE_GAIN))
 
 
-def add_demo_fleet(lab: "Lab") -> None:
+def add_demo_fleet(lab: Lab) -> None:
     now = datetime.now(UTC)
 
     def day(ago: int) -> date:
@@ -124,7 +122,7 @@ def add_demo_fleet(lab: "Lab") -> None:
     add_job(lab, JobRequest(bench=_METER_BENCH, asset="DMM-3", when_due=True, simulate=True))
 
 
-def _add_assets(lab: "Lab", day: date) -> None:
+def _add_assets(lab: Lab, day: date) -> None:
     def add(
         number: str, manufacturer: str, model: str, serial: str, owner: str, procedure: str, period: Period
     ) -> None:
@@ -139,7 +137,7 @@ def _add_assets(lab: "Lab", day: date) -> None:
         add(meter.id, "Keysight", "34401A", f"DEMO-{meter.id}", meter.owner, _METER_PROCEDURE, _YEAR)
 
 
-def _write(lab: "Lab", name: str, text: str) -> None:
+def _write(lab: Lab, name: str, text: str) -> None:
     path = lab.folder / name
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")

@@ -14,18 +14,18 @@ from calauto.instruments.standards.certificate import Certificate
 from calauto.plugins import load_plugin, plugin_names
 from calauto.settings import LabSettings
 
+FILE_MODELS: dict[str, type[BaseModel]] = {
+    "bench": BenchFile,
+    "budget": BudgetSpec,
+    "certificate": Certificate,
+    "datasheet": Datasheet,
+    "settings": LabSettings,
+}
 _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 
 
 def schemas() -> dict[str, dict[str, Any]]:
-    models: dict[str, type[BaseModel]] = {
-        "bench": BenchFile,
-        "budget": BudgetSpec,
-        "certificate": Certificate,
-        "datasheet": Datasheet,
-        "settings": LabSettings,
-    }
-    found = {name: _DIALECT | model.model_json_schema() for name, model in models.items()}
+    found = {name: _DIALECT | model.model_json_schema() for name, model in FILE_MODELS.items()}
     _allow_extension(found["datasheet"])
     return found | {"procedure": _DIALECT | _procedure_schema()}
 

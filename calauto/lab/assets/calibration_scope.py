@@ -10,8 +10,8 @@ from sqlalchemy import Connection, exists, select
 
 from calauto.errors import InputError
 from calauto.lab.assets.rows import Asset
-from calauto.lab.runs.spots import Spot
-from calauto.lab.runs.stored import Order, asset_history_rows, order_of, point_name, some
+from calauto.lab.stored.locations import Spot
+from calauto.lab.stored.runs import Order, asset_history_rows, order_of, point_name, some
 from calauto.plugins import find_file
 from calauto.records.fleet_schema import job_runs, jobs
 from calauto.records.schema import points, run_standards

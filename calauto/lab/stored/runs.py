@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import Connection, case, func, select
 
@@ -14,10 +14,8 @@ from calauto.files import read_yaml
 from calauto.quantities import format_quantity
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import events, issues, runs
+from calauto.records.store import Store
 from calauto.results import Phase, PointResult, RunResult
-
-if TYPE_CHECKING:
-    from calauto.records.store import Store
 
 
 @dataclass(frozen=True)
@@ -90,7 +88,7 @@ def was_only_a_check(connection: Connection, run_id: str) -> bool:
     return any(data.get("whole") is False for data in connection.scalars(query).all())
 
 
-def result_so_far(store: "Store", run_id: str) -> RunResult:
+def result_so_far(store: Store, run_id: str) -> RunResult:
     """A run's results. Those of one that is running, or was killed, are calculated from its stored readings."""
     result = store.result(run_id)
     if result.status != "running":
@@ -115,7 +113,7 @@ def asset_history_rows(connection: Connection, number: str) -> list[Any]:
     ]
 
 
-def with_void_points(store: "Store", result: RunResult) -> RunResult:
+def with_void_points(store: Store, result: RunResult) -> RunResult:
     """0.1.x gave a void point only a warning, so which points were void is calculated again from the readings."""
     suspects = [each for each in result.points if each.warnings and each.conformance_probability is None]
     if not (suspects and result.software.startswith("calauto 0.1.")):
@@ -135,7 +133,7 @@ def with_void_points(store: "Store", result: RunResult) -> RunResult:
     return replace(result, points=[replace(each, void=void.get((each.phase, each.key), "")) for each in result.points])
 
 
-def failed_points(store: "Store", result: RunResult, phase: Phase | None = None) -> list[PointResult]:
+def failed_points(store: Store, result: RunResult, phase: Phase | None = None) -> list[PointResult]:
     """The zeros and points that are void or do not conform, by default in the last phase. Undecided ones are neither.
 
     A conditional pass conforms only where the run's procedure says so.

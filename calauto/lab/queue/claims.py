@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, func, select, true
 
-from calauto.lab.jobs import outbox
+from calauto.lab.queue import outbox
 from calauto.records.database import Database
 from calauto.records.fleet_schema import job_runs, jobs
 from calauto.records.index import storable

@@ -3,18 +3,16 @@
 import uuid
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import Connection, select
 
 from calauto.errors import CalautoError, InputError
+from calauto.lab.context import LabContext
 from calauto.records.fleet_schema import outbox
 from calauto.records.index import storable
 from calauto.results import RunResult
 from calauto.settings.scheduling import SchedulingSettings
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
 
 _MOST_ATTEMPTS = 10
 _FIRST_WAIT = timedelta(minutes=2)
@@ -64,7 +62,7 @@ def post(
             connection.execute(outbox.insert(), values)
 
 
-def deliver(lab: "Lab", clock: Callable[[Connection], datetime]) -> list[str]:
+def deliver(lab: LabContext, clock: Callable[[Connection], datetime]) -> list[str]:
     """Send what is waiting, and return what went wrong. Each failure doubles the wait before the next attempt."""
     problems = []
     for channel in _channels(lab.settings.scheduling):
@@ -83,7 +81,7 @@ def deliver(lab: "Lab", clock: Callable[[Connection], datetime]) -> list[str]:
     return problems
 
 
-def _next(lab: "Lab", channel: str, clock: Callable[[Connection], datetime]) -> Any:
+def _next(lab: LabContext, channel: str, clock: Callable[[Connection], datetime]) -> Any:
     """Putting off the next attempt first keeps other workers from sending it too."""
     with lab.store.transaction() as connection:
         now = clock(connection)
@@ -96,7 +94,7 @@ def _next(lab: "Lab", channel: str, clock: Callable[[Connection], datetime]) -> 
         return row
 
 
-def undelivered(lab: "Lab") -> list[dict[str, Any]]:
+def undelivered(lab: LabContext) -> list[dict[str, Any]]:
     """The messages that have failed at least once. `next_try` is None for one that has been given up."""
     query = select(outbox).where(outbox.c.problem != "").order_by(outbox.c.id)
     rows = lab.store.database.read(lambda connection: connection.execute(query).all()) if lab.has_records else []
@@ -107,7 +105,7 @@ def undelivered(lab: "Lab") -> list[dict[str, Any]]:
     ]
 
 
-def send_test(lab: "Lab") -> list[str]:
+def send_test(lab: LabContext) -> list[str]:
     """Send a message through each channel now, and return their names."""
     channels = _channels(lab.settings.scheduling)
     if not channels:
@@ -129,7 +127,7 @@ def _channels(settings: SchedulingSettings) -> list[str]:
 
 
 def _send(settings: SchedulingSettings, channel: str, message: Mapping[str, Any]) -> None:
-    from calauto.lab.jobs import delivery
+    from calauto.lab.queue import delivery
 
     if channel == "email" and settings.email:
         delivery.send_email(settings.email, message)

@@ -4,35 +4,35 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from functools import partial
-from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, exists, func, select
 
 from calauto.errors import InputError, StoreError
-from calauto.lab.assets import rows as asset_rows
 from calauto.lab.assets.outcome import outcome, without_run
-from calauto.lab.assets.rows import Asset
-from calauto.lab.jobs import queue as job_queue
-from calauto.lab.runs.stored import result_so_far, with_void_points
+from calauto.lab.assets.rows import (
+    Asset,
+    add_event,
+    changes_in_words,
+    differences,
+    find_asset,
+    only_match,
+    require_asset,
+    save_asset,
+)
+from calauto.lab.context import LabContext, lab_date
+from calauto.lab.queue import claims
+from calauto.lab.stored.runs import result_so_far, with_void_points
 from calauto.records.database import ConnectionLost, with_retries
 from calauto.records.fleet_schema import asset_events, settled_runs
 from calauto.records.schema import ledger, runs
 from calauto.results import RunResult
 
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
-
-
 _MOVED_BY_A_RUN = ("status", "faults", "calibrated", "due", "limited")
 
 
-def lab_date(lab: "Lab") -> date:
-    return lab.settings.scheduling.day_of(datetime.now(UTC))
-
-
-def after_run(lab: "Lab", result: RunResult) -> None:
+def after_run(lab: LabContext, result: RunResult) -> None:
     """Let a run take effect on its asset and its job, once. If the database is away, `catch_up` does it later."""
     with suppress(StoreError):
         if result.status == "finished":
@@ -44,7 +44,7 @@ def after_run(lab: "Lab", result: RunResult) -> None:
                 with_retries(lambda: _failed_before_stopping(lab, result))
 
 
-def catch_up(lab: "Lab") -> None:
+def catch_up(lab: LabContext) -> None:
     """Settle every finished run that has not been, in the order in which they finished."""
     if lab.read_only:
         return
@@ -70,7 +70,7 @@ def catch_up(lab: "Lab") -> None:
             with_retries(partial(_settle, lab, run_id, position))
 
 
-def undo_misidentified(lab: "Lab", run_id: str, successor: RunResult, person: str) -> None:
+def undo_misidentified(lab: LabContext, run_id: str, successor: RunResult, person: str) -> None:
     """Take back what a run did for its asset, now that `successor` has replaced it as a run of another UUT."""
     catch_up(lab)
     with lab.store.transaction() as connection:
@@ -79,24 +79,24 @@ def undo_misidentified(lab: "Lab", run_id: str, successor: RunResult, person: st
         event = next((each for each in reversed(events) if each.kind == "run"), None)
         if event is None or any(each.data.get("undone") for each in events):
             return
-        asset, true = asset_rows.need(connection, event.asset, lock=True), _asset_of(connection, successor, lock=False)
+        asset, true = require_asset(connection, event.asset, lock=True), _asset_of(connection, successor, lock=False)
         if (true and true.id == asset.id) or not (event.data.get("counted") or "before" in event.data):
             return
         changed = without_run(lab, connection, asset, event, today := lab_date(lab))
-        asset_rows.save(connection, changed)
-        changes = asset_rows.in_words(asset_rows.differences(asset, changed))
+        save_asset(connection, changed)
+        changes = changes_in_words(differences(asset, changed))
         text = f"Run {run_id} is withdrawn as misidentified, and no longer counts for it. {changes}".strip()
-        asset_rows.note(connection, asset.id, "changed", today, text, person=person, run_id=run_id, undone=True)
+        add_event(connection, asset.id, "changed", today, text, person=person, run_id=run_id, undone=True)
 
 
-def effect_of(lab: "Lab", run_id: str) -> str:
+def effect_of(lab: LabContext, run_id: str) -> str:
     """What a run did to its asset, in words; empty where it had none."""
     query = select(asset_events.c.asset, asset_events.c.text).where(asset_events.c.run_id == run_id)
     row = lab.store.database.read(lambda connection: connection.execute(query.order_by(-asset_events.c.id)).first())
     return f"{row.asset}: {row.text}" if row else ""
 
 
-def _settle(lab: "Lab", run_id: str, position: int) -> None:
+def _settle(lab: LabContext, run_id: str, position: int) -> None:
     with _reading():
         result = with_void_points(lab.store, lab.store.result(run_id))
     with lab.store.transaction() as connection:
@@ -107,14 +107,14 @@ def _settle(lab: "Lab", run_id: str, position: int) -> None:
             day = lab.settings.scheduling.day_of(result.finished or result.started)
             with _reading():
                 changed, text, facts = outcome(lab, connection, asset, result, day)
-            asset_rows.save(connection, changed)
+            save_asset(connection, changed)
             facts["before"] = {name: asset.to_json()[name] for name in _MOVED_BY_A_RUN}
-            asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
+            add_event(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
             effect = f"{asset.id}: {text}"
-        job_queue.finish(connection, lab.settings.scheduling, result, effect)
+        claims.finish(connection, lab.settings.scheduling, result, effect)
 
 
-def _mark_settled(lab: "Lab", connection: Connection, run_id: str, position: int) -> bool:
+def _mark_settled(lab: LabContext, connection: Connection, run_id: str, position: int) -> bool:
     """False if another process has done so."""
     lab.store.database.serialise(connection, f"settle {run_id}")
     if connection.scalar(select(settled_runs.c.position).where(settled_runs.c.position == position)) is not None:
@@ -133,7 +133,7 @@ def _unexamined_stops(connection: Connection) -> list[tuple[str, int]]:
     return [(row.id, row.report) for row in connection.execute(query) if row.report is not None]
 
 
-def _examine_stop(lab: "Lab", run_id: str, report: int) -> None:
+def _examine_stop(lab: LabContext, run_id: str, report: int) -> None:
     with _reading():
         result = result_so_far(lab.store, run_id)
     _failed_before_stopping(lab, result)
@@ -141,7 +141,7 @@ def _examine_stop(lab: "Lab", run_id: str, report: int) -> None:
         _mark_settled(lab, connection, run_id, report)
 
 
-def _failed_before_stopping(lab: "Lab", result: RunResult) -> None:
+def _failed_before_stopping(lab: LabContext, result: RunResult) -> None:
     """A run need not finish to take its asset out of service. Each failure does so once, however often it stops."""
     if result.adjustment is not None or result.finished or not (result.judged() or result.checks):
         return
@@ -154,19 +154,17 @@ def _failed_before_stopping(lab: "Lab", result: RunResult) -> None:
         earlier = connection.scalars(select(asset_events.c.data).where(asset_events.c.run_id == result.id)).all()
         noted = {name for data in earlier for name in data.get("unfinished", ())}
         if facts["failed"] and set(changed.faults) - set(asset.faults) - noted:
-            asset_rows.save(connection, changed)
+            save_asset(connection, changed)
             facts["unfinished"], text = changed.faults, f"The run has not finished. {text}"
-            asset_rows.note(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
+            add_event(connection, asset.id, "run", day, text, person=result.operator, run_id=result.id, **facts)
 
 
 def _asset_of(connection: Connection, result: RunResult, *, lock: bool = True) -> Asset | None:
     """A unit that gave its serial number only when connected is found by that."""
     number = result.asset or result.item.asset
-    if not number and (
-        found := asset_rows.only_match(connection, result.item.model, result.item.serial, result.simulated)
-    ):
+    if not number and (found := only_match(connection, result.item.model, result.item.serial, result.simulated)):
         number = found.id if found.simulated == result.simulated else ""
-    return asset_rows.find(connection, number, lock=lock) if number else None
+    return find_asset(connection, number, lock=lock) if number else None
 
 
 def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
@@ -185,7 +183,7 @@ def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
     return found
 
 
-def _adjusted_but_unproved(lab: "Lab", result: RunResult) -> None:
+def _adjusted_but_unproved(lab: LabContext, result: RunResult) -> None:
     own = asset_events.c
     with lab.store.transaction() as connection:
         asset, day = _asset_of(connection, result), lab_date(lab)
@@ -193,11 +191,11 @@ def _adjusted_but_unproved(lab: "Lab", result: RunResult) -> None:
             return
         if asset.status == "in-service":
             due = max(min(day, asset.due or day), asset.calibrated or date.min)
-            asset_rows.save(connection, replace(asset, status="needs-calibration", due=due))
+            save_asset(connection, replace(asset, status="needs-calibration", due=due))
         elif connection.scalar(select(exists().where(own.run_id == result.id, own.kind == "status"))):
             return
         text = "The run stopped after adjustment had begun. It needs calibrating before it is used."
-        asset_rows.note(connection, asset.id, "status", day, text, person=result.operator, run_id=result.id)
+        add_event(connection, asset.id, "status", day, text, person=result.operator, run_id=result.id)
 
 
 class _Unreadable(Exception):

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from calauto.errors import InputError
 from calauto.instruments.models.datasheet import same_value
-from calauto.lab.runs.spots import close, is_temperature
+from calauto.instruments.standards.certificate import Certificate
+from calauto.lab.stored.locations import close, is_temperature
 from calauto.quantities import convert, parse_quantity, to_amount, to_unit, unit_info
 from calauto.results import PointResult, StandardUse
-
-if TYPE_CHECKING:
-    from calauto.instruments.standards.certificate import Certificate
 
 _SAME_CIRCUIT = {"ohm2": "ohm4"}
 
@@ -58,7 +55,7 @@ class Finding:
         return cls(known_at(point, point.correction) for point in points if not point.void)
 
     @classmethod
-    def of_certificate(cls, certificate: "Certificate") -> "Finding":
+    def of_certificate(cls, certificate: Certificate) -> "Finding":
         points = (point.certified for point in certificate.points)
         return cls(
             Known(each.function, each.nominal, each.frequency, each.range, each.correction, each.unit)

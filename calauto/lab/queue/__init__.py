@@ -1,0 +1,1 @@
+"""The queue of jobs' runs, and the outbox of messages about them."""
