@@ -20,11 +20,11 @@ from calauto.methods.method import (
     Adjustment,
     Method,
     PhaseReadings,
+    PhaseSummary,
     PlannedAdjustment,
     PointBudget,
     Role,
     Series,
-    Summary,
 )
 from calauto.methods.plan import Drive, Plan, Point, Read, Step, WiringCheck
 from calauto.methods.procedure import Environment, Procedure, ReadingCount
@@ -52,7 +52,7 @@ __all__ = [  # noqa: RUF022 (grouped by subject)
     "PointBudget",
     "StandardUse",
     "Doubt",
-    "Summary",
+    "PhaseSummary",
     "Figure",
     "Adjustment",
     "PlannedAdjustment",

@@ -86,7 +86,7 @@ class PointBudget:
 
 
 @dataclass(frozen=True)
-class Summary:
+class PhaseSummary:
     figures: Sequence[Figure] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: Sequence[str] = ()
@@ -191,9 +191,9 @@ class Method(ABC, Generic[P]):
         low, high = self.procedure.environment.temperature_limits
         return "" if low <= temperature <= high else f"outside {low:g} to {high:g} degC"
 
-    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> Summary:
+    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> PhaseSummary:
         """What a complete phase shows beyond its points. A later phase's details are laid over an earlier one's."""
-        return Summary()
+        return PhaseSummary()
 
     def adjustment(
         self, plan: Plan, found: PhaseReadings, points: Sequence[PointResult], drivers: Mapping[str, Instrument]

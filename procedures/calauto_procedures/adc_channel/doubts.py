@@ -6,7 +6,7 @@ from calauto.methods import Doubt, Plan
 from calauto_procedures.adc_channel.channels import Channels
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.stimulus import Stimulus
-from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical import circuit
 
 
 def procedure_doubts(procedure: AdcProcedure, stimulus: Stimulus, channels: Channels) -> Iterator[Doubt]:
@@ -30,9 +30,9 @@ def load_doubts(plan: Plan, procedure: AdcProcedure, stimulus: Stimulus, channel
     for step in (step for step in plan.steps if step.drive):
         points = [point for point in plan.points_ending_at[step.key] if channels.is_straight(point.channel)]
         rows = filter(None, (channels.front_end.row(point.details["expected"]) for point in points))
-        if step.drive and (inputs := [electrical.Wired(channels.member, row) for row in rows]):
+        if step.drive and (inputs := [circuit.InstrumentRange(channels.member, row) for row in rows]):
             source = stimulus.source(step.drive.output)
-            if reason := electrical.overload(source, inputs, step.drive.output, procedure.leads):
+            if reason := circuit.overload(source, inputs, step.drive.output, procedure.leads):
                 yield Doubt("load", reason, "Lower the level or the frequency", where=step.title)
 
 

@@ -26,7 +26,7 @@ from calauto.uncertainty import Component, Input
 from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.procedure import AdcProcedure, Converter, Timer
 from calauto_procedures.common import standards
-from calauto_procedures.common.noise import may_hide_noise, of_mean
+from calauto_procedures.common.noise import may_hide_noise, noise_terms, of_mean
 
 QUANTISATION, COUNTS, DEAD_ZONE = "quantisation", "timer counts", "dead zone"
 _HALVINGS = 60
@@ -143,7 +143,7 @@ class FrontEnd:
             return [], []
         terms, warnings = standards.temperature_term(self._member, row, value, series.conditions.temperature)
         if may_hide_noise(self._member, count):
-            terms += of_mean(standards.noise_terms(self._member, row, [value]), count)
+            terms += of_mean(noise_terms(self._member, row, [value]), count)
         return [replace(each, u=self._size(each.u)) for each in terms], warnings
 
     def step(self) -> float:

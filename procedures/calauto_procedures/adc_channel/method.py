@@ -17,6 +17,7 @@ from calauto.methods import (
     Method,
     Phase,
     PhaseReadings,
+    PhaseSummary,
     Plan,
     Point,
     PointBudget,
@@ -24,20 +25,19 @@ from calauto.methods import (
     Role,
     Series,
     Step,
-    Summary,
     is_temperature,
 )
 from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures.adc_channel.channels import Channel, Channels, item_role
 from calauto_procedures.adc_channel.doubts import load_doubts, procedure_doubts, unused_keys
 from calauto_procedures.adc_channel.front_end import positive
-from calauto_procedures.adc_channel.planning import Planner, applied_keys
+from calauto_procedures.adc_channel.planning import SweepPlanner, applied_keys
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.readings import read_channel_file
 from calauto_procedures.adc_channel.scope import missed_channels, missed_span
 from calauto_procedures.adc_channel.stimulus import Stimulus
 from calauto_procedures.common import standards
-from calauto_procedures.common.noise import may_hide_noise, noise_within_tolerance, of_mean
+from calauto_procedures.common.noise import may_hide_noise, noise_within_tolerance, of_mean, single_reading
 from calauto_procedures.common.temperatures import as_temperature, require_one_scale
 from calauto_procedures.electrical.meter_settings import setting_doubts
 
@@ -150,7 +150,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
             "error_of": lambda reading: _corrected(channel.transfer(reading), coefficients) - applied,
         }
 
-    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> Summary:
+    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> PhaseSummary:
         from calauto_procedures.adc_channel.fitting import Sweep
 
         sound = {point.key for point in plan.points if not self._is_clipped(point, taken)}
@@ -170,8 +170,8 @@ class AdcChannelMethod(Method[AdcProcedure]):
                 whose = f"channel {name}" if name else "the channel"
                 warnings.append(f"{whose} has too few distinct, unclipped readings for a correction of degree {degree}")
         if taken.phase == "as-left":
-            return Summary(figures, warnings=[_NEEDS_CORRECTION] if taken.adjustment else [])
-        return Summary(figures, {"corrections": corrections}, warnings)
+            return PhaseSummary(figures, warnings=[_NEEDS_CORRECTION] if taken.adjustment else [])
+        return PhaseSummary(figures, {"corrections": corrections}, warnings)
 
     def adjustment(
         self, plan: Plan, found: PhaseReadings, points: Sequence[PointResult], drivers: Mapping[str, Instrument]
@@ -216,7 +216,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
     def _reading_terms(self, point: Point, series: Series) -> tuple[list[Component], list[str]]:
         """The unit's temperature coefficient, and the noise that too few readings hide; and any warning."""
         front, readings = self._channels.front_end, series.values(channel=point.channel)
-        warnings = standards.single_reading(self._channels.member, readings)
+        warnings = single_reading(self._channels.member, readings)
         if self.edition < 2:
             return [], warnings
         if self._has_makers_limits(point):
@@ -280,7 +280,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
 
     @cached_property
     def _plan(self) -> Plan:
-        return Planner(self.procedure, self.document, self._stimulus, self._channels).plan()
+        return SweepPlanner(self.procedure, self.document, self._stimulus, self._channels).plan()
 
 
 def _corrected(value: float, coefficients: Sequence[float]) -> float:

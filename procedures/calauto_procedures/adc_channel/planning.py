@@ -22,8 +22,8 @@ from calauto_procedures.adc_channel.channels import Channel, Channels
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.adc_channel.stimulus import Level, Stimulus
-from calauto_procedures.common.tolerances import ErrorLimits, limits_of
-from calauto_procedures.electrical.circuit import Wired
+from calauto_procedures.common.tolerances import ErrorBounds, limits_of
+from calauto_procedures.electrical.circuit import InstrumentRange
 
 _READINGS = 10
 _KEYED_READINGS = 5
@@ -31,7 +31,7 @@ _GROSS_SHARE = 0.2  # of the readings' span
 _IN_FRONT = "Go to the input of the whole channel, in front of any divider, transformer or amplifier."
 
 
-class Planner:
+class SweepPlanner:
     def __init__(self, procedure: AdcProcedure, document: Document, stimulus: Stimulus, channels: Channels) -> None:
         self._procedure, self._document = procedure, document
         self._stimulus, self._channels = stimulus, channels
@@ -91,7 +91,7 @@ class Planner:
         drive = Drive(role=stimulus.role, output=output, approach=approach)
         hazard = next((each for each in (output, drive.approach) if each and each.hazardous), None)
         hookup = self._hookup(names, output)
-        proof = self._proof(names, hazard) if hazard else None
+        proof = self._wiring_check(names, hazard) if hazard else None
         switch = f"Switch the {self._item.label} to channel {alone}." if alone and self._is_meter else ""
         instruction = "" if previous else switch
         return Step(key=key, title=title, hookup=hookup, instruction=instruction, drive=drive, proof=proof, reads=reads)
@@ -100,7 +100,7 @@ class Planner:
         is_straight = all(map(self._channels.is_straight, names))
         row = self._front.row(output.value) if is_straight and (self._is_meter or not any(names)) else None
         if row is not None:
-            return self._stimulus.meter_hookup(output, Wired(self._item, row))
+            return self._stimulus.meter_hookup(output, InstrumentRange(self._item, row))
         hookup = self._stimulus.hookup(output, self._item.role, names)
         return hookup if is_straight else replace(hookup, note=f"{_IN_FRONT} {hookup.note}".strip())
 
@@ -115,7 +115,7 @@ class Planner:
         margin = max(_GROSS_SHARE * span, 10 * self._front.step())
         return Expectation((min(here) + max(here)) / 2, margin + (max(here) - min(here)) / 2)
 
-    def _proof(self, names: Sequence[str], hazard: Output) -> WiringCheck:
+    def _wiring_check(self, names: Sequence[str], hazard: Output) -> WiringCheck:
         output = self._stimulus.proof_output(hazard)
         if self._stimulus.function == "frequency":
             expectation = self._expectation(names, output.frequency or 0.0)
@@ -183,7 +183,7 @@ class Planner:
         """What a model works out is rounded here, for people to read. The reference value never is."""
         return float(f"{channel.reference(sum(level)):.{12 if self._procedure.stimulus.model is None else 7}g}")
 
-    def _limits(self, channel: Channel, nominal: float, span: float, reading: float, digit: float) -> ErrorLimits:
+    def _limits(self, channel: Channel, nominal: float, span: float, reading: float, digit: float) -> ErrorBounds:
         tolerance, unit = channel.tolerance, self._channels.unit
         if tolerance is None and channel.is_direct and self._front.is_specified:
             limit = self._front.limit(reading)

@@ -29,7 +29,7 @@ from calauto_procedures.adc_channel.equations import Relation
 from calauto_procedures.adc_channel.front_end import positive
 from calauto_procedures.adc_channel.procedure import AdcProcedure
 from calauto_procedures.common import standards
-from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical import circuit
 from calauto_procedures.electrical.circuit import AC_FUNCTIONS
 
 Level = tuple[float, ...]
@@ -37,7 +37,7 @@ Level = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Applied:
+class AppliedStandard:
     """The standard's share of a budget. `value` and `uncorrected` are in the stimulus's unit."""
 
     lines: list[str]
@@ -54,12 +54,12 @@ class Stimulus:
         self._procedure, self._bench, self._document, self._edition = procedure, bench, document, edition
         keys = self._keys = procedure.stimulus
         self.function = keys.function.lower() if keys.function.lower() in FUNCTION_UNITS else keys.function
-        can_source = self.function in electrical.FUNCTIONS or (self.function == "frequency" and keys.level is not None)
+        can_source = self.function in circuit.FUNCTIONS or (self.function == "frequency" and keys.level is not None)
         self.by_operator = keys.by == "operator" or (keys.by is None and not can_source)
         self.role = "standard" if self.by_operator else "calibrator"
         with document.at("stimulus"):
             if not (self.by_operator or can_source):
-                functions = ", ".join(electrical.FUNCTIONS)
+                functions = ", ".join(circuit.FUNCTIONS)
                 raise InputError(f"a calibrator gives {functions}, or `frequency` at a `level`")
             if (self.function in AC_FUNCTIONS) != (keys.frequency is not None):
                 raise InputError("`frequency` goes with acv and aci, and they need it")
@@ -97,7 +97,7 @@ class Stimulus:
         if self.function == "frequency":
             return Output("acv", self._volts, value)
         output = Output(self.function, value, self.frequency)
-        return electrical.compensated(output, self._source_row(output))
+        return circuit.compensated(output, self._source_row(output))
 
     def proof_output(self, output: Output) -> Output:
         with self._document.at("stimulus", "proof"):
@@ -107,11 +107,11 @@ class Stimulus:
             self._source_row(harmless)
         return harmless
 
-    def meter_hookup(self, output: Output, meter: electrical.Wired) -> Hookup:
-        return electrical.hookup(self.source(output), [meter], output)
+    def meter_hookup(self, output: Output, meter: circuit.InstrumentRange) -> Hookup:
+        return circuit.hookup(self.source(output), [meter], output)
 
-    def source(self, output: Output) -> electrical.Wired:
-        return electrical.Wired(self._bench[self.role], self._source_row(output))
+    def source(self, output: Output) -> circuit.InstrumentRange:
+        return circuit.InstrumentRange(self._bench[self.role], self._source_row(output))
 
     def hookup(self, output: Output, item: str, channels: Sequence[str]) -> Hookup:
         """Channels share a voltage in parallel, and a current in series."""
@@ -150,11 +150,11 @@ class Stimulus:
             raise InputError(f"the {member.label}'s datasheet has no {self.function} row for {amount}")
         return spec
 
-    def applied(self, level: Level, series: Series, conductance: float, current: float | None) -> Applied:
+    def applied(self, level: Level, series: Series, conductance: float, current: float | None) -> AppliedStandard:
         """`conductance` is that of the inputs that load the standard, and `current` their test current, if known."""
         parts = [self._part(value, series, current) for value in level]
         row = self.row(level[0])
-        drop = electrical.loading_drop(row, conductance, level[0]) if row else None
+        drop = circuit.loading_drop(row, conductance, level[0]) if row else None
         single = len(parts) == 1 and drop is None
         names = ["standard"] if single else [f"standard_{index}" for index in range(1, len(parts) + 1)]
         inputs = {name: part for name, (part, _) in zip(names, parts, strict=True)}
@@ -170,16 +170,16 @@ class Stimulus:
             if self._edition >= 2:
                 leads = self._procedure.leads.terms(output)
             else:
-                warnings += electrical.uncorrected_leads(output, sum(part.u for part in inputs.values()))
+                warnings += circuit.uncorrected_leads(output, sum(part.u for part in inputs.values()))
         inputs[names[0]] = replace(inputs[names[0]], components=(*inputs[names[0]].components, *leads))
-        return Applied(
+        return AppliedStandard(
             lines=[] if single else [f"standard = {' + '.join(names)}{' - loading' if drop else ''}"],
             inputs=inputs | ({"loading": drop} if drop else {}),
             # Weights of one set were compared with the same reference, so their uncertainties add (OIML R 111, C.6.2).
             correlations=[(first, second, 1.0) for first, second in combinations(found, 2)],
             value=value - (drop.value if drop else 0.0),
             uncorrected=uncorrected,
-            relies_on={name: terms.reliance for name, terms in found.items()},
+            relies_on={name: terms.use for name, terms in found.items()},
             warnings=list(dict.fromkeys(warnings)),
         )
 
@@ -204,7 +204,7 @@ class Stimulus:
             )
         if terms is None:
             return Input(0.0, self.unit), None
-        unit, nominal = terms.reliance.unit, terms.reliance.value
+        unit, nominal = terms.use.unit, terms.use.value
         with self._document.at("stimulus", "terms"):
             more = [_in_unit(term.to_component(value, self.unit), self.unit, unit) for term in self._keys.terms]
         reported = nominal if series.applied is None or self.function == "frequency" else series.applied
@@ -234,15 +234,12 @@ class Stimulus:
         return standards.StandardTerms(
             correction=applied,
             uncorrected=point.correction - applied,
-            components=(Component.expanded("certificate", point.expanded, point.k, point.dof),),
-            reliance=StandardUse(
-                self.role, self.function, point.nominal, point.unit, point.frequency, None, applied, 0.0
-            ),
-            warnings=(),
+            certificate=Component.expanded(standards.CERTIFICATE, point.expanded, point.k, point.dof),
+            use=StandardUse(self.role, self.function, point.nominal, point.unit, point.frequency, None, applied, 0.0),
         )
 
     def _source_row(self, output: Output) -> Specification:
-        row = electrical.source_row(self._bench, self._bench[self.role], output)
+        row = circuit.source_row(self._bench, self._bench[self.role], output)
         if isinstance(row, str):
             raise InputError(f"{output}: {row}")
         return row

@@ -31,10 +31,11 @@ from calauto_procedures.caliper.points import BlockSet, gaps, spread_points
 from calauto_procedures.common import standards
 from calauto_procedures.common.checklist import check_steps, enter_checks
 from calauto_procedures.common.listed_points import ListedPoint, point_of
+from calauto_procedures.common.noise import noise_terms, single_reading
 from calauto_procedures.common.tolerances import limits_of
 from calauto_procedures.dimensional.blocks import stack_of, uncertified
-from calauto_procedures.dimensional.method import LengthMethod, believable, millimetres, wrong_unit
-from calauto_procedures.dimensional.procedure import STEEL, Estimate, LengthProcedure, WorkshopRoom
+from calauto_procedures.dimensional.method import LengthMethod, millimetres, require_plausible, wrong_unit
+from calauto_procedures.dimensional.procedure import STEEL, LengthProcedure, StatedValue, WorkshopRoom
 
 _READINGS = 5
 _CHECKS = {
@@ -64,9 +65,11 @@ class CaliperProcedure(LengthProcedure):
     points: list[CaliperPoint] | None = Field(None, min_length=1, description="Left out, they are spread evenly.")
     new: bool = Field(False, description="A new caliper that reads finer than 0.1 mm gets six points, not three.")
     checks: dict[str, str] = Field(_CHECKS, description="Inspection steps: a short name, and the question.")
-    expansion: Estimate = Field(Estimate(value=STEEL), description="Of both the caliper and the blocks.")
-    temperature_difference: Estimate = Field(Estimate(within="2 K"), description="The caliper's less the blocks'.")
-    mechanical: Estimate | None = Field(
+    expansion: StatedValue = Field(StatedValue(value=STEEL), description="Of both the caliper and the blocks.")
+    temperature_difference: StatedValue = Field(
+        StatedValue(within="2 K"), description="The caliper's less the blocks'."
+    )
+    mechanical: StatedValue | None = Field(
         None, description="Force, Abbe error, play and the jaws' form. Left out, within one division."
     )
     environment: WorkshopRoom = WorkshopRoom()
@@ -104,9 +107,9 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         series, row = taken.series[point.key], self.row(point.nominal)
         readings, (more, warnings) = self.lengths(series, "point"), self.thermal(row, point.nominal, series)
         if self.edition >= 2:
-            more += standards.noise_terms(self.readout, row, readings)
+            more += noise_terms(self.readout, row, readings)
         else:
-            warnings += standards.single_reading(self.readout, readings)
+            warnings += single_reading(self.readout, readings)
         division, sizes = row.resolution or 0.0, point.details["blocks"]
         stack = stack_of(self.procedure, self.bench["blocks"], sizes, -1.0) if sizes else None
         inputs = {
@@ -126,7 +129,7 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
             reference=inputs["blocks"].value,
             readings=readings,
             uncorrected=stack.uncorrected if stack else 0.0,
-            relies_on={f"block {index}": each for index, each in enumerate(stack.reliances if stack else ())},
+            relies_on={f"block {index}": each for index, each in enumerate(stack.uses if stack else ())},
             warnings=[*standards.unverified(self.readout, row), *warnings],
             invalid=next(filter(None, problems), _scatter_problem(readings, point) if self.edition < 2 else ""),
         )
@@ -173,7 +176,7 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         limits = limits_of(
             row.limit(nominal) if tolerance is None else tolerance, nominal, "mm", row.range, row.resolution
         )
-        point = spec.to_point("length", nominal, "mm", believable(limits, _WIDEST_TOLERANCE), earlier)
+        point = spec.to_point("length", nominal, "mm", require_plausible(limits, _WIDEST_TOLERANCE), earlier)
         label = spec.label or ("clamped" if spec.clamped else "")
         title = ", ".join(filter(None, (millimetres(nominal), label)))
         return replace(point, title=title, label=label, range=row.range, details={**point.details, "blocks": sizes})

@@ -9,7 +9,7 @@ _ANSWERS = dict.fromkeys(("pass", "passed", "yes", "ok"), True) | dict.fromkeys(
 
 
 def check_steps(checks: Mapping[str, str]) -> list[Step]:
-    """`checks` maps a short name to a question, which is also what the certificate prints."""
+    """A step for each of `checks`, which maps a short name to the question that the certificate also prints."""
     return [Step(key=_PREFIX + name, title=text or name, check=text or name) for name, text in checks.items()]
 
 

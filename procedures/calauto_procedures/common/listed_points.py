@@ -14,19 +14,20 @@ from calauto.methods import (
     ShortFormModel,
     TableRow,
     format_quantity,
+    joined,
     same_value,
 )
-from calauto_procedures.common.tolerances import ErrorLimits, ToleranceSpec
+from calauto_procedures.common.tolerances import ErrorBounds, ToleranceSpec
 
 
 class ListedPoint(ShortFormModel):
-    """A bare amount is short for `{nominal: ...}`."""
+    """One point to measure. A bare amount is short for `{nominal: ...}`."""
 
-    nominal: Amount
-    label: str = ""
+    nominal: Amount = Field(description="Its nominal value.")
+    label: str = Field("", description="Its name on the certificate. It tells two points of one value apart.")
     tolerance: ToleranceSpec | None = Field(None, description="In place of the procedure's.")
-    readings: ReadingCount | None = Field(None)
-    terms: list[ComponentSpec] = Field([], description="Added to this point's budget.")
+    readings: ReadingCount | None = Field(None, description="At this point, in place of the procedure's.")
+    terms: list[ComponentSpec] = Field([], description="Components, as in a budget file, added to this point's budget.")
 
     short_key = "nominal"
 
@@ -34,14 +35,14 @@ class ListedPoint(ShortFormModel):
         return usual if self.tolerance is None else self.tolerance
 
     def to_point(
-        self, function: str, nominal: float, unit: str, limits: ErrorLimits, earlier: Sequence[Point]
+        self, function: str, nominal: float, unit: str, limits: ErrorBounds, earlier: Sequence[Point]
     ) -> Point:
-        """It rests on one step, of the same key. A value that comes again is numbered."""
+        """The plan's point, which rests on one step of the same key. A value that comes again is numbered."""
         count = sum(same_value(point.nominal, nominal) for point in earlier)
         key = f"at:{nominal:.12g}" + (f"#{count + 1}" if count else "")
         return Point(
             key=key,
-            title=" ".join(filter(None, (self.label, format_quantity(nominal, unit)))),
+            title=joined(filter(None, (self.label, format_quantity(nominal, unit))), " "),
             steps=(key,),
             function=function,
             nominal=nominal,
@@ -59,7 +60,7 @@ def term_details(terms: Sequence[ComponentSpec]) -> dict[str, Any]:
 
 
 def point_of(row: TableRow, plan: Plan) -> Point:
-    """By the columns `nominal` and `label`, of which only as much is needed as tells the points apart."""
+    """The point that a row is for, by as much of the columns `nominal` and `label` as tells the points apart."""
     points = list(plan.points)
     if row.text("nominal"):
         nominal = row.amount("nominal", points[0].unit)

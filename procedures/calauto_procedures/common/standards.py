@@ -4,19 +4,40 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from calauto.methods import BenchInstrument, InputError, Procedure, Specification, StandardUse, format_quantity, to_unit
+from calauto.methods import (
+    BenchInstrument,
+    InputError,
+    Message,
+    Procedure,
+    Specification,
+    StandardUse,
+    format_quantity,
+    to_unit,
+)
 from calauto.uncertainty import Component
+
+CERTIFICATE = Message("row.certificate", "certificate")
+SPECIFICATION = Message("row.specification", "specification")
+TEMPERATURE = Message("row.temperature", "temperature")
+_IGNORED_CORRECTION = Message("row.ignored-correction", "ignored correction")
 
 
 @dataclass(frozen=True)
 class StandardTerms:
-    """`correction` goes into the standard's value. `uncorrected` was left out of it, and widens U."""
+    """A standard's terms at one value. `correction` is added to that value; `uncorrected` is not, and widens U."""
 
     correction: float
     uncorrected: float
-    components: tuple[Component, ...]
-    reliance: StandardUse
-    warnings: tuple[str, ...]
+    use: StandardUse
+    certificate: Component
+    specification: Sequence[Component] = ()
+    temperature: Sequence[Component] = ()
+    ignored_correction: Sequence[Component] = ()
+    warnings: Sequence[str] = ()
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        return self.certificate, *self.specification, *self.temperature, *self.ignored_correction
 
 
 def standard_terms(
@@ -31,7 +52,7 @@ def standard_terms(
     test_current: float | None = None,
     count: float | None = None,
 ) -> StandardTerms:
-    """For a calibrator or a reference meter on its datasheet row `spec` (EA-4/02, S9).
+    """The terms of a calibrator or a reference meter on its datasheet row `spec` (EA-4/02, S9).
 
     `test_current` is what the unit under test drives through a sourced resistance, and `count` is its resolution.
     """
@@ -42,27 +63,35 @@ def standard_terms(
     if treatment == "ignore":
         require_ignorable(member, spec, nominal, certified.correction)
     thermal, warnings = temperature_term(member, spec, nominal, temperature)
-    components: tuple[Component, ...] = (
-        Component.expanded("certificate", certified.expanded, certified.k, certified.dof),
-        limit_term("specification", spec, limit),
-        *thermal,
-    )
+    certificate = Component.expanded(CERTIFICATE, certified.expanded, certified.k, certified.dof)
+    specification, ignored = limit_term(SPECIFICATION, spec, limit), []
     if treatment == "ignore" and edition >= 2:
-        components += tuple(ignored_terms("ignored correction", certified.correction, count))
-    elif treatment == "ignore" and abs(certified.correction) > math.hypot(*(each.u for each in components)):
-        warnings.append(f"the {member.label}'s correction is ignored and exceeds its u, so U may be too small")
+        ignored = ignored_terms(_IGNORED_CORRECTION, certified.correction, count)
+    elif treatment == "ignore" and abs(certified.correction) > math.hypot(
+        *(each.u for each in (certificate, specification, *thermal))
+    ):
+        warnings.append(
+            Message(
+                "standard.large-ignored-correction",
+                "the {instrument}'s correction is ignored and exceeds its u, so U may be too small",
+                instrument=member.label,
+            )
+        )
     applied = certified.correction if treatment == "apply" else 0.0
     return StandardTerms(
         correction=applied,
         uncorrected=certified.correction if treatment == "add-to-uncertainty" else 0.0,
-        components=components,
-        reliance=StandardUse(member.role, spec.function, nominal, spec.unit, frequency, spec.range, applied, 0.0),
+        certificate=certificate,
+        specification=[specification],
+        temperature=thermal,
+        ignored_correction=ignored,
+        use=StandardUse(member.role, spec.function, nominal, spec.unit, frequency, spec.range, applied, 0.0),
         warnings=(*filter(None, [certified.remark]), *unverified(member, spec), *warnings),
     )
 
 
 def ignored_terms(name: str, correction: float, count: float | None) -> list[Component]:
-    """A known error that stays in the result adds its square to the variance. A tenth of a count cannot show."""
+    """The term for a correction that is ignored: its size, unless that is under a tenth of a count."""
     return [Component.standard(name, abs(correction))] if abs(correction) > 0.1 * (count or 0.0) else []
 
 
@@ -77,7 +106,7 @@ def require_ignorable(member: BenchInstrument, spec: Specification, nominal: flo
 
 
 def limit_term(name: str, spec: Specification, limit: float) -> Component:
-    """Rectangular, unless the datasheet states a confidence level (GUM 4.3.4, 4.3.7)."""
+    """The term for a maker's limit: rectangular, unless the datasheet states a confidence level (GUM 4.3.4, 4.3.7)."""
     return Component.rectangular(name, limit) if spec.k is None else Component.expanded(name, limit, spec.k)
 
 
@@ -111,45 +140,50 @@ def source_limit(spec: Specification, value: float, current: float | None) -> fl
 
 
 def is_better(standard: Specification, item: Specification, value: float, current: float | None = None) -> bool:
-    """Whether the standard's limit is at most half the unit's, which leaves a guard band room to pass a sound one."""
+    """Whether the standard's limit is at most half the UUT's, so that a guard band can pass a sound UUT."""
     return source_limit(standard, value, current) <= item.limit(value) / 2
 
 
 def unverified(member: BenchInstrument, spec: Specification) -> list[str]:
-    return [f"the {member.model} datasheet's {spec.function} figures are unverified here"] if spec.unverified else []
-
-
-def single_reading(member: BenchInstrument, readings: Sequence[float]) -> list[str]:
-    """A person sees whether a display is steady. One reading over a bus does not show that."""
-    return [] if len(readings) > 1 or member.by_hand else ["one reading shows no scatter, so U leaves out the noise"]
-
-
-def noise_terms(reader: BenchInstrument, item: Specification, readings: Sequence[float]) -> list[Component]:
-    """For one reading over a bus, which shows no scatter. `item` is the row of the unit under test.
-
-    The part of its limit that does not grow with the value must hold its noise, so is taken as three deviations.
-    """
-    if len(readings) > 1 or reader.by_hand:
+    """The warning for a datasheet row that has not been checked against its source."""
+    if not spec.unverified:
         return []
-    accuracy = item.accuracy
-    floor = accuracy.of_range * item.range + accuracy.digits * (item.resolution or 0.0) or accuracy.absolute
-    return [Component.expanded("noise of one reading", floor or item.limit(readings[0]), 3.0)]
+    return [
+        Message(
+            "datasheet.unverified-figures",
+            "the {model} datasheet's {function} figures are unverified here",
+            model=member.model,
+            function=spec.function,
+        )
+    ]
 
 
 def temperature_term(
     member: BenchInstrument, spec: Specification, value: float, temperature: float | None
 ) -> tuple[list[Component], list[str]]:
-    """The coefficient over the degrees by which the room is outside the datasheet's band, and any warning."""
+    """The coefficient times the degrees by which the room is outside the datasheet's band, and any warning."""
     excess = _degrees_outside(member, temperature)
     if not excess:
         return [], []
     per_degree = spec.limit_per_degree(value)
     if per_degree is None:
         raise InputError(f"the temperature, {temperature:g} degC, is {_no_coefficient(member)}")
-    warnings = [f"the {member.model}'s temperature coefficient is in the budget, as the room is outside its band"]
+    warnings: list[str] = [
+        Message(
+            "temperature.coefficient-used",
+            "the {model}'s temperature coefficient is in the budget, as the room is outside its band",
+            model=member.model,
+        )
+    ]
     if spec.coefficient_unverified:
-        warnings.append(f"the {member.model} datasheet's temperature coefficient is unverified")
-    return [limit_term("temperature", spec, per_degree * excess)], warnings
+        warnings.append(
+            Message(
+                "datasheet.unverified-coefficient",
+                "the {model} datasheet's temperature coefficient is unverified",
+                model=member.model,
+            )
+        )
+    return [limit_term(TEMPERATURE, spec, per_degree * excess)], warnings
 
 
 def temperature_problem(
@@ -161,7 +195,9 @@ def temperature_problem(
         if spec.per_degree is None and _degrees_outside(member, temperature):
             return _no_coefficient(member)
     # No maker's coefficient holds far outside the room's limits.
-    return "" if low - 15 <= temperature <= high + 15 else f"far outside {low:g} to {high:g} degC"
+    if low - 15 <= temperature <= high + 15:
+        return ""
+    return Message("temperature.far-outside", "far outside {low:g} to {high:g} degC", low=low, high=high)
 
 
 def _floor(spec: Specification) -> float:
@@ -175,4 +211,10 @@ def _degrees_outside(member: BenchInstrument, temperature: float | None) -> floa
 
 def _no_coefficient(member: BenchInstrument) -> str:
     low, high = member.sheet.temperature_band
-    return f"outside {low:g} to {high:g} degC, and the {member.label}'s datasheet has no temperature coefficient"
+    return Message(
+        "temperature.no-coefficient",
+        "outside {low:g} to {high:g} degC, and the {instrument}'s datasheet has no temperature coefficient",
+        low=low,
+        high=high,
+        instrument=member.label,
+    )

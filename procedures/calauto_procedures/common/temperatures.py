@@ -20,7 +20,7 @@ def as_temperature(value: Input, result_unit: str) -> Input:
 
 
 def require_one_scale(point: Point, perfect_error: float) -> None:
-    """`perfect_error` is what the equations give at a temperature for a unit that has no error."""
+    """Refuses equations that mix temperature scales. `perfect_error` is what they give for a UUT with no error."""
     if abs(convert(perfect_error, point.unit, "K", difference=True)) > _SCALE_SLIP:
         raise InputError(
             f"at {point.title} a perfect unit's error comes to {perfect_error:.5g} {point.unit}, so the equations mix "

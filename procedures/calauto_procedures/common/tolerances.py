@@ -7,17 +7,18 @@ from pydantic import Field, model_validator
 
 from calauto.methods import Accuracy, Amount, FileModel, InputError, format_quantity, to_amount, to_unit
 
-ErrorLimits = tuple[float | None, float | None]
-"""Lower and upper. None is an open side."""
+ErrorBounds = tuple[float | None, float | None]
+"""The lowest and the highest error that pass. None is an open side."""
 
 
-class Limits(FileModel):
-    """`lower` and `upper` limit the error, and `reads` the value itself. A side that is left out is open."""
+class ToleranceLimits(FileModel):
+    """A tolerance as two limits: on the error (`lower`, `upper`), or on the reading itself (`reads`)."""
 
-    lower: Amount | None = None
-    upper: Amount | None = None
+    lower: Amount | None = Field(None, description="The lowest error that passes. Left out, that side is open.")
+    upper: Amount | None = Field(None, description="The highest error that passes. Left out, that side is open.")
     reads: tuple[Amount | None, Amount | None] | None = Field(
-        None, description="The lowest and the highest reading that pass, as in a maker's test table."
+        None,
+        description="The lowest and the highest reading that pass, as in a maker's test table. `null` leaves a side open.",
     )
 
     @model_validator(mode="after")
@@ -28,18 +29,18 @@ class Limits(FileModel):
         return self
 
 
-ToleranceSpec = str | float | Limits
+ToleranceSpec = str | float | ToleranceLimits
 
 
 def limits_of(
     tolerance: ToleranceSpec | None, nominal: float, unit: str, span: float | None = None, digit: float | None = None
-) -> ErrorLimits:
-    """Worked out at the nominal value. `span` and `digit` are what `of range` and `digits` mean there."""
+) -> ErrorBounds:
+    """A tolerance's limits at a nominal value. `span` and `digit` are what `of range` and `digits` mean there."""
     if tolerance is None:
         return None, None
-    if isinstance(tolerance, Limits) and tolerance.reads is not None:
+    if isinstance(tolerance, ToleranceLimits) and tolerance.reads is not None:
         return _about(tolerance.reads, nominal, unit)
-    if isinstance(tolerance, Limits):
+    if isinstance(tolerance, ToleranceLimits):
         sides = (tolerance.lower, tolerance.upper)
         lower, upper = (None if side is None else to_amount(side, unit, nominal) for side in sides)
         if lower is not None and upper is not None and lower >= upper:
@@ -54,8 +55,8 @@ def limits_of(
     return -limit, limit
 
 
-def _about(reads: tuple[str | float | None, str | float | None], nominal: float, unit: str) -> ErrorLimits:
-    """Subtracted in decimal, so that a reading on a limit stays on it."""
+def _about(reads: tuple[str | float | None, str | float | None], nominal: float, unit: str) -> ErrorBounds:
+    """Limits on the reading as limits on the error. Subtracted in decimal, so a reading on a limit stays on it."""
     sides = (None if side is None else Decimal(repr(to_unit(side, unit))) for side in reads)
     lower, upper = (None if side is None else float(side - Decimal(repr(nominal))) for side in sides)
     if (lower or 0.0) > 0 or (upper or 0.0) < 0 or lower == upper:

@@ -15,6 +15,7 @@ from calauto.methods import (
     InputError,
     Phase,
     PhaseReadings,
+    PhaseSummary,
     Plan,
     Point,
     PointBudget,
@@ -24,7 +25,6 @@ from calauto.methods import (
     Role,
     Series,
     Step,
-    Summary,
     convert,
     to_unit,
 )
@@ -34,12 +34,12 @@ from calauto_procedures.common.checklist import check_steps, enter_checks
 from calauto_procedures.common.listed_points import ListedPoint, point_of
 from calauto_procedures.common.tolerances import limits_of
 from calauto_procedures.dimensional.blocks import conforming_limit
-from calauto_procedures.dimensional.method import LengthMethod, believable, mean_of, two_roundings, wrong_unit
+from calauto_procedures.dimensional.method import LengthMethod, mean_of, require_plausible, two_roundings, wrong_unit
 from calauto_procedures.dimensional.procedure import (
     REFERENCE_TEMPERATURE,
     STEEL_PER_KELVIN,
-    Estimate,
     LengthProcedure,
+    StatedValue,
     Temperature,
     WorkshopRoom,
 )
@@ -58,12 +58,12 @@ _MODEL = (
 
 class ComparatorProcedure(LengthProcedure):
     points: list[ListedPoint] = Field(min_length=1, description="The lengths to measure on the part.")
-    expansion: Estimate = Field(description="The part's coefficient.")
-    scale_expansion: Estimate = Field(
-        Estimate(), description="That of the comparator's scale. Needed to correct to 20 degC."
+    expansion: StatedValue = Field(description="The part's coefficient.")
+    scale_expansion: StatedValue = Field(
+        StatedValue(), description="That of the comparator's scale. Needed to correct to 20 degC."
     )
     temperature: Temperature | None = Field(None, description="Left out, anywhere within the room's limits.")
-    temperature_difference: Estimate = Field(Estimate(), description="The part's less the scale's.")
+    temperature_difference: StatedValue = Field(StatedValue(), description="The part's less the scale's.")
     repeatability: PooledSpec | None = Field(None, description="Of one measurement, from earlier work.")
     environment: WorkshopRoom = WorkshopRoom()
 
@@ -100,7 +100,9 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
                     raise InputError("a length must be above zero")
                 self.row(nominal)
                 limits = limits_of(spec.tolerance_or(procedure.tolerance), nominal, "mm")
-                point = spec.to_point("length", nominal, "mm", believable(limits, _GROSS_SHARE * nominal), points)
+                point = spec.to_point(
+                    "length", nominal, "mm", require_plausible(limits, _GROSS_SHARE * nominal), points
+                )
             steps.append(self._step(point, pairs))
             points.append(point)
         return Plan(steps=tuple(steps), points=tuple(points))
@@ -132,7 +134,7 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
             certified = self.readout.certificate.near(self.readout.sheet, spec, point.nominal, None)
             assert certified is not None
             conforming_limit(self.readout, point.nominal, certified.correction, certified.expanded)
-            components = tuple(each for each in components if each.name == "specification")
+            components = tuple(terms.specification)
         theta, thermal_warnings = self.theta(series)
         thermal, remarks = self.thermal(spec, point.nominal, series)
         alpha, alpha_scale = self._coefficients(theta.value)
@@ -152,13 +154,13 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
             reference=point.nominal,
             readings=lengths,
             uncorrected=terms.uncorrected,
-            relies_on={"comparator": terms.reliance},
+            relies_on={"comparator": terms.use},
             warnings=[*warnings, *terms.warnings, *thermal_warnings, *remarks],
             invalid=next(filter(None, (_unit_problem(length, point) for length in lengths)), ""),
         )
 
-    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> Summary:
-        return Summary(
+    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> PhaseSummary:
+        return PhaseSummary(
             [
                 Figure(
                     taken.phase,

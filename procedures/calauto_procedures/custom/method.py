@@ -31,20 +31,20 @@ from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures.common import standards
 from calauto_procedures.common.checklist import enter_checks
 from calauto_procedures.common.listed_points import point_of
-from calauto_procedures.common.noise import may_hide_noise, noise_within_tolerance, of_mean
+from calauto_procedures.common.noise import may_hide_noise, noise_terms, noise_within_tolerance, of_mean, single_reading
 from calauto_procedures.common.temperatures import as_temperature, require_one_scale
 from calauto_procedures.custom.doubts import input_doubts, load_doubts
-from calauto_procedures.custom.planning import MOVED, Planner
+from calauto_procedures.custom.inputs import NOMINAL, InputQuantity
+from calauto_procedures.custom.planning import MOVED, CustomPlanner
 from calauto_procedures.custom.procedure import CustomProcedure
-from calauto_procedures.custom.terms import NOMINAL, Term
 from calauto_procedures.custom.zeros import unexplained, zero_problem
-from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.electrical import circuit
 from calauto_procedures.electrical.leads import Leads
 from calauto_procedures.electrical.meter_settings import setting_doubts
 
 
 @dataclass
-class _Findings:
+class _InputNotes:
     """What a point's inputs bring besides their values."""
 
     relies_on: dict[str, StandardUse] = field(default_factory=dict)
@@ -70,8 +70,8 @@ class CustomMethod(Method[CustomProcedure]):
 
     def doubts(self, plan: Plan) -> Iterator[Doubt]:
         for point in plan.points:
-            yield from input_doubts(point, self._terms(point), partial(self._effect, self._expected(point)))
-            yield from load_doubts(point, self._terms(point), self._planner.direct(point.details["index"]))
+            yield from input_doubts(point, self._quantities(point), partial(self._effect, self._expected(point)))
+            yield from load_doubts(point, self._quantities(point), self._planner.direct(point.details["index"]))
         yield from setting_doubts(plan, self.bench)
 
     def ideal(self, step: Step) -> Series:
@@ -83,23 +83,27 @@ class CustomMethod(Method[CustomProcedure]):
         return series
 
     def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
-        procedure, series, found = self.procedure, taken.series[point.key], _Findings()
-        terms, inputs = self._terms(point), {}
-        for name, term in terms.items():
+        procedure, series, found = self.procedure, taken.series[point.key], _InputNotes()
+        quantities, inputs = self._quantities(point), {}
+        for name, quantity in quantities.items():
             if name in self._model.inputs:
                 with self.document.at("inputs", name):
-                    inputs[name] = self._input(term, point, series, found)
+                    inputs[name] = self._input(quantity, point, series, found)
         inputs = self._used(inputs, point)
-        for term in (term for term in terms.values() if term.origin == "read" and term.name in inputs):
-            if noise := self._noise(term, point, series, inputs, found):
-                inputs[term.name] = replace(inputs[term.name], components=(*inputs[term.name].components, *noise))
+        for quantity in (
+            quantity for quantity in quantities.values() if quantity.origin == "read" and quantity.name in inputs
+        ):
+            if noise := self._noise(quantity, point, series, inputs, found):
+                inputs[quantity.name] = replace(
+                    inputs[quantity.name], components=(*inputs[quantity.name].components, *noise)
+                )
         error, reference = self._values(inputs)
         corrected = {
             name: replace(inputs[name], value=inputs[name].value + by) for name, by in found.uncorrected.items()
         }
-        read = [term for term in terms.values() if term.origin == "read"]
-        zeros = [terms[name] for name in point.details.get("zeros", {}).get("inputs", ())]
-        shown = next((term for term in read if term.part == "item" and term not in zeros), read[0])
+        read = [quantity for quantity in quantities.values() if quantity.origin == "read"]
+        zeros = [quantities[name] for name in point.details.get("zeros", {}).get("inputs", ())]
+        shown = next((quantity for quantity in read if quantity.part == "item" and quantity not in zeros), read[0])
         return PointBudget(
             budget=Budget(
                 procedure.model,
@@ -122,12 +126,12 @@ class CustomMethod(Method[CustomProcedure]):
 
     def temperature_problem(self, temperature: float) -> str:
         """A lab's model may hold only within its own limits, whatever coefficients the datasheets have."""
-        chosen = map(self._terms, self.planned.points) if self.planned else self._planner.terms
+        chosen = map(self._quantities, self.planned.points) if self.planned else self._planner.quantities
         rows = []
-        for term in (term for terms in chosen for term in terms.values()):
-            artefact = term.makers_row if term.origin == "certificate" and self.edition >= 2 else None
-            if term.member and (row := artefact[0] if artefact else term.row):
-                rows.append((term.member, row))
+        for quantity in (quantity for quantities in chosen for quantity in quantities.values()):
+            artefact = quantity.makers_row if quantity.origin == "certificate" and self.edition >= 2 else None
+            if quantity.member and (row := artefact[0] if artefact else quantity.row):
+                rows.append((quantity.member, row))
         return super().temperature_problem(temperature) or standards.temperature_problem(
             self.procedure, rows, temperature
         )
@@ -138,13 +142,13 @@ class CustomMethod(Method[CustomProcedure]):
         file = ReadingsFile(path, self.procedure, plan, optional=("nominal", "label", "input", "applied", "check"))
         for row in enter_checks(file, plan, "reading"):
             point = point_of(row, plan)
-            terms = self._terms(point)
-            names = [name for name, term in terms.items() if term.origin == "read"]
+            quantities = self._quantities(point)
+            names = [name for name, quantity in quantities.items() if quantity.origin == "read"]
             name = row.text("input") or (names[0] if len(names) == 1 else "")
             if name not in names:
                 raise row.error("input", f"say which input was read: {' or '.join(names)}")
-            series = file.add(row, plan.step[point.key], name, terms[name].spec.channel)
-            source = next((term for term in terms.values() if term.origin == "source"), None)
+            series = file.add(row, plan.step[point.key], name, quantities[name].spec.channel)
+            source = next((quantity for quantity in quantities.values() if quantity.origin == "source"), None)
             if source is not None:
                 is_fixed = bool(source.row and source.row.row.fixed and source.value)
                 file.enter_applied(row, series, source.output, source.range, required=is_fixed)
@@ -157,8 +161,8 @@ class CustomMethod(Method[CustomProcedure]):
         return {"of": "model-error", "model": self._model.equations, "unit": self.procedure.unit, **situation}
 
     @cached_property
-    def _planner(self) -> Planner:
-        return Planner(self.procedure, self.bench, self.document, self.edition)
+    def _planner(self) -> CustomPlanner:
+        return CustomPlanner(self.procedure, self.bench, self.document, self.edition)
 
     @cached_property
     def _model(self) -> Model:
@@ -166,17 +170,19 @@ class CustomMethod(Method[CustomProcedure]):
 
     def _used(self, inputs: Mapping[str, Input], point: Point) -> dict[str, Input]:
         known = {**inputs, NOMINAL: Input(point.nominal, point.unit)}
-        for name, term in self._terms(point).items():
-            if self.edition >= 2 and name in known and term.function == self.procedure.function:
+        for name, quantity in self._quantities(point).items():
+            if self.edition >= 2 and name in known and quantity.function == self.procedure.function:
                 known[name] = as_temperature(known[name], point.unit)
         return {name: each for name, each in known.items() if name in self._model.inputs}
 
-    def _terms(self, point: Point) -> Mapping[str, Term]:
-        terms: Mapping[str, Term] = self._planner.terms[point.details["index"]]
-        return terms
+    def _quantities(self, point: Point) -> Mapping[str, InputQuantity]:
+        quantities: Mapping[str, InputQuantity] = self._planner.quantities[point.details["index"]]
+        return quantities
 
     def _expected(self, point: Point) -> dict[str, Input]:
-        return self._used({name: Input(term.value, term.unit) for name, term in self._terms(point).items()}, point)
+        return self._used(
+            {name: Input(quantity.value, quantity.unit) for name, quantity in self._quantities(point).items()}, point
+        )
 
     def _effect(self, inputs: Mapping[str, Input], name: str, by: float) -> float:
         """The change in the error when one input changes."""
@@ -185,25 +191,27 @@ class CustomMethod(Method[CustomProcedure]):
         changed = {**inputs, name: Input(inputs[name].value + by, inputs[name].unit)}
         return self._values(changed)[0] - self._values(inputs)[0]
 
-    def _zero_problem(self, term: Term, point: Point, series: Series, inputs: Mapping[str, Input]) -> str:
-        reading = fmean(series.values(term.name, term.spec.channel))
-        hidden = self._effect(inputs, term.name, -unexplained(term, reading, self._resolution(term, series)))
-        return zero_problem(term, reading, hidden, point.details["zeros"]["limits"])
+    def _zero_problem(self, quantity: InputQuantity, point: Point, series: Series, inputs: Mapping[str, Input]) -> str:
+        reading = fmean(series.values(quantity.name, quantity.spec.channel))
+        hidden = self._effect(
+            inputs, quantity.name, -unexplained(quantity, reading, self._resolution(quantity, series))
+        )
+        return zero_problem(quantity, reading, hidden, point.details["zeros"]["limits"])
 
     def _noise(
-        self, term: Term, point: Point, series: Series, inputs: Mapping[str, Input], found: _Findings
+        self, quantity: InputQuantity, point: Point, series: Series, inputs: Mapping[str, Input], found: _InputNotes
     ) -> list[Component]:
         """For one or two readings over a bus. A standard's or an aid's limit is in U already, and holds its noise."""
-        assert term.member is not None
-        readings = series.values(term.name, term.spec.channel)
-        if self.edition >= 2 and may_hide_noise(term.member, len(readings)):
-            if term.row is not None:
-                own = standards.noise_terms(term.member, term.row, readings[:1]) if term.part == "item" else []
+        assert quantity.member is not None
+        readings = series.values(quantity.name, quantity.spec.channel)
+        if self.edition >= 2 and may_hide_noise(quantity.member, len(readings)):
+            if quantity.row is not None:
+                own = noise_terms(quantity.member, quantity.row, readings[:1]) if quantity.part == "item" else []
                 return of_mean(own, len(readings))
-            digit = self._resolution(term, series)
-            if terms := noise_within_tolerance(point, self._effect(inputs, term.name, digit) / digit):
-                return of_mean(terms, len(readings))
-        found.warnings += standards.single_reading(term.member, readings)
+            digit = self._resolution(quantity, series)
+            if noise := noise_within_tolerance(point, self._effect(inputs, quantity.name, digit) / digit):
+                return of_mean(noise, len(readings))
+        found.warnings += single_reading(quantity.member, readings)
         return []
 
     def _values(self, inputs: Mapping[str, Input]) -> tuple[float, float | None]:
@@ -229,107 +237,113 @@ class CustomMethod(Method[CustomProcedure]):
         pairs = point.details.get("of_one_set", ())
         return [(one, other, 1.0) for one, other in pairs if raises_error(one) == raises_error(other)]
 
-    def _input(self, term: Term, point: Point, series: Series, found: _Findings) -> Input:
-        if term.origin == "read":
-            base = self._read(term, series, found)
-        elif term.origin == "certificate":
-            base = self._certified(term, series, found)
+    def _input(self, quantity: InputQuantity, point: Point, series: Series, found: _InputNotes) -> Input:
+        if quantity.origin == "read":
+            base = self._read(quantity, series, found)
+        elif quantity.origin == "certificate":
+            base = self._certified(quantity, series, found)
         else:
-            base = Input(series.applied if term.spec.source and series.applied is not None else term.value, term.unit)
+            base = Input(
+                series.applied if quantity.spec.source and series.applied is not None else quantity.value, quantity.unit
+            )
         value, components = base.value, list(base.components)
-        temperature, digit = series.conditions.temperature, self._resolution(term, series)
-        direct = self._planner.direct(point.details["index"]) if term.spec.source and self.edition >= 2 else []
-        components += _connection_terms(term, direct, series, zeroed="zeros" in point.details)
-        if term.member is not None and term.row is not None and term.part == "standard":
+        temperature, digit = series.conditions.temperature, self._resolution(quantity, series)
+        direct = self._planner.direct(point.details["index"]) if quantity.spec.source and self.edition >= 2 else []
+        components += _connection_terms(quantity, direct, series, zeroed="zeros" in point.details)
+        if quantity.member is not None and quantity.row is not None and quantity.part == "standard":
             current = next((each.row.test_current for each in direct if each.row), None)
-            terms = standards.standard_terms(
+            standard = standards.standard_terms(
                 self.procedure,
-                term.member,
-                term.row,
-                term.value,
-                term.frequency,
+                quantity.member,
+                quantity.row,
+                quantity.value,
+                quantity.frequency,
                 temperature,
                 edition=self.edition,
                 test_current=current,
             )
-            value += terms.correction
-            components += terms.components
-            found.relies_on[term.name], found.uncorrected[term.name] = terms.reliance, terms.uncorrected
-            found.warnings += terms.warnings
-        elif term.member is not None and term.row is not None:
-            thermal, warnings = standards.temperature_term(term.member, term.row, term.value, temperature)
-            if term.part == "aid":
-                components.append(standards.limit_term("specification", term.row, term.row.limit(term.value)))
+            value += standard.correction
+            components += standard.components
+            found.relies_on[quantity.name], found.uncorrected[quantity.name] = standard.use, standard.uncorrected
+            found.warnings += standard.warnings
+        elif quantity.member is not None and quantity.row is not None:
+            thermal, warnings = standards.temperature_term(quantity.member, quantity.row, quantity.value, temperature)
+            if quantity.part == "aid":
+                components.append(
+                    standards.limit_term("specification", quantity.row, quantity.row.limit(quantity.value))
+                )
             components += thermal
-            found.warnings += [*standards.unverified(term.member, term.row), *warnings]
-        for each in term.spec.components:
-            components.append(each.to_component(value, term.unit, range=term.range, resolution=digit or None))
-        return Input(value, term.unit, components)
+            found.warnings += [*standards.unverified(quantity.member, quantity.row), *warnings]
+        for each in quantity.spec.components:
+            components.append(each.to_component(value, quantity.unit, range=quantity.range, resolution=digit or None))
+        return Input(value, quantity.unit, components)
 
-    def _resolution(self, term: Term, series: Series) -> float:
+    def _resolution(self, quantity: InputQuantity, series: Series) -> float:
         # A role's settings are those of one read, so they say nothing where it has several.
-        once = sum(spec.read == term.spec.role for spec in self.procedure.inputs.values()) == 1
-        reported = series.settings.get(term.spec.role, {}).get("resolution") if once else None
-        return max(term.resolution, reported or 0.0)
+        once = sum(spec.read == quantity.spec.role for spec in self.procedure.inputs.values()) == 1
+        reported = series.settings.get(quantity.spec.role, {}).get("resolution") if once else None
+        return max(quantity.resolution, reported or 0.0)
 
-    def _read(self, term: Term, series: Series, found: _Findings) -> Input:
-        assert term.member is not None
-        readings, digit = series.values(term.name, term.spec.channel), self._resolution(term, series)
+    def _read(self, quantity: InputQuantity, series: Series, found: _InputNotes) -> Input:
+        assert quantity.member is not None
+        readings, digit = series.values(quantity.name, quantity.spec.channel), self._resolution(quantity, series)
         if digit <= 0:
-            raise InputError(f"give its `resolution`, as the bench's {term.member.label} has no datasheet with one")
-        margin = self._planner.margin(term)
-        if (term.name, term.spec.channel) in series.clipped:
-            found.invalid = f"{term.name} is clipped"
-        elif margin is not None and any(abs(each - term.value) > margin for each in readings):
-            found.invalid = f"{term.name} reads far from what is expected: check the set-up, and the unit"
-        return Input.from_readings(readings, term.unit, [Component.resolution("resolution", digit)])
+            raise InputError(f"give its `resolution`, as the bench's {quantity.member.label} has no datasheet with one")
+        margin = self._planner.margin(quantity)
+        if (quantity.name, quantity.spec.channel) in series.clipped:
+            found.invalid = f"{quantity.name} is clipped"
+        elif margin is not None and any(abs(each - quantity.value) > margin for each in readings):
+            found.invalid = f"{quantity.name} reads far from what is expected: check the set-up, and the unit"
+        return Input.from_readings(readings, quantity.unit, [Component.resolution("resolution", digit)])
 
-    def _certified(self, term: Term, series: Series, found: _Findings) -> Input:
-        assert term.member is not None
-        limits = self._makers_terms(term, series, found) if self.edition >= 2 else []
-        if term.is_uncertified_zero:
-            return Input(0.0, term.unit, limits)  # an empty pan
-        if not term.certified:
-            what = f"{term.function} {format_quantity(term.value, term.unit)}"
-            raise InputError(f"the {term.member.label} has no certificate with the point {what}")
-        each, treatment = term.certified[0], self.procedure.corrections
+    def _certified(self, quantity: InputQuantity, series: Series, found: _InputNotes) -> Input:
+        assert quantity.member is not None
+        limits = self._makers_terms(quantity, series, found) if self.edition >= 2 else []
+        if quantity.is_uncertified_zero:
+            return Input(0.0, quantity.unit, limits)  # an empty pan
+        if not quantity.certified:
+            what = f"{quantity.function} {format_quantity(quantity.value, quantity.unit)}"
+            raise InputError(f"the {quantity.member.label} has no certificate with the point {what}")
+        each, treatment = quantity.certified[0], self.procedure.corrections
         correction, expanded = (
-            convert(x, each.unit, term.unit, difference=True) for x in (each.correction, each.expanded)
+            convert(x, each.unit, quantity.unit, difference=True) for x in (each.correction, each.expanded)
         )
         if treatment == "ignore" and correction:
             raise InputError("an artefact's correction cannot be ignored: apply it, or add it to the uncertainty")
         applied = correction if treatment == "apply" else 0.0
-        found.uncorrected[term.name] = correction - applied
-        found.relies_on[term.name] = StandardUse(
-            term.member.role, term.function, term.value, term.unit, None, None, applied, 0.0
+        found.uncorrected[quantity.name] = correction - applied
+        found.relies_on[quantity.name] = StandardUse(
+            quantity.member.role, quantity.function, quantity.value, quantity.unit, None, None, applied, 0.0
         )
         certificate = Component.expanded("certificate", expanded, each.k, each.dof)
-        return Input(term.value + applied, term.unit, [certificate, *limits])
+        return Input(quantity.value + applied, quantity.unit, [certificate, *limits])
 
-    def _makers_terms(self, term: Term, series: Series, found: _Findings) -> list[Component]:
+    def _makers_terms(self, quantity: InputQuantity, series: Series, found: _InputNotes) -> list[Component]:
         """A certificate gives an artefact's value on one day. Its maker's limit bounds what it may be today."""
-        if term.member is None or term.makers_row is None:
+        if quantity.member is None or quantity.makers_row is None:
             return []
-        row, value = term.makers_row
-        thermal, warnings = standards.temperature_term(term.member, row, value, series.conditions.temperature)
-        found.warnings += [*standards.unverified(term.member, row), *warnings]
-        scale = convert(1.0, row.unit, term.unit, difference=True)
-        terms = (standards.limit_term("specification", row, row.limit(value)), *thermal)
-        return [replace(each, u=each.u * scale) for each in terms]
+        row, value = quantity.makers_row
+        thermal, warnings = standards.temperature_term(quantity.member, row, value, series.conditions.temperature)
+        found.warnings += [*standards.unverified(quantity.member, row), *warnings]
+        scale = convert(1.0, row.unit, quantity.unit, difference=True)
+        limits = (standards.limit_term("specification", row, row.limit(value)), *thermal)
+        return [replace(each, u=each.u * scale) for each in limits]
 
 
-def _connection_terms(source: Term, direct: Sequence[Term], series: Series, *, zeroed: bool) -> list[Component]:
+def _connection_terms(
+    source: InputQuantity, direct: Sequence[InputQuantity], series: Series, *, zeroed: bool
+) -> list[Component]:
     """Loading and leads, for the meters that calauto itself wires to the source. The model cannot correct for them."""
     if source.row is None or not direct:
         return []
     meters = {
-        each.spec.role: (electrical.Wired(each.member, each.row), series.settings.get(each.spec.role, {}))
+        each.spec.role: (circuit.InstrumentRange(each.member, each.row), series.settings.get(each.spec.role, {}))
         for each in direct
         if each.member and each.row
     }
-    drop = electrical.loading(source.row, meters.values(), source.value)
+    drop = circuit.loading(source.row, meters.values(), source.value)
     loading = [Component.standard("loading", math.hypot(drop.value, drop.u))] if drop else []
-    return [*loading, *([] if zeroed else Leads().terms(electrical.compensated(source.output, source.row)))]
+    return [*loading, *([] if zeroed else Leads().terms(circuit.compensated(source.output, source.row)))]
 
 
 def _without_movements(step: Step) -> Step:

@@ -21,13 +21,13 @@ from calauto_procedures.common.tolerances import ToleranceSpec
 from calauto_procedures.electrical.points import MeterOptions
 
 Unit = Annotated[str, AfterValidator(canonical_unit)]
-Origin = Literal["source", "read", "certificate", "constant"]
+InputOrigin = Literal["source", "read", "certificate", "constant"]
 Formula = str | float
 """An amount, or an expression in `nominal` and the inputs that are not read."""
 
 _LEAD = re.compile(r"\s*(\S+)\s+(\S.*?)\s*->\s*(\S+)\s+(\S.*?)\s*")
 # The keys that an input of each origin may have, besides `unit` and `components`.
-_KEYS: dict[Origin, set[str]] = {
+_KEYS: dict[InputOrigin, set[str]] = {
     "source": {"source", "function", "value", "frequency", "proof"},
     "read": {"read", "function", "expect", "margin", "range", "frequency", "channel", "options", "resolution"}
     | {"readings", "prompt"},
@@ -43,7 +43,7 @@ def lead_of(text: str) -> Lead:
     return Lead(*found.groups())
 
 
-Leads = list[Annotated[str, AfterValidator(lambda text: text if lead_of(text) else "")]]
+_LeadList = list[Annotated[str, AfterValidator(lambda text: text if lead_of(text) else "")]]
 
 
 class RoleSpec(FileModel):
@@ -70,7 +70,7 @@ class InputChange(FileModel):
     components: list[ComponentSpec] = Field([], description="As in a budget file.")
 
 
-class InputSpec(InputChange, ShortFormModel):
+class CustomInput(InputChange, ShortFormModel):
     """It comes from the role that `source`, `read` or `certificate` names. With none of them, it is a constant."""
 
     source: str | None = None
@@ -85,7 +85,7 @@ class InputSpec(InputChange, ShortFormModel):
     proof: ProofSpec | None = None
 
     @property
-    def origin(self) -> Origin:
+    def origin(self) -> InputOrigin:
         return "source" if self.source else "read" if self.read else "certificate" if self.certificate else "constant"
 
     @property
@@ -106,7 +106,7 @@ class InputSpec(InputChange, ShortFormModel):
 
 class CustomPoint(ListedPoint):
     prompt: str = Field("", description="In place of the procedure's.")
-    leads: Leads | None = Field(None, min_length=1, description="In place of the procedure's.")
+    leads: _LeadList | None = Field(None, min_length=1, description="In place of the procedure's.")
     inputs: dict[str, Formula | InputChange] = Field({}, description="A bare amount is its `value`, or its `expect`.")
 
 
@@ -115,11 +115,11 @@ class CustomProcedure(Procedure):
     function: str = Field(min_length=1, description="What is measured, such as `mass`.")
     unit: Unit = Field(description="Of the points, the error and the tolerance.")
     result: Literal["indication", "size"] = Field("indication", description="`size` for the value of an artefact.")
-    inputs: dict[str, InputSpec] = Field(min_length=1)
+    inputs: dict[str, CustomInput] = Field(min_length=1)
     model: str | list[str] = Field(description="It gives `error`, and `reference` where that is not `nominal`.")
     second_order: bool = Field(False, description="Add the next terms of the Taylor series to u (GUM 5.1.2).")
     points: list[CustomPoint] = Field(min_length=1)
     tolerance: ToleranceSpec | None = Field(None, description="For every point. `datasheet` takes the item's.")
     prompt: str = Field("", description="What to do before each point. `{nominal}` stands for its value.")
-    leads: Leads | None = Field(None, min_length=1, description="Left out, the source goes straight to the meters.")
+    leads: _LeadList | None = Field(None, min_length=1, description="Left out, the source goes straight to the meters.")
     checks: dict[str, str] = Field({}, description="Inspection steps: a short name, and the question.")

@@ -14,7 +14,7 @@ class Stack:
 
     length: Input
     uncorrected: float
-    reliances: tuple[StandardUse, ...]
+    uses: tuple[StandardUse, ...]
 
 
 def stack_of(procedure: Procedure, blocks: BenchInstrument, sizes: Sequence[float], sensitivity: float) -> Stack:

@@ -26,7 +26,7 @@ from calauto.methods import (
 from calauto.uncertainty import Component, Input
 from calauto_procedures.common import standards
 from calauto_procedures.common.listed_points import ListedPoint
-from calauto_procedures.common.tolerances import ErrorLimits
+from calauto_procedures.common.tolerances import ErrorBounds
 from calauto_procedures.dimensional.procedure import REFERENCE_TEMPERATURE, LengthProcedure, Temperature
 
 _UNIT_ADVICE = "check its unit, its direction of counting, and what is under the probe"
@@ -121,7 +121,7 @@ class LengthMethod(Method[P]):
         return replace(super().ideal(step), conditions=Conditions(REFERENCE_TEMPERATURE))
 
     def estimate(self, key: str, unit: str) -> Input:
-        """The procedure's `Estimate` of that key."""
+        """The procedure's `StatedValue` of that key."""
         if key not in self._estimates:
             with self.document.at(key):
                 self._estimates[key] = getattr(self.procedure, key).to_input(key.replace("_", " "), unit)
@@ -164,7 +164,7 @@ def millimetres(length: float) -> str:
     return format_quantity(length, "mm")
 
 
-def believable(limits: ErrorLimits, most: float) -> ErrorLimits:
+def require_plausible(limits: ErrorBounds, most: float) -> ErrorBounds:
     """A limit beyond `most` is a size, or a number in another unit, and would let anything pass."""
     for limit in limits:
         if limit is not None and abs(limit) > most:

@@ -44,7 +44,7 @@ class _Uncertain(FileModel):
         return [*limit, *(each.to_component(value, unit) for each in self.components)]
 
 
-class Estimate(_Uncertain, ShortFormModel):
+class StatedValue(_Uncertain, ShortFormModel):
     """A bare amount is exact."""
 
     value: Amount = 0.0

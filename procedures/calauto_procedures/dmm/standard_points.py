@@ -18,7 +18,7 @@ _Percents = dict[int, tuple[float, ...]]
 
 
 def is_fine(meter: Datasheet) -> bool:
-    """5 1/2 digits or more."""
+    """Whether the meter has 5 1/2 digits or more."""
     if meter.digits is not None:
         return meter.digits >= 5
     counts = [spec.range / spec.resolution for specs in meter.specs.values() for spec in specs if spec.resolution]
@@ -49,7 +49,7 @@ def standard_points(meter: Datasheet, source: Datasheet, function: str) -> Itera
 def further_points(
     meter: Datasheet, source: Datasheet, function: str, span: float, is_possible: Callable[[Output], bool]
 ) -> Iterator[Output]:
-    """What shows an offset, a bow, one bad polarity or a droop on any one range, where the guide samples a few.
+    """The points that show an offset, a bow, one bad polarity or a droop on any range; the guide samples a few.
 
     DC voltage and two-wire resistance need no point for an offset, as their zeros are judged.
     """
@@ -101,7 +101,7 @@ def _acv(span: float, fine: bool, middle: bool) -> _Percents:
 
 
 def _share(meter: Datasheet, function: str, span: float, percent: int) -> float:
-    """Of the range, or of what the meter is specified to where that is less."""
+    """A percentage of the range, or of the most that the meter is specified for where that is less."""
     top = min(span, max(spec.maximum for spec in meter.specs[function] if spec.range == span))
     return float(f"{top * percent / 100:.12g}")
 

@@ -3,18 +3,26 @@
 import math
 from collections.abc import Sequence
 
-from calauto.instruments.interfaces import Output
-from calauto.methods import Bench, Point, Specification, Step
+from calauto.instruments.interfaces import Output, Setting
+from calauto.methods import Bench, Message, Point, Specification, Step, format_quantity
 from calauto_procedures.common import standards
-from calauto_procedures.common.tolerances import ErrorLimits, ToleranceSpec
+from calauto_procedures.common.tolerances import ErrorBounds, ToleranceSpec
 from calauto_procedures.electrical.leads import Leads
 from calauto_procedures.electrical.points import floor_of
 
 # A two-wire limit below this can hold only after a null. Without one the maker adds it (34401A User's Guide, ch. 8).
 _WITHOUT_NULL_OHMS = 0.2
+_HIDDEN_BY_ZERO = Message(
+    "zero.hides-error", "with its zero left in, as the meter shows it, the reading is out of tolerance"
+)
 
 
-def limits_at_zero(tolerance: ToleranceSpec | None, meter: Specification, at_point: ErrorLimits) -> ErrorLimits:
+def zero_title(setting: Setting) -> str:
+    span = format_quantity(setting.range or 0.0, setting.unit)
+    return Message("title.zero", "{function} zero on the {range} range", function=setting.function, range=span)
+
+
+def limits_at_zero(tolerance: ToleranceSpec | None, meter: Specification, at_point: ErrorBounds) -> ErrorBounds:
     """What one point's tolerance asks of the zero: its value there or, where it has none, its size at the point."""
     limit = meter.limit(0.0)
     if isinstance(tolerance, str) and (own := floor_of(tolerance, meter)):
@@ -33,9 +41,12 @@ def input_allowance(leads: Leads, meter: Specification, output: Output) -> tuple
 
 
 def zero_point(
-    step: Step, meter: Specification, asked: Sequence[ErrorLimits], bench: Bench, leads: Leads, *, corrected: bool
+    step: Step, meter: Specification, asked: Sequence[ErrorBounds], bench: Bench, leads: Leads, *, corrected: bool
 ) -> Point:
-    """`asked` is what each point that rests on the step asks of it. The tightest holds, but one count always passes."""
+    """A zero step as a point to judge.
+
+    `asked` is what each point that rests on the step asks of it. The tightest holds, but one count always passes.
+    """
     output = step.drive.output if step.drive else Output(meter.function, 0.0)
     source, correction = _source_at_zero(step, meter, bench)
     least = (meter.resolution or 0.0) + correction
@@ -47,10 +58,10 @@ def zero_point(
         widths.append(max(min(sizes) + (0.0 if corrected else correction), least) + others if sizes else None)
     below, above = widths
     is_makers = all(limits == (-meter.limit(0.0), meter.limit(0.0)) for limits in asked)
-    compensated = ", compensated" if output.compensation != "none" else ""
+    compensated = Message("title.compensated-zero", "{zero}, compensated", zero=step.title)
     return Point(
         key=step.key,
-        title=f"{step.title}{compensated}",
+        title=step.title if output.compensation == "none" else compensated,
         steps=(step.key,),
         function=meter.function,
         nominal=0.0,
@@ -64,13 +75,13 @@ def zero_point(
 
 
 def beyond_as_shown(point: Point, shown_error: float, zero: float, allowance: tuple[float, float]) -> str:
-    """An offset and a gain error, each within its limit, may together put the display out of tolerance."""
+    """Why the point fails where its offset and gain error, each within its limit, add up to too much; else empty."""
     lower, upper = -math.inf if point.lower is None else point.lower, math.inf if point.upper is None else point.upper
     slack = 1e-12 * (point.range or 0.0)
     if lower - allowance[0] - slack <= shown_error <= upper + allowance[1] + slack:
         return ""
     is_hidden = lower - slack <= shown_error - zero <= upper + slack
-    return "with its zero left in, as the meter shows it, the reading is out of tolerance" if is_hidden else ""
+    return _HIDDEN_BY_ZERO if is_hidden else ""
 
 
 def _source_at_zero(step: Step, meter: Specification, bench: Bench) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""What the methods that connect a calibrator to a meter share: hook-ups, proofs, and a meter's terms."""
+"""A calibrator wired to meters: what it can drive, the hook-ups, the wiring checks, and a meter's terms."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,11 +7,13 @@ from typing import Any, Literal
 
 from calauto.instruments.interfaces import Expectation, Output, Request, Setting
 from calauto.methods import (
+    RESOLUTION,
     Bench,
     BenchInstrument,
     Hookup,
     InputError,
     Lead,
+    Message,
     Read,
     Specification,
     Step,
@@ -32,14 +34,39 @@ _UNCOMPENSATED_FROM_OHMS = 10e3  # EURAMET cg-15: plain two-wire from here up
 _USUAL_LEAD_OHMS = 0.05  # of a pair of test leads
 LEAD_OHMS = 2.0
 _USUAL_INPUT_CAPACITANCE = "100 pF"
+_LOADING = Message("row.source-and-input-resistance", "source and input resistance")
+_UNCORRECTED_LEADS = Message(
+    "leads.uncorrected", "the leads are neither compensated nor zeroed, so their resistance is in the error"
+)
 
 
 @dataclass(frozen=True)
-class Wired:
-    """An instrument on one of its datasheet's rows."""
+class InstrumentRange:
+    """An instrument on one range, with its datasheet's row for the value in hand."""
 
     member: BenchInstrument
     spec: Specification
+
+    @classmethod
+    def of(cls, member: BenchInstrument, output: Output, span: float | None = None) -> "InstrumentRange":
+        """On the range `span`, or else on the lowest that takes `output`."""
+        return cls(member, row_for(member, output, span))
+
+    def resolution(self, settings: Mapping[str, Any]) -> Component:
+        """The term for a meter's last digit: the datasheet's, or that of its `settings` where they make it coarser."""
+        digit = max(self.spec.resolution or 0.0, settings.get("resolution") or 0.0)
+        if not digit:
+            raise InputError(f"the {self.member.label}'s datasheet gives no resolution for the {self.spec}")
+        return Component.resolution(RESOLUTION, digit)
+
+
+def no_function(member: BenchInstrument, function: str) -> str:
+    return Message(
+        "left-out.no-function",
+        "the {instrument}'s datasheet has no {function}",
+        instrument=member.label,
+        function=function,
+    )
 
 
 def source_row(bench: Bench, source: BenchInstrument, output: Output) -> Specification | str:
@@ -48,11 +75,13 @@ def source_row(bench: Bench, source: BenchInstrument, output: Output) -> Specifi
         return reason
     spec = source.sheet.find(output.function, output.value, output.frequency)
     if spec is None and output.function not in source.sheet.specs:
-        return f"the {source.label}'s datasheet has no {output.function}"
-    return spec or f"the {source.label} cannot source {output}"
+        return no_function(source, output.function)
+    return spec or Message(
+        "left-out.cannot-source", "the {instrument} cannot source {output}", instrument=source.label, output=str(output)
+    )
 
 
-def overload(source: Wired, meters: Sequence[Wired], output: Output, leads: Leads) -> str:
+def overload(source: InstrumentRange, meters: Sequence[InstrumentRange], output: Output, leads: Leads) -> str:
     """Why the source cannot drive these meters and their cables at this output; empty if it can."""
     if source.spec.row.load_current is None:
         return ""
@@ -62,9 +91,24 @@ def overload(source: Wired, meters: Sequence[Wired], output: Output, leads: Lead
     most = to_unit(source.spec.row.load_current, "A")
     if current <= most:
         return ""
-    load = f"{farads * 1e12:.0f} pF of input and cable" if output.frequency else "the input"
-    drawn = format_quantity(float(f"{current:.3g}"), "A")
-    return f"{load} would draw {drawn}, and the {source.member.label} gives at most {format_quantity(most, 'A')} there"
+    drawn, limit, label = format_quantity(float(f"{current:.3g}"), "A"), format_quantity(most, "A"), source.member.label
+    if output.frequency:
+        return Message(
+            "load.ac",
+            "{picofarads:.0f} pF of input and cable would draw {drawn}, "
+            "and the {instrument} gives at most {limit} there",
+            picofarads=farads * 1e12,
+            drawn=drawn,
+            instrument=label,
+            limit=limit,
+        )
+    return Message(
+        "load.dc",
+        "the input would draw {drawn}, and the {instrument} gives at most {limit} there",
+        drawn=drawn,
+        instrument=label,
+        limit=limit,
+    )
 
 
 def compensated(output: Output, spec: Specification, *, wanted: bool = True) -> Output:
@@ -78,14 +122,14 @@ def compensated(output: Output, spec: Specification, *, wanted: bool = True) -> 
 
 
 def uncorrected_leads(output: Output, u: float) -> list[str]:
-    """For a point with no zero reading, whose standard uncertainty is about `u`."""
+    """Edition 1's warning for a resistance with no zero reading, whose standard uncertainty is about `u`."""
     if output.function != "ohm2" or output.compensation != "none" or u > _USUAL_LEAD_OHMS:
         return []
-    return ["the leads are neither compensated nor zeroed, so their resistance is in the error"]
+    return [_UNCORRECTED_LEADS]
 
 
-def hookup(source: Wired, meters: Sequence[Wired], output: Output) -> Hookup:
-    """Meters share a voltage in parallel, and a current in series."""
+def hookup(source: InstrumentRange, meters: Sequence[InstrumentRange], output: Output) -> Hookup:
+    """The leads for this output. Meters share a voltage in parallel, and a current in series."""
     role, (high, low) = source.member.role, source.spec.terminals
     if output.unit == "A":
         stops = [
@@ -112,7 +156,7 @@ def hookup(source: Wired, meters: Sequence[Wired], output: Output) -> Hookup:
     return Hookup("voltage", tuple(leads), "Use low-thermal copper leads, coaxial above 10 kHz.")
 
 
-def shorted(meter: Wired) -> Hookup:
+def shorted(meter: InstrumentRange) -> Hookup:
     role, (high, low) = meter.member.role, meter.spec.terminals
     return Hookup("shorted", (Lead(role, high, role, low),), "Take the leads off the calibrator and join their ends.")
 
@@ -121,8 +165,8 @@ def _pair(source: str, ends: tuple[str, str], target: str, inputs: tuple[str, st
     return [Lead(source, end, target, terminal) for end, terminal in zip(ends, inputs, strict=True)]
 
 
-def expectation(meter: Wired, value: float, source: Specification | None = None) -> Expectation:
-    """Wide for a meter on a bus, where it finds wrong wiring; narrow for a typed reading, where it finds a slip."""
+def expectation(meter: InstrumentRange, value: float, source: Specification | None = None) -> Expectation:
+    """What the meter should show. The margin is wide on a bus, to find wrong wiring, and narrow for typing slips."""
     spec = meter.spec
     limit, digits = spec.limit(value), 3 * (spec.resolution or 0.0)
     leads = LEAD_OHMS if spec.unit == "ohm" else 0.0
@@ -134,7 +178,9 @@ def expectation(meter: Wired, value: float, source: Specification | None = None)
     return Expectation(value, max(margin, 3 * source.limit(value)) if source else margin)
 
 
-def proof(bench: Bench, source: Wired, meter: Wired, setting: Setting, output: Output) -> WiringCheck | None:
+def wiring_check(
+    bench: Bench, source: InstrumentRange, meter: InstrumentRange, setting: Setting, output: Output
+) -> WiringCheck | None:
     """A harmless output on the same terminals. A person sees bad wiring, so needs one only before a hazard."""
     if meter.member.by_hand and not output.hazardous:
         return None
@@ -155,43 +201,39 @@ def proof(bench: Bench, source: Wired, meter: Wired, setting: Setting, output: O
 
 
 def fewest_lead_changes(steps: Iterable[Step]) -> tuple[Step, ...]:
-    """Each hook-up once, in the order in which they first come."""
+    """The steps grouped by hook-up, in the order in which the hook-ups first come."""
     groups: dict[Any, list[Step]] = {}
     for step in steps:
         groups.setdefault(step.hookup and step.hookup.leads, []).append(step)
     return tuple(step for group in groups.values() for step in group)
 
 
-def indication(
-    meter: Wired, readings: Sequence[float], settings: Mapping[str, Any], more: Sequence[Component] = ()
-) -> Input:
-    """The mean, with its repeatability and the display's resolution."""
-    resolution = max(meter.spec.resolution or 0.0, settings.get("resolution") or 0.0)
-    if not resolution:
-        raise InputError(f"the {meter.member.label}'s datasheet gives no resolution for the {meter.spec}")
-    return Input.from_readings(readings, meter.spec.unit, (Component.resolution("resolution", resolution), *more))
-
-
-def loading(source: Specification, inputs: Iterable[tuple[Wired, Mapping[str, Any]]], value: float) -> Input | None:
+def loading(
+    source: Specification, inputs: Iterable[tuple[InstrumentRange, Mapping[str, Any]]], value: float
+) -> Input | None:
     """What the meters' input resistance drops across the source's."""
     resistances = [settings.get("input_resistance") or meter.spec.impedance for meter, settings in inputs]
     return loading_drop(source, sum(1 / resistance for resistance in resistances if resistance), value)
 
 
 def loading_drop(source: Specification, conductance: float, value: float) -> Input | None:
-    """Neither resistance is known to better than about 20 %."""
+    """The voltage lost across the source's resistance. Neither resistance is known to better than about 20 %."""
     if source.unit != "V" or not source.impedance or not conductance or not value:
         return None
     drop = value * source.impedance * conductance / (1 + source.impedance * conductance)
-    return Input(drop, "V", [Component.rectangular("source and input resistance", 0.2 * abs(drop))])
+    return Input(drop, "V", [Component.rectangular(_LOADING, 0.2 * abs(drop))])
 
 
-def title(function: str, value: float, unit: str, frequency: float | None, range: float) -> str:
-    at = f" at {format_quantity(frequency, 'Hz')}" if frequency else ""
-    return f"{function} {format_quantity(value, unit)}{at} on the {format_quantity(range, unit)} range"
+def title(output: Output, span: float) -> str:
+    value, range = format_quantity(output.value, output.unit), format_quantity(span, output.unit)
+    words = {"function": output.function, "value": value, "range": range}
+    if output.frequency:
+        hertz = format_quantity(output.frequency, "Hz")
+        return Message("title.ac", "{function} {value} at {frequency} on the {range} range", frequency=hertz, **words)
+    return Message("title.dc", "{function} {value} on the {range} range", **words)
 
 
-def meter_row(member: BenchInstrument, output: Output, span: float | None) -> Specification:
+def row_for(member: BenchInstrument, output: Output, span: float | None) -> Specification:
     """The row that specifies this value on that range. Without one there is no tolerance, so no point."""
     spec = member.sheet.find(output.function, output.value, output.frequency, span)
     if spec is not None:

@@ -6,16 +6,23 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from calauto.instruments.interfaces import Output
-from calauto.methods import Amount, FileModel, InputError, lacks_unit, to_unit
+from calauto.methods import Amount, FileModel, InputError, Message, lacks_unit, to_unit
 from calauto.uncertainty import Component
 
+LEADS = Message("row.leads", "leads")
+_THERMAL_VOLTAGE = Message("row.thermal-voltage", "thermal voltage")
 _MOST_OHMS = 10.0
 _MOST_VOLTS = 100e-6
 
 
 class Leads(FileModel):
-    resistance: Amount = Field("0.5 ohm", description="The most for the pair, there and back.")
-    thermal_emf: Amount = Field("2 uV", description="The largest thermal voltage at their ends.")
+    """The most that the test leads add to a reading. Each amount needs its unit."""
+
+    resistance: Amount = Field("0.5 ohm", description="That of the pair, there and back; at most 10 ohm.")
+    thermal_emf: Amount = Field(
+        "2 uV",
+        description="The thermal voltage at their ends; at most 100 uV. It is a term of a budget only if stated.",
+    )
     capacitance: Amount = Field("50 pF", description="Of the cable to each meter.")
 
     @cached_property
@@ -48,11 +55,11 @@ class Leads(FileModel):
         return self.ohms if output.function == "ohm2" and output.compensation == "none" else 0.0
 
     def terms(self, output: Output) -> list[Component]:
-        """For a reading from which no zero through the same leads is subtracted.
+        """The leads' terms, for a reading from which no zero through the same leads is subtracted.
 
         The thermal voltage counts only where the procedure states it, as EURAMET cg-15 has no such term.
         """
         if ohms := self.in_series(output):
-            return [Component.rectangular("leads", ohms)]
+            return [Component.rectangular(LEADS, ohms)]
         stated = output.function == "dcv" and "thermal_emf" in self.model_fields_set and self.volts
-        return [Component.rectangular("thermal voltage", self.volts)] if stated else []
+        return [Component.rectangular(_THERMAL_VOLTAGE, self.volts)] if stated else []

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from calauto.instruments.interfaces import Setting
-from calauto.methods import Bench, Doubt, InputError, Plan, to_unit
+from calauto.methods import Bench, Doubt, InputError, Message, Plan, to_unit
 from calauto_procedures.electrical.circuit import AC_FUNCTIONS
 
 _SLOWEST_FILTER_HZ = 3.0
@@ -13,16 +13,21 @@ _WITHOUT_FILTER = ("hp-3458a",)  # its `filter` is the lower edge of a band, whi
 
 
 def setting_doubts(plan: Plan, bench: Bench) -> Iterator[Doubt]:
-    """What such a setting adds differs from model to model, and no datasheet here bounds it."""
+    """A doubt for each such setting. What it adds differs from model to model, and no datasheet here bounds it."""
     for point in plan.points:
         for role, setting in plan.step[point.steps[-1]].settings:
             member = bench[role]
-            for option in _hasty(setting, has_filter=member.entry.driver not in _WITHOUT_FILTER):
-                text = f"the {member.label} is set to `{option}`, which adds an error that its datasheet leaves out"
+            for option in _inaccurate_options(setting, has_filter=member.entry.driver not in _WITHOUT_FILTER):
+                text = Message(
+                    "doubt.meter-setting",
+                    "the {instrument} is set to `{option}`, which adds an error that its datasheet leaves out",
+                    instrument=member.label,
+                    option=option,
+                )
                 yield Doubt("meter-setting", text, "Leave that option out", where=point.title)
 
 
-def _hasty(setting: Setting, *, has_filter: bool) -> Iterator[str]:
+def _inaccurate_options(setting: Setting, *, has_filter: bool) -> Iterator[str]:
     options = dict(setting.options)
     if setting.function in AC_FUNCTIONS:
         hertz = _number(options.get("filter"), "Hz")

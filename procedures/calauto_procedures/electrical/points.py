@@ -1,8 +1,7 @@
 """Electrical points as a procedure writes them."""
 
-from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -14,8 +13,6 @@ from calauto.methods import (
     ComponentSpec,
     FileModel,
     InputError,
-    LeftOut,
-    Plan,
     Procedure,
     ReadingCount,
     Specification,
@@ -23,8 +20,7 @@ from calauto.methods import (
     lacks_unit,
     to_unit,
 )
-from calauto_procedures.common.listed_points import term_details
-from calauto_procedures.common.tolerances import ErrorLimits, Limits, ToleranceSpec, limits_of
+from calauto_procedures.common.tolerances import ErrorBounds, ToleranceLimits, ToleranceSpec, limits_of
 from calauto_procedures.electrical.circuit import AC_FUNCTIONS, Function
 from calauto_procedures.electrical.leads import Leads
 
@@ -32,11 +28,13 @@ _AnyCaseFunction = Annotated[Function, BeforeValidator(lambda name: name.lower()
 MeterOptions = dict[str, bool | float | str]
 
 
-def error_limits(tolerance: ToleranceSpec | None, spec: Specification, nominal: float) -> ErrorLimits:
-    """From the procedure's tolerance if it gives one, else the datasheet's; worked out at the nominal value."""
+def error_limits(tolerance: ToleranceSpec | None, spec: Specification, nominal: float) -> ErrorBounds:
+    """The limits at a nominal value: from the procedure's tolerance if it gives one, else the datasheet's."""
     shown = display_unit(min(spec.range, 999.0) if spec.unit == "V" else spec.range, spec.unit)
     written = (
-        (tolerance.lower, tolerance.upper, *(tolerance.reads or ())) if isinstance(tolerance, Limits) else (tolerance,)
+        (tolerance.lower, tolerance.upper, *(tolerance.reads or ()))
+        if isinstance(tolerance, ToleranceLimits)
+        else (tolerance,)
     )
     for amount in written:
         if shown != spec.unit and lacks_unit(amount):
@@ -55,14 +53,16 @@ def floor_of(accuracy: str, spec: Specification) -> float:
 
 
 class PointSpec(FileModel):
-    function: _AnyCaseFunction
-    range: Amount | None = Field(None, description="Left out, the lowest that covers the value.")
-    nominal: Amount
-    frequency: Amount | None = None
-    tolerance: ToleranceSpec | None = Field(None, description="In place of the datasheet's accuracy.")
-    readings: ReadingCount | None = Field(None)
-    meter: MeterOptions = Field({}, description="The meter's options at this point, such as `nplc`.")
-    terms: list[ComponentSpec] = Field([], description="Added to this point's budget.")
+    """One electrical point to measure."""
+
+    function: _AnyCaseFunction = Field(description="`ohm2` and `ohm4` are two-wire and four-wire resistance.")
+    range: Amount | None = Field(None, description="The UUT's range. Left out, the lowest that covers the value.")
+    nominal: Amount = Field(description="The value to source. A bare number is in V, A or ohm.")
+    frequency: Amount | None = Field(None, description="For `acv` and `aci`, which need it.")
+    tolerance: ToleranceSpec | None = Field(None, description="In place of the procedure's, or the datasheet's.")
+    readings: ReadingCount | None = Field(None, description="At this point, in place of the procedure's.")
+    meter: MeterOptions = Field({}, description="The meter driver's options at this point, such as `nplc`.")
+    terms: list[ComponentSpec] = Field([], description="Components, as in a budget file, added to this point's budget.")
 
     @cached_property
     def output(self) -> Output:
@@ -82,17 +82,25 @@ class PointSpec(FileModel):
         _ = self.output, self.span
         return self
 
-    @property
-    def details(self) -> dict[str, Any]:
-        return term_details(self.terms)
-
 
 class ElectricalProcedure(Procedure):
-    points: list[PointSpec] | None = Field(None, description="Left out, the standard plan for the unit's datasheet.")
-    functions: list[_AnyCaseFunction] | None = Field(None, description="The standard plan for these functions only.")
-    thorough: bool = Field(False, description="Add to the standard plan, so that no one fault of a range can hide.")
-    tolerance: ToleranceSpec | None = Field(None, description="For every point, in place of the datasheet's accuracy.")
-    meter: MeterOptions = Field({}, description="The meter's options at every point, such as `nplc`.")
+    """A procedure for the method `calibrator`. The method `dmm` has these keys too."""
+
+    points: list[PointSpec] | None = Field(None, description="Left out, the standard plan for the UUT's datasheet.")
+    functions: list[_AnyCaseFunction] | None = Field(
+        None, description="The standard plan for these functions only. It does not go with `points`."
+    )
+    thorough: bool = Field(
+        False,
+        description="Add points to the standard plan, so that no one fault of a range can hide. "
+        "The shipped procedures set it.",
+    )
+    tolerance: ToleranceSpec | None = Field(
+        None,
+        description="For every point, in place of the datasheet's: an accuracy such as `0.1 % + 2 digits`, or two "
+        "limits. A bare number is in V, A or ohm, so write `0.1 %` for a share.",
+    )
+    meter: MeterOptions = Field({}, description="The meter driver's options at every point, such as `{nplc: 100}`.")
     leads: Leads = Field(Leads(), description="The most that the test leads add to a reading.")
 
     @model_validator(mode="after")
@@ -100,25 +108,3 @@ class ElectricalProcedure(Procedure):
         if self.points is not None and self.functions is not None:
             raise InputError("give `points` or `functions`, not both")
         return self
-
-
-def without_further_points(plan: Plan, procedure: ElectricalProcedure) -> Plan:
-    """Says so of a plan that was made without `thorough`, where the procedure asks for that."""
-    if not procedure.thorough or procedure.points is not None:
-        return plan
-    further = LeftOut("the procedure's further points", "the file of readings has only those of the standard plan")
-    return replace(plan, left_out=(*plan.left_out, further), limited=plan.is_limited)
-
-
-class Keys:
-    """Names steps after what they measure, numbering any that come twice."""
-
-    def __init__(self) -> None:
-        self._seen: dict[str, int] = {}
-
-    def next(self, output: Output, span: float) -> str:
-        key = f"{output.function}:{span:.10g}:{output.value:.12g}" + (
-            f":{output.frequency:.10g}" if output.frequency else ""
-        )
-        count = self._seen[key] = self._seen.get(key, 0) + 1
-        return key if count == 1 else f"{key}#{count}"

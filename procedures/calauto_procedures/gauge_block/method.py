@@ -20,6 +20,7 @@ from calauto.methods import (
     InputError,
     Phase,
     PhaseReadings,
+    PhaseSummary,
     Plan,
     Point,
     PointBudget,
@@ -30,7 +31,6 @@ from calauto.methods import (
     Role,
     Series,
     Step,
-    Summary,
     TableRow,
     convert,
     name_some,
@@ -47,18 +47,18 @@ from calauto_procedures.dimensional.cycles import ORDER, count_of, ends_frozen, 
 from calauto_procedures.dimensional.known_step import KnownStep, smallest_step
 from calauto_procedures.dimensional.method import (
     LengthMethod,
-    believable,
     mean_of,
     millimetres,
+    require_plausible,
     two_roundings,
     wrong_unit,
 )
 from calauto_procedures.dimensional.procedure import (
     STEEL,
     STEEL_PER_KELVIN,
-    Estimate,
     LengthProcedure,
     LengthUnit,
+    StatedValue,
     Temperature,
 )
 
@@ -87,10 +87,16 @@ class GaugeBlockProcedure(LengthProcedure):
         None, min_length=1, description="In place of its datasheet's accuracy and resolution."
     )
     reference_drift: list[ComponentSpec] = Field([], description="Since the reference was calibrated.")
-    expansion: Estimate = Field(Estimate(value=STEEL, within="1e-6 /K"), description="The reference's coefficient.")
-    expansion_difference: Estimate = Field(Estimate(within="1e-6 /K"), description="The block's less the reference's.")
+    expansion: StatedValue = Field(
+        StatedValue(value=STEEL, within="1e-6 /K"), description="The reference's coefficient."
+    )
+    expansion_difference: StatedValue = Field(
+        StatedValue(within="1e-6 /K"), description="The block's less the reference's."
+    )
     temperature: Temperature | None = Field(None, description="Left out, anywhere within the room's limits.")
-    temperature_difference: Estimate = Field(Estimate(within="0.05 K"), description="The block's less the reference's.")
+    temperature_difference: StatedValue = Field(
+        StatedValue(within="0.05 K"), description="The block's less the reference's."
+    )
     second_order: bool = Field(True, description="Count the products of the thermal inputs (GUM H.1.7).")
     environment: GaugeRoom = GaugeRoom()
 
@@ -121,7 +127,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
             with self.document.at("points", index):
                 nominal = self._certified(spec.nominal).nominal
                 limits = limits_of(spec.tolerance_or(procedure.tolerance), nominal, "mm")
-                point = spec.to_point("length", nominal, "mm", believable(limits, _WIDEST_TOLERANCE), points)
+                point = spec.to_point("length", nominal, "mm", require_plausible(limits, _WIDEST_TOLERANCE), points)
             if not known and procedure.decision != "none" and limits != (None, None):
                 cause = "a readout in the wrong unit makes any block look perfect, so a verdict needs a known step"
                 raise self.document.error(("known_step",), cause)
@@ -190,12 +196,12 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
             reference=point.nominal,
             readings=[round(each, 12) + 0.0 for each in differences],
             uncorrected=reference.uncorrected,
-            relies_on={"l_s": reference.reliances[0]},
+            relies_on={"l_s": reference.uses[0]},
             warnings=[each for each in (*warnings, *thermal_warnings, *remarks) if each != invalid],
             invalid=invalid,
         )
 
-    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> Summary:
+    def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> PhaseSummary:
         figures = []
         for point in plan.points:
             reference = self.lengths(taken.series[point.key], "reference")
@@ -203,7 +209,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
             figures.append(
                 Figure(taken.phase, f"drift removed from each cycle at {point.title}", round(drift, 3), "nm")
             )
-        return Summary(figures)
+        return PhaseSummary(figures)
 
     def read_file(self, path: Path, plan: Plan) -> Mapping[Phase, Mapping[str, Series | bool]]:
         """Columns: block (`reference`, `test`, or `step` for the known step), nominal, reading; in the order taken."""

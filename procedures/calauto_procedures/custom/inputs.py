@@ -21,8 +21,8 @@ from calauto.methods import (
     unit_info,
 )
 from calauto.uncertainty import Model
-from calauto_procedures.custom.procedure import CustomPoint, CustomProcedure, Formula, InputSpec
-from calauto_procedures.electrical import circuit as electrical
+from calauto_procedures.custom.procedure import CustomInput, CustomPoint, CustomProcedure, Formula
+from calauto_procedures.electrical import circuit
 from calauto_procedures.electrical.circuit import AC_FUNCTIONS
 
 NOMINAL = "nominal"
@@ -31,11 +31,11 @@ _NOTHING_AT_ZERO = [unit_info(unit).dimension for unit in ("kg", "N", "m")]
 
 
 @dataclass(frozen=True)
-class Term:
+class InputQuantity:
     """`value` is what is sourced, stated or expected, in `unit`; `formula` is its expression, if it has one."""
 
     name: str
-    spec: InputSpec
+    spec: CustomInput
     member: BenchInstrument | None
     part: str
     function: str
@@ -123,16 +123,16 @@ def check_structure(procedure: CustomProcedure, document: Document) -> None:
             raise document.error(("roles", name), f"no input comes from this {role.part}")
 
 
-def require_used_constants(procedure: CustomProcedure, terms: Iterable[Term], document: Document) -> None:
-    """An exact constant may serve only in a `value` or an `expect`. `terms` are those of all the points."""
-    formulas = {f"_value = {term.formula}" for term in terms if term.formula}
+def require_used_constants(procedure: CustomProcedure, quantities: Iterable[InputQuantity], document: Document) -> None:
+    """An exact constant may serve only in a `value` or an `expect`. `quantities` are those of all the points."""
+    formulas = {f"_value = {quantity.formula}" for quantity in quantities if quantity.formula}
     used = {name for equations in (procedure.model, *formulas) for name in Model(equations).inputs}
     for name, spec in procedure.inputs.items():
         if not spec.role and name not in used:
             raise document.error(("inputs", name), "the model does not use it")
 
 
-def _check_role(spec: InputSpec, procedure: CustomProcedure) -> None:
+def _check_role(spec: CustomInput, procedure: CustomProcedure) -> None:
     role = procedure.roles.get(spec.role)
     if role is None:
         raise InputError(f"{spec.role} is not among the `roles`: {', '.join(procedure.roles)}")
@@ -144,26 +144,26 @@ def _check_role(spec: InputSpec, procedure: CustomProcedure) -> None:
         raise InputError(f"for its certificate to be used, {spec.role} must be a `standard`")
 
 
-def terms_at(procedure: CustomProcedure, bench: Bench, document: Document, index: int) -> dict[str, Term]:
+def quantities_at(procedure: CustomProcedure, bench: Bench, document: Document, index: int) -> dict[str, InputQuantity]:
     """In the file's order, but with those that are read last."""
     point = procedure.points[index]
     with document.at("points", index):
         known = {NOMINAL: (to_unit(point.nominal, procedure.unit), procedure.unit)}
         if unknown := point.inputs.keys() - procedure.inputs.keys():
             raise InputError(f"{min(unknown)} is not among the `inputs`")
-    terms: dict[str, Term] = {}
+    quantities: dict[str, InputQuantity] = {}
     for name in sorted(procedure.inputs, key=lambda name: bool(procedure.inputs[name].read)):
         place = ("points", index, "inputs", name) if name in point.inputs else ("inputs", name)
         with document.at(*place):
-            term = terms[name] = _term(
-                name, _changed(procedure.inputs[name], point, name), procedure, bench, known, terms
+            quantity = quantities[name] = _quantity(
+                name, _changed(procedure.inputs[name], point, name), procedure, bench, known, quantities
             )
-        if term.origin != "read":
-            known[name] = term.value, term.unit
-    return terms
+        if quantity.origin != "read":
+            known[name] = quantity.value, quantity.unit
+    return quantities
 
 
-def _changed(spec: InputSpec, point: CustomPoint, name: str) -> InputSpec:
+def _changed(spec: CustomInput, point: CustomPoint, name: str) -> CustomInput:
     change = point.inputs.get(name)
     if change is None:
         return spec
@@ -174,23 +174,23 @@ def _changed(spec: InputSpec, point: CustomPoint, name: str) -> InputSpec:
     return spec.model_copy(update=update | {"components": [*spec.components, *change.components]})
 
 
-def _term(
+def _quantity(
     name: str,
-    spec: InputSpec,
+    spec: CustomInput,
     procedure: CustomProcedure,
     bench: Bench,
     known: dict[str, tuple[float, str]],
-    earlier: dict[str, Term],
-) -> Term:
+    earlier: dict[str, InputQuantity],
+) -> InputQuantity:
     member = bench[spec.role] if spec.role else None
     part = procedure.roles[spec.role].part if spec.role else ""
     function = (spec.function or procedure.function) if member else ""
     unit = _unit(spec, member, function, procedure)
     stated = spec.expect if spec.read else spec.value
-    value, formula = _worked_out(_usual(spec, unit, known, earlier) if stated is None else stated, unit, known)
+    value, formula = _calculated(_usual(spec, unit, known, earlier) if stated is None else stated, unit, known)
     frequency = None if spec.frequency is None else to_unit(spec.frequency, "Hz") or None
     if frequency is None and spec.read and function in AC_FUNCTIONS:
-        frequency = next((term.frequency for term in earlier.values() if term.origin == "source"), None)
+        frequency = next((quantity.frequency for quantity in earlier.values() if quantity.origin == "source"), None)
     if (function in AC_FUNCTIONS) != (frequency is not None) and not spec.certificate:
         raise InputError(f"{function} takes no frequency" if frequency else f"{function} needs a `frequency`")
     span = None if spec.range is None else to_unit(spec.range, unit)
@@ -199,10 +199,12 @@ def _term(
         row = _source_row(bench, member, function, Output(function, value, frequency))
     elif member is not None and spec.read:
         row = _reading_row(member, part, function, value, unit, frequency, span)
-    return Term(name, spec, member, part, function, unit, value, formula, frequency, row.range if row else span, row)
+    return InputQuantity(
+        name, spec, member, part, function, unit, value, formula, frequency, row.range if row else span, row
+    )
 
 
-def _unit(spec: InputSpec, member: BenchInstrument | None, function: str, procedure: CustomProcedure) -> str:
+def _unit(spec: CustomInput, member: BenchInstrument | None, function: str, procedure: CustomProcedure) -> str:
     """A driver, a datasheet and a certificate each hold a function in one unit, which the input must share."""
     if member is None:
         is_amount = spec.unit is None and isinstance(spec.value, str) and not spec.value.strip()[:1].isalpha()
@@ -219,14 +221,20 @@ def _unit(spec: InputSpec, member: BenchInstrument | None, function: str, proced
     return procedure.unit
 
 
-def _usual(spec: InputSpec, unit: str, known: dict[str, tuple[float, str]], earlier: dict[str, Term]) -> Formula:
+def _usual(
+    spec: CustomInput, unit: str, known: dict[str, tuple[float, str]], earlier: dict[str, InputQuantity]
+) -> Formula:
     """A reading follows the one source or artefact of its kind of quantity. Failing that, the point's nominal."""
     if not spec.role:
         if not spec.components:
             raise InputError("a constant needs a `value`, here or at every point")
         return 0.0
     dimension = unit_info(unit).dimension
-    applied = [name for name, term in earlier.items() if term.origin in ("source", "certificate")] if spec.read else []
+    applied = (
+        [name for name, quantity in earlier.items() if quantity.origin in ("source", "certificate")]
+        if spec.read
+        else []
+    )
     alike = [name for name in applied if unit_info(known[name][1]).dimension == dimension]
     if len(alike) == 1:
         return alike[0]
@@ -236,7 +244,7 @@ def _usual(spec: InputSpec, unit: str, known: dict[str, tuple[float, str]], earl
     return NOMINAL
 
 
-def _worked_out(stated: Formula, unit: str, known: dict[str, tuple[float, str]]) -> tuple[float, str]:
+def _calculated(stated: Formula, unit: str, known: dict[str, tuple[float, str]]) -> tuple[float, str]:
     try:
         model = Model(f"_value = {stated}") if isinstance(stated, str) and "=" not in stated else None
     except InputError:
@@ -252,9 +260,9 @@ def _worked_out(stated: Formula, unit: str, known: dict[str, tuple[float, str]])
 
 
 def _source_row(bench: Bench, member: BenchInstrument, function: str, output: Output) -> Specification:
-    if function not in electrical.FUNCTIONS:
-        raise InputError(f"a source's `function` is one of {', '.join(electrical.FUNCTIONS)}, not {function}")
-    row = electrical.source_row(bench, member, output)
+    if function not in circuit.FUNCTIONS:
+        raise InputError(f"a source's `function` is one of {', '.join(circuit.FUNCTIONS)}, not {function}")
+    row = circuit.source_row(bench, member, output)
     if isinstance(row, str):
         raise InputError(f"{output}: {row}")
     return row
