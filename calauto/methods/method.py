@@ -1,7 +1,7 @@
 """What a calibration method gives the engine: roles, steps, and a model for each point.
 
 The engine owns settling, repeats, safety, recording, resuming and the decision. A method touches no instrument and no
-clock, and everything that it works out is a function of the procedure, the bench and the readings.
+clock, and everything that it calculates is a function of the procedure, the bench and the readings.
 """
 
 from abc import ABC, abstractmethod
@@ -17,6 +17,7 @@ from calauto.errors import InputError
 from calauto.files import Document
 from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import AdjustmentStep, Conditions, Instrument, Kind
+from calauto.messages import Message
 from calauto.methods.plan import EDITION, Drive, Plan, Point, Step, WiringCheck
 from calauto.methods.procedure import Procedure
 from calauto.results import Figure, Phase, PointResult, StandardUse
@@ -39,7 +40,11 @@ class Role:
 
 @dataclass
 class Series:
-    """What one complete attempt at a step gave. `readings` is keyed by the read's name and the channel."""
+    """The readings of one step, by the read's name and the channel, with each role's `settings` and the room's state.
+
+    >>> Series({("point", ""): [1.0, 1.2]}).values()
+    [1.0, 1.2]
+    """
 
     readings: dict[tuple[str, str], list[float]] = field(default_factory=dict)
     clipped: set[tuple[str, str]] = field(default_factory=set)
@@ -49,6 +54,7 @@ class Series:
     conditions: Conditions = field(default_factory=Conditions)
 
     def values(self, name: str = "point", channel: str = "") -> list[float]:
+        """The readings of the reads of this `name`, in their setting's unit."""
         return self.readings[name, channel]
 
 
@@ -65,6 +71,8 @@ class PhaseReadings:
 class PointBudget:
     """One point's budget, whose only output is the error in the point's unit.
 
+    `reference` is the value that the error counts from, and `readings` are those to show, in `readings_unit` if that
+    is not the point's. `kind` is `size` for an artefact's value. `zero` is a zero reading that was subtracted.
     The engine adds the procedure's terms and coverage, so the budget's own coverage is the method's default.
     `relies_on` maps an input of the budget to the standard's value that it holds; the engine fills in the sensitivity.
     """
@@ -82,11 +90,13 @@ class PointBudget:
     invalid: str = ""
     """Why this point cannot pass whatever its figures, such as clipped codes."""
     nonconforming: str = ""
-    """Why the unit is out of tolerance here although this error is not, as where a zero was subtracted."""
+    """Why the UUT is out of tolerance here although this error is not, as where a zero was subtracted."""
 
 
 @dataclass(frozen=True)
 class PhaseSummary:
+    """What a phase shows beyond its points: `figures` for the certificate, `details` as plain JSON, and `warnings`."""
+
     figures: Sequence[Figure] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: Sequence[str] = ()
@@ -106,7 +116,10 @@ class PlannedAdjustment:
 
 @dataclass(frozen=True, kw_only=True)
 class Adjustment:
-    """`trims` change the meter in `role`. `details` is plain JSON, such as a correction to apply to later readings."""
+    """How to adjust the UUT, with a `description` for the operator.
+
+    `trims` change the meter in `role`. `details` is plain JSON, such as a correction to apply to later readings.
+    """
 
     role: str = ""
     trims: Sequence[PlannedAdjustment] = ()
@@ -116,19 +129,27 @@ class Adjustment:
 
 
 class Method(ABC, Generic[P]):
-    procedure_model: ClassVar[type[Procedure]]
+    """A calibration method. A subclass sets `procedure_model`, and defines `roles`, `plan` and `budget`.
+
+    It touches no instrument and no clock. All that it gives must follow from `self.procedure`, `self.bench` and the
+    readings, as a stored run is recalculated from those. `self.document` is the procedure's file: an `InputError`
+    raised within `with self.document.at("points", index):` names that key's line.
+    """
+
+    procedure_model: ClassVar[type[Procedure]] = Procedure
+    """The keys of its procedure files."""
     default_rule: ClassVar[Rule] = Rule("guard-band")
+    """The decision rule of a procedure that states none."""
     linear: ClassVar[bool] = False
     """True spares each point the test of whether first-order propagation misleads."""
     adjusts_from_as_found: ClassVar[bool] = False
-    """True where the adjustment is worked out from the as-found points, so that they cannot be left out."""
+    """True where the adjustment is calculated from the as-found points, so that they cannot be left out."""
     edition: int = EDITION
-    """That of the run's plan. The engine sets it, so that a method can work a stored run as it was worked."""
+    """The edition of calauto's calculations that the run was planned under. The engine sets it."""
     planned: Plan | None = None
     """The run's plan, which may be a subset of `plan()`. The engine sets it once there is one."""
 
     def __init__(self, procedure: P, bench: Bench, document: Document) -> None:
-        """`document` is the procedure's file, for errors that name its line."""
         self.procedure = procedure
         self.bench = bench
         self.document = document
@@ -142,11 +163,12 @@ class Method(ABC, Generic[P]):
             setattr(cls, name, defined)
 
     @abstractmethod
-    def roles(self) -> Mapping[str, Role]: ...
+    def roles(self) -> Mapping[str, Role]:
+        """The parts that the bench must fill, by their names under its `instruments`."""
 
     @abstractmethod
     def plan(self) -> Plan:
-        """A point that cannot be measured is listed as left out, or refused with an `InputError`."""
+        """The steps and the points. One that cannot be measured is listed as left out, or raises `InputError`."""
 
     @abstractmethod
     def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
@@ -170,7 +192,7 @@ class Method(ABC, Generic[P]):
         )
 
     def shorter_plan(self) -> Plan | None:
-        """One that a file of readings may follow in place of `plan()`, as a file made for an earlier release does."""
+        """A second plan that a file of readings may follow, such as that of an earlier release."""
         return None
 
     def doubts(self, plan: Plan) -> Iterable[Doubt]:
@@ -178,7 +200,7 @@ class Method(ABC, Generic[P]):
         return ()
 
     def ideal(self, step: Step) -> Series:
-        """What a perfect unit would give. `plan` works out the expected uncertainty from it."""
+        """The readings that a perfect UUT would give. `calauto plan` forecasts the uncertainty from them."""
         series = Series()
         for read in step.reads:
             value = read.request.expected.value if read.request.expected else 0.0
@@ -189,7 +211,9 @@ class Method(ABC, Generic[P]):
     def temperature_problem(self, temperature: float) -> str:
         """Why the budgets do not hold at this temperature; empty if they do, as where they have coefficients for it."""
         low, high = self.procedure.environment.temperature_limits
-        return "" if low <= temperature <= high else f"outside {low:g} to {high:g} degC"
+        if low <= temperature <= high:
+            return ""
+        return Message("temperature.outside-limits", "outside {low:g} to {high:g} degC", low=low, high=high)
 
     def summarize(self, plan: Plan, taken: PhaseReadings, points: Sequence[PointResult]) -> PhaseSummary:
         """What a complete phase shows beyond its points. A later phase's details are laid over an earlier one's."""

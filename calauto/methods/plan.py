@@ -9,7 +9,7 @@ from calauto.instruments.interfaces import Output, Request, Setting
 from calauto.results import LeftOut
 
 EDITION = 2
-"""Raised with each change to how results are worked out, so that a stored run is worked as it was.
+"""Raised with each change to how results are calculated, so that a stored run is recalculated as it was.
 
 1: a conditional pass is not accepted below the rule's `min_tur`.
    A point that was measured three times does not pass on its last series alone.
@@ -58,10 +58,12 @@ class WiringCheck:
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """The unit of work: taken whole, and retaken whole after a fault. With `check`, a question on a checklist.
+    """One measurement: taken whole, and retaken whole after a fault. With `check`, a question on a checklist.
 
-    A `proof` is made once for each hook-up and function, and again after a fault. A hazardous step must have one.
-    After a fault, or once the run is resumed, the operator first follows `recovery`, such as setting a zero again.
+    `key` is unique in the plan. The leads are arranged as `hookup`, the operator follows `instruction`, the source
+    gives `drive`, and `reads` are taken in order. An `action` tells a simulation what the operator has done.
+    A `proof` of the wiring is made once for each hook-up and function, and again after a fault. A hazardous step must
+    have one. After a fault or a resume, the operator first follows `recovery`, such as setting a zero again.
     """
 
     key: str
@@ -78,15 +80,15 @@ class Step:
 
     @cached_property
     def settings(self) -> list[tuple[str, Setting]]:
-        """Backwards, so that setting each in turn leaves every role on that of its first read."""
+        """The meter settings of this step, last first, so that each meter ends up set for its first reading."""
         return list(dict.fromkeys((read.role, read.setting) for read in reversed(self.reads)))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """A row of the certificate, worked out from `steps`. The last of those is measured again if the point is doubted.
+    """A row of the certificate, calculated from `steps`. The last of those is taken again if it needs a repeat.
 
-    `lower` and `upper` limit the error. `adjust_above` is the share of the tolerance beyond which the unit wants
+    `lower` and `upper` limit the error. `adjust_above` is the share of the tolerance beyond which the UUT wants
     adjusting; None where it cannot be adjusted. `details` is plain JSON for the method's own use, except that
     its `terms`, in the budget file's form, are added to this point's budget, a digit being its `resolution`.
     Its `limits_from` is `datasheet` or `procedure`, where the limits alone do not show that.
@@ -110,18 +112,20 @@ class Point:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
+    """What a run will do: its `steps` in order, the `points` calculated from them, and the points `left_out`."""
+
     steps: tuple[Step, ...]
     points: tuple[Point, ...]
     zeros: tuple[Point, ...] = ()
     """One for each step that is subtracted from points. It is judged with no guard band, and fails the run as they do.
 
-    Its limits must allow for whatever at the input is not the unit's fault, such as the leads.
+    Its limits must allow for whatever at the input is not the UUT's fault, such as the leads.
     """
     left_out: tuple[LeftOut, ...] = ()
     not_tested: tuple[str, ...] = ()
-    """What the unit has and the points miss, beyond what the engine can tell from its datasheet."""
+    """What the UUT has and the points miss, beyond what the engine can tell from its datasheet."""
     limited: bool | None = None
-    """Whether it covers less than the unit's whole scope. None: if any point is left out."""
+    """Whether it covers less than the UUT's whole scope. None: if any point is left out."""
     edition: int = 0
     """The `EDITION` that it was planned under. The engine sets it."""
 
@@ -131,15 +135,17 @@ class Plan:
 
     @cached_property
     def step(self) -> dict[str, Step]:
+        """The steps, by key."""
         return {step.key: step for step in self.steps}
 
     @cached_property
     def titles(self) -> dict[str, str]:
-        """Of the points and the zeros, by key."""
+        """The titles of the points and the zeros, by key."""
         return {point.key: point.title for point in (*self.points, *self.zeros)}
 
     @cached_property
     def points_ending_at(self) -> dict[str, list[Point]]:
+        """The points that each step completes."""
         points: dict[str, list[Point]] = {step.key: [] for step in self.steps}
         for point in self.points:
             points[point.steps[-1]].append(point)
@@ -147,7 +153,7 @@ class Plan:
 
     @cached_property
     def points_resting_on(self) -> dict[str, list[Point]]:
-        """By each step that comes before a point's last, such as a zero."""
+        """The points that use each step other than as their last, as they do a zero."""
         points: dict[str, list[Point]] = {}
         for point in self.points:
             for step in point.steps[:-1]:
@@ -161,7 +167,7 @@ class Plan:
 
     @cached_property
     def hookups(self) -> list[Hookup]:
-        """In the order in which the leads are arranged."""
+        """The hook-ups, in the order in which the leads are arranged."""
         hookups: list[Hookup] = []
         for step in self.steps:
             if step.hookup is not None and (not hookups or step.hookup.leads != hookups[-1].leads):

@@ -18,6 +18,7 @@ ReadingCount = Annotated[int, Field(ge=1, le=100_000)]
 
 
 def seconds(amount: str | float) -> float:
+    """A time from a file, such as `30 min`, in seconds."""
     value = to_unit(amount, "s")
     if value < 0:
         raise InputError(f"a time cannot be negative: {amount}")
@@ -25,10 +26,18 @@ def seconds(amount: str | float) -> float:
 
 
 class Environment(FileModel):
-    temperature: tuple[Amount, Amount] = ("18 degC", "28 degC")
-    humidity: Amount = Field("70 %", description="The highest relative humidity.")
+    """The conditions that the room must meet."""
+
+    temperature: tuple[Amount, Amount] = Field(("18 degC", "28 degC"), description="The lowest and the highest.")
+    humidity: Amount = Field(
+        "70 %", description="The highest relative humidity. Above it the run does not start, or pauses."
+    )
     outside: Literal["budget", "pause"] = Field(
-        "budget", description="Beyond `temperature`: use the datasheets' coefficients where there are any, or wait."
+        "budget",
+        description="Beyond `temperature`. `budget` records a deviation, and uses the datasheets' temperature "
+        "coefficients up to 15 degC beyond the limits. With `pause`, or with no coefficient, the run does "
+        "not start, or pauses in standby. A procedure that states `temperature` and not this gets "
+        "`pause`.",
     )
     wait: Amount = Field("30 min", description="The longest pause before the run stops.")
 
@@ -49,28 +58,64 @@ class Environment(FileModel):
 
 
 class MonteCarlo(FileModel):
-    trials: int = Field(200_000, ge=10_000, le=MAX_TRIALS)
-    seed: int = Field(0, ge=0)
+    """A check of every budget by Monte Carlo (JCGM 101)."""
+
+    trials: int = Field(200_000, ge=10_000, le=MAX_TRIALS, description="Draws for each point.")
+    seed: int = Field(0, ge=0, description="The same seed gives the same draws.")
 
 
 class Procedure(FileModel):
-    title: str = ""
-    revision: str = ""
-    method: str
-    readings: ReadingCount | None = Field(None, description="At each point. The method has a default.")
-    settling: Amount | None = Field(None, description="The wait before the first reading, in place of the driver's.")
-    corrections: Literal["apply", "add-to-uncertainty", "ignore"] = "apply"
-    coverage: CoverageSpec | None = None
-    monte_carlo: MonteCarlo | None = None
-    terms: list[ComponentSpec] = Field([], description="Added to the budget of every point.")
-    decision: DecisionSpec | Literal["none"] | None = Field(
-        None, description="`none` asks for values with no verdict. Left out, it is the method's usual rule."
+    """The keys that every procedure has. A method subclasses it to add its own, such as `points`."""
+
+    title: str = Field("", description="Printed on the certificate.")
+    revision: str = Field("", description="Printed on the certificate.")
+    method: str = Field(
+        description="`dmm`, `calibrator`, `adc-channel`, `comparator`, `gauge-block`, `caliper`, `custom`, or a "
+        "plug-in's."
     )
-    accept_conditional_pass: bool = False
-    min_tur: float | None = Field(None, gt=0, description="Refuse to start below it. Left out, under 3 is a warning.")
+    readings: ReadingCount | None = Field(
+        None, description="At each point; at most 1,000,000 in a run. Left out, the method's usual number."
+    )
+    settling: Amount | None = Field(
+        None, description="The wait between the source settling and the first reading, in place of the driver's."
+    )
+    corrections: Literal["apply", "add-to-uncertainty", "ignore"] = Field(
+        "apply",
+        description="What is done with the standard's certified correction C. `add-to-uncertainty` reports the error "
+        "against the uncorrected value, with U + |C|. `ignore` is allowed only within the maker's limit, "
+        "at zero too, and C then enters the budget as a term.",
+    )
+    coverage: CoverageSpec | None = Field(
+        None,
+        description="As in a budget file. Left out, 95.45 %, with Student's k at the Welch-Satterthwaite degrees of "
+        "freedom.",
+    )
+    monte_carlo: MonteCarlo | None = Field(None, description="Checks every budget by Monte Carlo.")
+    terms: list[ComponentSpec] = Field(
+        [],
+        description="Components, as in a budget file, added to every point's budget. A share is of the nominal value.",
+    )
+    decision: DecisionSpec | Literal["none"] | None = Field(
+        None,
+        description="A decision rule, or `none` for values with no verdict. Left out, the method's own: `guard-band`, "
+        "but `simple` for `caliper`.",
+    )
+    accept_conditional_pass: bool = Field(
+        False,
+        description="Whether a four-state rule's conditional pass counts as conforming. Below the rule's `min_tur` it "
+        "is a fail.",
+    )
+    min_tur: float | None = Field(
+        None,
+        gt=0,
+        description="Refuse to start if a point's test uncertainty ratio (TUR) would be lower. For a one-sided limit "
+        "that is the limit over U. Left out, a ratio under 3 is a warning.",
+    )
     repeat_beyond: float = Field(2.0, ge=1, description="An error over this many tolerances is measured again.")
-    environment: Environment = Environment()
-    accept: Accepted = Field({}, description="Doubts that are no slips, each with why. They print as deviations.")
+    environment: Environment = Field(Environment(), description="The conditions that the room must meet.")
+    accept: Accepted = Field(
+        {}, description="The kinds of doubt that are no slips, each with the reason. They print as deviations."
+    )
 
     @model_validator(mode="after")
     def _settles_for_a_time(self) -> Self:

@@ -13,7 +13,7 @@ from calauto_procedures.common.tolerances import ToleranceSpec
 
 @dataclass(frozen=True)
 class Channel:
-    """`is_direct` where the procedure gives no transfer equation. `location` is where that stands, or would."""
+    """One channel. It `is_direct` if the procedure gives no transfer equation, whose key is or would be `location`."""
 
     name: str
     transfer: Relation
@@ -24,11 +24,13 @@ class Channel:
 
 
 def item_role(bench: Bench) -> str:
-    """A bench that was written for calibrating a meter serves as it is."""
+    """The UUT's role: `adc`, or `meter` on a bench that was written for calibrating a meter."""
     return "meter" if "adc" not in bench.members and "meter" in bench.members else "adc"
 
 
 class Channels:
+    """The channels under test, and what each should read for a stimulus."""
+
     def __init__(
         self, procedure: AdcProcedure, bench: Bench, document: Document, stimulus: Stimulus, edition: int
     ) -> None:
@@ -64,7 +66,7 @@ class Channels:
         return self._expected[name, stimulus]
 
     def shown(self, name: str, stimulus: float) -> float:
-        """The same, clipped to the channel's limits."""
+        """What a perfect channel reads, clipped to its limits."""
         low, high = self.front_end.limits
         return min(max(self.expected(name, stimulus), low), high)
 

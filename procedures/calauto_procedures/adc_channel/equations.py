@@ -22,7 +22,7 @@ def constants_of(specs: Mapping[str, InputSpec], document: Document, *location: 
         with document.at(*location, "constants", name):
             if _is_reserved(name):
                 raise InputError(f"the method itself uses the name {name!r}; choose another")
-            # A file is not on the record, so the results could not be worked again from it.
+            # A file is not on the record, so the results could not be recalculated from it.
             if spec.fit is not None or not all(isinstance(each, list | None) for each in (spec.readings, spec.groups)):
                 raise InputError("give a constant its value or its readings here, not a fit or a file")
             constants[name] = spec.to_input()

@@ -7,11 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from calauto.methods import Figure, PointResult, coverage_factor
+from calauto.methods import Figure, Message, PointResult, coverage_factor
 from calauto.uncertainty.statistics import fit_polynomial
 from calauto_procedures.adc_channel.front_end import COUNTS, DEAD_ZONE, QUANTISATION
 
 Array = NDArray[np.float64]
+
+_OFFSET = Message("figure.offset", "offset")
+_GAIN_ERROR = Message("figure.gain-error", "gain error")
+_NONLINEARITY = Message("figure.nonlinearity", "nonlinearity")
+_HYSTERESIS = Message("figure.hysteresis", "hysteresis")
+_NOISE = Message("figure.noise", "noise")
 
 
 class Sweep:
@@ -57,7 +63,7 @@ class Sweep:
         self._grain = grain
 
     def figures(self) -> list[Figure]:
-        """Offset, gain and nonlinearity are about the least-squares line through the mean error at each value."""
+        """The channel's characteristics. Offset, gain and nonlinearity are about the line through the mean errors."""
         unit, figures = self.points[0].unit, []
         at_level = self.levels[:, None] == self.nominals
         means = at_level / at_level.sum(axis=1, keepdims=True)
@@ -65,20 +71,20 @@ class Sweep:
             origin = float(np.clip(0.0, self.levels[0], self.levels[-1]))
             line = fit_polynomial(self.levels, means @ self.errors, 1, origin=origin, u=np.ones(len(self.levels)))
             offset, gain = line.gains @ means
-            figures += [self._figure("offset", offset, unit), self._figure("gain error", 100 * gain, "%")]
+            figures += [self._figure(_OFFSET, offset, unit), self._figure(_GAIN_ERROR, 100 * gain, "%")]
         if len(self.levels) > 2:
             departures = means - offset - np.outer(self.levels - origin, gain)
-            figures.append(self._figure("nonlinearity", self._largest(departures), unit))
+            figures.append(self._figure(_NONLINEARITY, self._largest(departures), unit))
         falling = np.array([1.0 if point.label == "falling" else -1.0 for point in self.points])
         gaps = (at_level * falling)[at_level.sum(axis=1) == 2]
         if len(gaps):
             gap = self._largest(gaps)
             # Two readings that differ were rounded separately.
-            figures.append(self._figure("hysteresis", gap, unit, float(np.linalg.norm(gap * self._grain))))
+            figures.append(self._figure(_HYSTERESIS, gap, unit, float(np.linalg.norm(gap * self._grain))))
         spare = np.where(np.isfinite(self._dofs), self._dofs, 0.0)
         if spare.any():
             noise = math.sqrt(float(spare @ (self._scatter**2 * (spare + 1)) / spare.sum()))
-            figures.append(Figure(self.points[0].phase, "noise", noise, unit, None, self.points[0].channel))
+            figures.append(Figure(self.points[0].phase, _NOISE, noise, unit, None, self.points[0].channel))
         return figures
 
     def correction(self, degree: int) -> dict[str, Any] | None:

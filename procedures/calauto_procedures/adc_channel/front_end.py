@@ -11,6 +11,7 @@ from calauto.methods import (
     BenchInstrument,
     Document,
     InputError,
+    Message,
     Series,
     Specification,
     canonical_unit,
@@ -28,7 +29,18 @@ from calauto_procedures.adc_channel.procedure import AdcProcedure, Converter, Ti
 from calauto_procedures.common import standards
 from calauto_procedures.common.noise import may_hide_noise, noise_terms, of_mean
 
-QUANTISATION, COUNTS, DEAD_ZONE = "quantisation", "timer counts", "dead zone"
+QUANTISATION = Message("row.quantisation", "quantisation")
+COUNTS = Message("row.timer-counts", "timer counts")
+DEAD_ZONE = Message("row.dead-zone", "dead zone")
+_DELAY = Message("row.comparator-delay", "comparator delay")
+_OFFSET_DRIFT = Message("row.offset-drift", "offset drift")
+# By the procedure's key.
+_SCALE_ROWS = {
+    "reference_tolerance": Message("row.reference-tolerance", "reference tolerance"),
+    "reference_drift": Message("row.reference-drift", "reference drift"),
+    "clock_tolerance": Message("row.clock-tolerance", "clock tolerance"),
+    "clock_drift": Message("row.clock-drift", "clock drift"),
+}
 _HALVINGS = 60
 
 
@@ -47,7 +59,7 @@ def _quantisation(form: str, step: float) -> Component:
 
 
 class FrontEnd:
-    """Every term is referred to the reading, so it reaches the measurand through the whole transfer equation."""
+    """The converter or timer. Its terms are on the reading, so reach the measurand through the transfer equation."""
 
     def __init__(
         self,
@@ -93,11 +105,11 @@ class FrontEnd:
 
     @property
     def is_specified(self) -> bool:
-        """Whether the unit's datasheet has rows for these readings."""
+        """Whether the UUT's datasheet has rows for these readings."""
         return bool(self._rows)
 
     def fix_range(self, readings: Sequence[float]) -> None:
-        """Autoranging would put another gain under each point, so one range takes all the expected `readings`."""
+        """Chooses one range for all the expected `readings`. Autoranging would put another gain under each point."""
         if not self._rows:
             return
         # The rows of a temperature, or of a measurand that firmware has scaled, are bands of accuracy and not gains.
@@ -206,7 +218,7 @@ class FrontEnd:
         return float(f"{left:.12g}")
 
     def _datasheet_rows(self, stimulus: str, edition: int) -> Sequence[Specification]:
-        """Those of the input's function. A `value` may also stand under the name of what is measured."""
+        """The rows of the input's function. A `value` may also stand under the name of what is measured."""
         procedure, specs = self._procedure, self._member.datasheet.specs if self._member.datasheet else {}
         if self.function in specs or self.function != "value" or edition < 2:
             return specs.get(self.function, ())
@@ -265,17 +277,17 @@ class FrontEnd:
         self._offset, self._offset_unit = "input_offset * clock", "s"
         if timer.delay is not None:
             with self._document.at("timer", "delay"):
-                self._offsets.append(Component.rectangular("comparator delay", positive(timer.delay, "s")))
+                self._offsets.append(Component.rectangular(_DELAY, positive(timer.delay, "s")))
         self._take_scale("timer", "clock", timer.clock_tolerance, timer.clock_drift, clock)
 
     def _take_scale(self, key: str, name: str, limit: str | float | None, drift: str | None, size: float) -> None:
         if limit is not None:
             with self._document.at(key, f"{name}_tolerance"):
                 share = to_amount(limit, "V" if key == "converter" else "Hz", size) / size
-                self._scale_errors.append(Component.rectangular(f"{name} tolerance", share))
+                self._scale_errors.append(Component.rectangular(_SCALE_ROWS[f"{name}_tolerance"], share))
         if drift is not None:
             with self._document.at(key, f"{name}_drift"):
-                self._scale_errors.append(Component.rectangular(f"{name} drift", self._drifted(drift, "")))
+                self._scale_errors.append(Component.rectangular(_SCALE_ROWS[f"{name}_drift"], self._drifted(drift, "")))
 
     def _take_input(self) -> None:
         keys, unit = self._procedure.input, self._offset_unit
@@ -293,7 +305,7 @@ class FrontEnd:
         if keys.offset_drift is not None:
             with self._document.at("input", "offset_drift"):
                 drift = keys.gain * self._drifted(keys.offset_drift, unit)
-                self._offsets.append(Component.rectangular("offset drift", drift))
+                self._offsets.append(Component.rectangular(_OFFSET_DRIFT, drift))
         for index, term in enumerate(keys.terms):
             with self._document.at("input", "terms", index):
                 if term.to_component(0.0, unit) != term.to_component(1.0, unit):

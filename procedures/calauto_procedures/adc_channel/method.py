@@ -14,6 +14,7 @@ from calauto.methods import (
     Adjustment,
     Doubt,
     InputError,
+    Message,
     Method,
     Phase,
     PhaseReadings,
@@ -26,6 +27,7 @@ from calauto.methods import (
     Series,
     Step,
     is_temperature,
+    joined,
 )
 from calauto.uncertainty import Budget, Component, Input, Model
 from calauto_procedures.adc_channel.channels import Channel, Channels, item_role
@@ -41,14 +43,20 @@ from calauto_procedures.common.noise import may_hide_noise, noise_within_toleran
 from calauto_procedures.common.temperatures import as_temperature, require_one_scale
 from calauto_procedures.electrical.meter_settings import setting_doubts
 
-_CLIPPED = "the readings are clipped, so the error is not known and the point is left out of the fits"
-_DEAD = "the readings hardly change over the span, so the channel is dead or frozen and cannot be corrected"
-_NEEDS_CORRECTION = "the as-left results hold only once the fitted correction is applied to the readings"
+_CLIPPED = Message(
+    "channel.clipped", "the readings are clipped, so the error is not known and the point is left out of the fits"
+)
+_DEAD = Message(
+    "channel.dead", "the readings hardly change over the span, so the channel is dead or frozen and cannot be corrected"
+)
+_NEEDS_CORRECTION = Message(
+    "channel.needs-correction", "the as-left results hold only once the fitted correction is applied to the readings"
+)
 _LEAST_RESPONSE = 0.05  # of the change that is due
 
 
 class AdcChannelMethod(Method[AdcProcedure]):
-    """To adjust is to fit a correction, and apply it to fresh readings. Nothing in the instrument changes."""
+    """The method `adc-channel`. It adjusts by fitting a correction: nothing in the instrument changes."""
 
     procedure_model = AdcProcedure
     adjusts_from_as_found = True
@@ -139,7 +147,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return read_channel_file(path, self.procedure, plan, self._stimulus.unit)
 
     def truth(self, point: Point, taken: PhaseReadings) -> Mapping[str, Any]:
-        """The simulation finds the channel's true reading, and `error_of` says what error that amounts to."""
+        """Asks the simulation for the channel's true reading, which `error_of` turns into an error."""
         channel, coefficients = self._channels.by_name[point.channel], _coefficients(taken, point.channel)
         applied = channel.reference(sum(point.details["level"]))
         return {
@@ -167,8 +175,14 @@ class AdcChannelMethod(Method[AdcProcedure]):
             if correction := sweep and name not in dead and sweep.correction(degree):
                 corrections.append({**self._description(self._channels.by_name[name], usable), **correction})
             else:
-                whose = f"channel {name}" if name else "the channel"
-                warnings.append(f"{whose} has too few distinct, unclipped readings for a correction of degree {degree}")
+                warnings.append(
+                    Message(
+                        "channel.no-correction",
+                        "{channel} has too few distinct, unclipped readings for a correction of degree {degree}",
+                        channel=_named([name]),
+                        degree=degree,
+                    )
+                )
         if taken.phase == "as-left":
             return PhaseSummary(figures, warnings=[_NEEDS_CORRECTION] if taken.adjustment else [])
         return PhaseSummary(figures, {"corrections": corrections}, warnings)
@@ -179,13 +193,15 @@ class AdcChannelMethod(Method[AdcProcedure]):
         corrections = self.summarize(plan, found, points).details["corrections"] if points else None
         if not corrections:
             return None
-        names = ", ".join(each["channel"] for each in corrections)
-        whose = f"channel{'s' * (len(corrections) > 1)} {names}" if names else "the channel"
         return Adjustment(
             details={"coefficients": {each["channel"]: each["coefficients"] for each in corrections}},
-            description=f"A correction, fitted to the as-found points, is applied to fresh readings of {whose}: "
-            "c0 + c1 x + ... is added to each indication x. "
-            "Nothing in the instrument changes, so the as-left results hold only with that correction.",
+            description=Message(
+                "adjustment.by-correction",
+                "A correction, fitted to the as-found points, is applied to fresh readings of {channels}: "
+                "c0 + c1 x + ... is added to each indication x. "
+                "Nothing in the instrument changes, so the as-left results hold only with that correction.",
+                channels=_named([each["channel"] for each in corrections]),
+            ),
         )
 
     def _description(self, channel: Channel, points: Sequence[PointResult]) -> dict[str, Any]:
@@ -214,7 +230,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return self._channels.by_name[point.channel].tolerance is None and point.upper is not None
 
     def _reading_terms(self, point: Point, series: Series) -> tuple[list[Component], list[str]]:
-        """The unit's temperature coefficient, and the noise that too few readings hide; and any warning."""
+        """The UUT's temperature coefficient, and the noise that too few readings hide; and any warning."""
         front, readings = self._channels.front_end, series.values(channel=point.channel)
         warnings = single_reading(self._channels.member, readings)
         if self.edition < 2:
@@ -233,7 +249,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return row.test_current if row else None
 
     def _perfect_error(self, point: Point) -> float:
-        """Zero where the point has no budget, which pre-flight reports."""
+        """The error that the equations give for a perfect UUT; zero if there is no budget, which pre-flight reports."""
         taken = PhaseReadings("as-found", {key: self.ideal(self._plan.step[key]) for key in point.steps})
         with suppress(InputError):
             budget = self.budget(point, taken).budget
@@ -250,7 +266,7 @@ class AdcChannelMethod(Method[AdcProcedure]):
         return ("point", point.channel) in series.clipped or self._channels.front_end.is_clipped(readings)
 
     def _is_dead(self, point: Point, taken: PhaseReadings) -> bool:
-        """Only the top of a sweep can tell, and only where its span is well clear of the readings' step and scatter."""
+        """Whether the channel hardly responds. Only the top of a sweep can tell, if well clear of step and scatter."""
         if len(point.steps) < 2 or not all(key in taken.series for key in point.steps):
             return False
         bottom, top = (taken.series[key].values(channel=point.channel) for key in point.steps)
@@ -281,6 +297,14 @@ class AdcChannelMethod(Method[AdcProcedure]):
     @cached_property
     def _plan(self) -> Plan:
         return SweepPlanner(self.procedure, self.document, self._stimulus, self._channels).plan()
+
+
+def _named(channels: Sequence[str]) -> str:
+    if len(channels) > 1:
+        return Message("channel.several", "channels {names}", names=joined(channels))
+    if channels[0]:
+        return Message("channel.named", "channel {name}", name=channels[0])
+    return Message("channel.unnamed", "the channel")
 
 
 def _corrected(value: float, coefficients: Sequence[float]) -> float:

@@ -10,6 +10,7 @@ from calauto.methods import (
     Drive,
     Hookup,
     InputError,
+    Message,
     Plan,
     Point,
     Read,
@@ -29,6 +30,7 @@ _READINGS = 10
 _KEYED_READINGS = 5
 _GROSS_SHARE = 0.2  # of the readings' span
 _IN_FRONT = "Go to the input of the whole channel, in front of any divider, transformer or amplifier."
+_DIRECTIONS = {"rising": Message("sweep.rising", "rising"), "falling": Message("sweep.falling", "falling")}
 
 
 class SweepPlanner:
@@ -63,7 +65,7 @@ class SweepPlanner:
         return Plan(steps=tuple(steps), points=tuple(sorted(points, key=lambda point: order.index(point.channel))))
 
     def _groups(self) -> list[list[str]]:
-        """A meter has one input, and a resistor cannot be shared."""
+        """The channels that are swept together. A meter has one input, and a resistor cannot be shared."""
         names = list(self._channels.by_name)
         apart = self._procedure.one_at_a_time or self._is_meter or self._stimulus.unit == "ohm"
         return [[name] for name in names] if apart else [names]
@@ -72,7 +74,7 @@ class SweepPlanner:
         stimulus, value = self._stimulus, sum(level)
         alone = names[0] if len(names) < len(self._channels.by_name) else ""
         key = f"{alone}/{value:.12g}/{direction}" if alone else f"{value:.12g}/{direction}"
-        title = f"{f'channel {alone} at ' if alone else ''}{stimulus.describe(level)}, {direction}"
+        title = self._title(alone, level, direction)
         keyed = self._item.by_hand
         count = self._procedure.readings or (_KEYED_READINGS if keyed else _READINGS)
         steady = keyed and self._procedure.readings is None
@@ -96,6 +98,12 @@ class SweepPlanner:
         instruction = "" if previous else switch
         return Step(key=key, title=title, hookup=hookup, instruction=instruction, drive=drive, proof=proof, reads=reads)
 
+    def _title(self, channel: str, level: Level, direction: str) -> str:
+        words = {"value": self._stimulus.describe(level), "direction": _DIRECTIONS[direction]}
+        if channel:
+            return Message("title.channel-level", "channel {channel} at {value}, {direction}", channel=channel, **words)
+        return Message("title.level", "{value}, {direction}", **words)
+
     def _hookup(self, names: Sequence[str], output: Output) -> Hookup:
         is_straight = all(map(self._channels.is_straight, names))
         row = self._front.row(output.value) if is_straight and (self._is_meter or not any(names)) else None
@@ -108,7 +116,7 @@ class SweepPlanner:
         return [self._channels.shown(name, value) for name in names]
 
     def _expectation(self, names: Sequence[str], value: float) -> Expectation:
-        """Wide enough for any channel that is worth correcting, yet it finds an input that nothing reaches."""
+        """What the channels should read, with a margin that admits any worth correcting, but not an open input."""
         ends = [self._expected(names, sum(self._stimulus.levels[index])) for index in (0, -1)]
         here = self._expected(names, value)
         span = max(max(abs(top - bottom), abs(top) / 2) for bottom, top in zip(*ends, strict=True))
@@ -141,10 +149,9 @@ class SweepPlanner:
         with self._document.at(*(("channels", channel.name) if own else ()), "tolerance"):
             digit = abs(channel.transfer(reading + self._front.step()) - channel.transfer(reading))
             lower, upper = self._limits(channel, nominal, span, reading, digit)
-        name = f"channel {channel.name} at " if channel.name else ""
         return Point(
             key=f"{channel.name}/{sum(level):.12g}/{direction}" if channel.name else steps[-1],
-            title=f"{name}{self._stimulus.describe(level)}, {direction}",
+            title=self._title(channel.name, level, direction),
             steps=steps,
             function=self._procedure.quantity or self._stimulus.function,
             nominal=nominal,
@@ -172,7 +179,7 @@ class SweepPlanner:
         return self._instrument_range(channel) or max(abs(self._nominal(channel, level)) for level in levels)
 
     def _instrument_range(self, channel: Channel) -> float | None:
-        """In the results' unit. A transfer equation makes it say nothing of the measurand's."""
+        """The instrument's range in the results' unit; None if unknown, or behind a transfer equation."""
         if not (channel.is_direct and self._front.unit):
             return None
         ends = [self._channels.expected(channel.name, sum(self._stimulus.levels[end])) for end in (0, -1)]
@@ -180,7 +187,7 @@ class SweepPlanner:
         return span and convert(span, self._front.unit, self._channels.unit)
 
     def _nominal(self, channel: Channel, level: Level) -> float:
-        """What a model works out is rounded here, for people to read. The reference value never is."""
+        """The point's nominal value, rounded for people to read. The reference value never is."""
         return float(f"{channel.reference(sum(level)):.{12 if self._procedure.stimulus.model is None else 7}g}")
 
     def _limits(self, channel: Channel, nominal: float, span: float, reading: float, digit: float) -> ErrorBounds:

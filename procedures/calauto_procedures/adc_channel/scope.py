@@ -1,17 +1,18 @@
-"""What a unit's channels have and an `adc-channel` plan misses, where no datasheet says so."""
+"""What a UUT's channels have and an `adc-channel` plan misses, where no datasheet says so."""
 
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from calauto.methods import InputError, Point, format_quantity, is_temperature, name_some
+from calauto.methods import InputError, Message, Point, is_temperature, name_some
 from calauto_procedures.adc_channel.channels import Channels
+from calauto_procedures.common.untested import untested_above, untested_below
 
 _WIDEST_GAP = 0.25  # of the span, at either end
 
 
 def missed_channels(channels: Channels) -> Iterator[str]:
-    """Of those in the driver's own files, such as a register map, or else in the bench's `options`."""
+    """The untested channels, of those in the driver's files, such as a register map, or the bench's `options`."""
     member = channels.member
     if member.datasheet is not None and member.datasheet.channels:
         return  # the engine counts them
@@ -19,11 +20,17 @@ def missed_channels(channels: Channels) -> Iterator[str]:
     known = list(listed) or channels.wired
     tested = {name.casefold() for name in channels.by_name}
     if len(known) > 1 and (rest := [name for name in known if name.casefold() not in tested]):
-        yield f"{len(rest)} of its {len(known)} channels ({name_some(rest)})"
+        yield Message(
+            "not-tested.named-channels",
+            "{count} of its {total} channels ({names})",
+            count=len(rest),
+            total=len(known),
+            names=name_some(rest),
+        )
 
 
 def missed_span(channels: Channels, points: Sequence[Point], declared: float | None) -> Iterator[str]:
-    """Of the procedure's `declared` range or, with none, of the readings between the input's limits."""
+    """The untested ends of the procedure's `declared` range or, with none, of what the input can read."""
     for name in channels.by_name:
         own = [point for point in points if point.channel == name]
         lowest, highest = (pick(own, key=lambda point: point.nominal) for pick in (min, max))
@@ -31,9 +38,10 @@ def missed_span(channels: Channels, points: Sequence[Point], declared: float | N
             beyond = _beyond_readings(channels, name, lowest, highest)
         else:
             beyond = _beyond_range(declared, lowest, highest)
-        for side, point, is_missed in zip(("below", "above"), (lowest, highest), beyond, strict=True):
-            if is_missed:
-                yield f"{point.function} {side} {format_quantity(point.nominal, point.unit)}"
+        if beyond[0]:
+            yield untested_below(lowest.function, lowest.nominal, lowest.unit)
+        if beyond[1]:
+            yield untested_above(highest.function, highest.nominal, highest.unit)
 
 
 def _beyond_range(declared: float, lowest: Point, highest: Point) -> tuple[bool, bool]:

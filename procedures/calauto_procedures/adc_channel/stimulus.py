@@ -50,6 +50,8 @@ class AppliedStandard:
 
 
 class Stimulus:
+    """The values that are applied, the standard that gives them, and that standard's terms."""
+
     def __init__(self, procedure: AdcProcedure, bench: Bench, document: Document, edition: int) -> None:
         self._procedure, self._bench, self._document, self._edition = procedure, bench, document, edition
         keys = self._keys = procedure.stimulus
@@ -75,7 +77,7 @@ class Stimulus:
         return Role(None if self.by_operator else "calibrator", "standard", (self.function,))
 
     def relation(self, unit: str, constants: Mapping[str, Input]) -> Relation:
-        """From the standard's value to the measurand."""
+        """The equations from the standard's value to the measurand."""
         with self._document.at("stimulus", "model"):
             if self._keys.model is None and unit_info(unit).dimension != unit_info(self.unit).dimension:
                 raise InputError(f"the stimulus is in {self.unit} and the results in {unit}, so it needs a `model`")
@@ -114,7 +116,7 @@ class Stimulus:
         return circuit.InstrumentRange(self._bench[self.role], self._source_row(output))
 
     def hookup(self, output: Output, item: str, channels: Sequence[str]) -> Hookup:
-        """Channels share a voltage in parallel, and a current in series."""
+        """The leads for this output. Channels share a voltage in parallel, and a current in series."""
         high, low = self._source_row(output).terminals
         pairs = [(f"{name} HI".strip(), f"{name} LO".strip()) for name in channels]
         if output.unit == "A":
@@ -151,7 +153,7 @@ class Stimulus:
         return spec
 
     def applied(self, level: Level, series: Series, conductance: float, current: float | None) -> AppliedStandard:
-        """`conductance` is that of the inputs that load the standard, and `current` their test current, if known."""
+        """The standard's inputs. `conductance` is that of its load, and `current` the load's test current."""
         parts = [self._part(value, series, current) for value in level]
         row = self.row(level[0])
         drop = circuit.loading_drop(row, conductance, level[0]) if row else None
@@ -211,7 +213,7 @@ class Stimulus:
         return Input(reported + terms.correction, unit, (*terms.components, *more)), terms
 
     def _certified_terms(self, value: float) -> standards.StandardTerms | None:
-        """With no datasheet, only the values on the certificate are known. None is no weight at all."""
+        """The terms of a standard with no datasheet, at a value on its certificate. None for an empty pan."""
         member, treatment = self._bench[self.role], self._procedure.corrections
         certificate = member.certificate
         points = certificate.certified_points(self.function) if certificate else []
@@ -250,7 +252,7 @@ class Stimulus:
         return [point if isinstance(point, list) else [point] for point in points]
 
     def _written_unit(self) -> str:
-        """That of the last point, which is usually the largest."""
+        """The stimulus's unit: that of the last point, which is usually the largest."""
         amounts = [amount for point in self._written() for amount in point]
         units = [parse_quantity(amount).unit if isinstance(amount, str) else "" for amount in amounts]
         bare = [amount for amount, unit in zip(amounts, units, strict=True) if not unit and to_unit(amount, "")]

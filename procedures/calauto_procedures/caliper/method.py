@@ -11,8 +11,10 @@ from pydantic import Field
 from calauto.conformity import Rule
 from calauto.instruments.interfaces import Expectation
 from calauto.methods import (
+    RESOLUTION,
     Amount,
     InputError,
+    Message,
     Phase,
     PhaseReadings,
     Plan,
@@ -23,6 +25,7 @@ from calauto.methods import (
     Role,
     Series,
     Step,
+    joined,
     same_value,
     to_unit,
 )
@@ -34,20 +37,39 @@ from calauto_procedures.common.listed_points import ListedPoint, point_of
 from calauto_procedures.common.noise import noise_terms, single_reading
 from calauto_procedures.common.tolerances import limits_of
 from calauto_procedures.dimensional.blocks import stack_of, uncertified
-from calauto_procedures.dimensional.method import LengthMethod, millimetres, require_plausible, wrong_unit
+from calauto_procedures.dimensional.method import (
+    A_LENGTH,
+    MECHANICAL,
+    LengthMethod,
+    millimetres,
+    require_plausible,
+    wrong_unit,
+)
 from calauto_procedures.dimensional.procedure import STEEL, LengthProcedure, StatedValue, WorkshopRoom
 
 _READINGS = 5
-_CHECKS = {
-    "appearance": "Are the scales, marking, coating, clamp and fine feed complete and free of defects that hinder use?",
-    "magnetism": "Is it demagnetised, so that the jaws lift no steel piece of 0.1 g?",
-    "slider": "Does the slider run smoothly, stay put under its own weight, and clamp anywhere in the range?",
-    "geometry": "Are the jaws' length and faces, the scale lines and any vernier's edge as its standard requires?",
-    "zero": "With the jaws closed, is any zero offset one that its standard allows?",
+_CHECKS: dict[str, str] = {
+    "appearance": Message(
+        "caliper.check-appearance",
+        "Are the scales, marking, coating, clamp and fine feed complete and free of defects that hinder use?",
+    ),
+    "magnetism": Message(
+        "caliper.check-magnetism", "Is it demagnetised, so that the jaws lift no steel piece of 0.1 g?"
+    ),
+    "slider": Message(
+        "caliper.check-slider",
+        "Does the slider run smoothly, stay put under its own weight, and clamp anywhere in the range?",
+    ),
+    "geometry": Message(
+        "caliper.check-geometry",
+        "Are the jaws' length and faces, the scale lines and any vernier's edge as its standard requires?",
+    ),
+    "zero": Message("caliper.check-zero", "With the jaws closed, is any zero offset one that its standard allows?"),
 }
 _PREPARATION = "The caliper and the blocks must have been cleaned and left on the bench together for 3 h. "
 _ZERO_AGAIN = "The caliper may have been off. Close its jaws on nothing and, if it has lost its zero, set that again."
 _SET_ZERO = {"do": "touch", "role": "caliper", "sizes": [], "datum": "zero"}
+_CLAMPED = Message("caliper.clamped", "clamped")
 _MOVED = "moved"
 _MODEL = "error = indication - blocks + nominal * alpha * dt + mechanical"
 # Resolution and mechanical effects are two rectangles, so k is a trapezoid's for as long as they dominate.
@@ -57,25 +79,41 @@ _WIDEST_TOLERANCE = 5.0  # mm
 
 
 class CaliperPoint(ListedPoint):
-    blocks: list[Amount] | None = Field(None, min_length=1, description="Left out, the fewest that make the size.")
+    """One size at which to test a caliper. A bare amount is short for `{nominal: ...}`."""
+
+    blocks: list[Amount] | None = Field(
+        None, min_length=1, description="The blocks to wring together. Left out, the fewest that make the size."
+    )
     clamped: bool = Field(False, description="Measure with the clamp tightened.")
 
 
 class CaliperProcedure(LengthProcedure):
-    points: list[CaliperPoint] | None = Field(None, min_length=1, description="Left out, they are spread evenly.")
+    """A procedure for the method `caliper`: a caliper's error of indication against gauge blocks."""
+
+    points: list[CaliperPoint] | None = Field(
+        None, min_length=1, description="The sizes; at most 10,000 readings in all. Left out, they are spread evenly."
+    )
     new: bool = Field(False, description="A new caliper that reads finer than 0.1 mm gets six points, not three.")
-    checks: dict[str, str] = Field(_CHECKS, description="Inspection steps: a short name, and the question.")
-    expansion: StatedValue = Field(StatedValue(value=STEEL), description="Of both the caliper and the blocks.")
+    checks: dict[str, str] = Field(
+        _CHECKS,
+        description="Inspection steps, as `name: question`. One 'no' fails the run. On a real run `--yes` skips them, "
+        "and the certificate lists each as a deviation.",
+    )
+    expansion: StatedValue = Field(
+        StatedValue(value=STEEL), description="The coefficient `alpha` of both the caliper and the blocks."
+    )
     temperature_difference: StatedValue = Field(
-        StatedValue(within="2 K"), description="The caliper's less the blocks'."
+        StatedValue(within="2 K"), description="`dt`: the caliper's less the blocks'."
     )
     mechanical: StatedValue | None = Field(
         None, description="Force, Abbe error, play and the jaws' form. Left out, within one division."
     )
-    environment: WorkshopRoom = WorkshopRoom()
+    environment: WorkshopRoom = Field(WorkshopRoom(), description="The conditions that the room must meet.")
 
 
 class CaliperMethod(LengthMethod[CaliperProcedure]):
+    """The method `caliper`."""
+
     procedure_model = CaliperProcedure
     # U is about as large as a caliper's limit of error, so a guard band would leave no acceptance zone.
     default_rule = Rule("simple")
@@ -100,7 +138,14 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         sizes = {point.nominal for point in points if point.nominal}
         missed = list(gaps(sizes, *self._span))
         if not missed and len(sizes) < self._count:
-            missed.append(f"{self._count - len(sizes)} of the {self._count} sizes that a full calibration takes")
+            missed.append(
+                Message(
+                    "not-tested.sizes",
+                    "{count} of the {total} sizes that a full calibration takes",
+                    count=self._count - len(sizes),
+                    total=self._count,
+                )
+            )
         return Plan(steps=tuple(steps), points=tuple(points), not_tested=tuple(missed), limited=bool(missed))
 
     def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
@@ -113,17 +158,17 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         division, sizes = row.resolution or 0.0, point.details["blocks"]
         stack = stack_of(self.procedure, self.bench["blocks"], sizes, -1.0) if sizes else None
         inputs = {
-            "indication": Input.from_readings(readings, "mm", [Component.resolution("resolution", division), *more]),
+            "indication": Input.from_readings(readings, "mm", [Component.resolution(RESOLUTION, division), *more]),
             "blocks": stack.length if stack else Input(0.0, "mm"),
             "nominal": Input(point.nominal, "mm"),
             "alpha": self.estimate("expansion", "1/K"),
             "dt": self.estimate("temperature_difference", "K"),
             "mechanical": self.estimate("mechanical", "mm")
             if self.procedure.mechanical
-            else Input(0.0, "mm", [Component.rectangular("mechanical", division)]),
+            else Input(0.0, "mm", [Component.rectangular(MECHANICAL, division)]),
         }
         margin = self._margin(point.nominal)
-        problems = [wrong_unit(each, point.nominal, margin, "a length") for each in readings]
+        problems = [wrong_unit(each, point.nominal, margin, A_LENGTH) for each in readings]
         return PointBudget(
             budget=Budget(_MODEL, inputs, {"error": "mm"}, coverage=_COVERAGE),
             reference=inputs["blocks"].value,
@@ -177,8 +222,8 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
             row.limit(nominal) if tolerance is None else tolerance, nominal, "mm", row.range, row.resolution
         )
         point = spec.to_point("length", nominal, "mm", require_plausible(limits, _WIDEST_TOLERANCE), earlier)
-        label = spec.label or ("clamped" if spec.clamped else "")
-        title = ", ".join(filter(None, (millimetres(nominal), label)))
+        label = spec.label or (_CLAMPED if spec.clamped else "")
+        title = joined(filter(None, (millimetres(nominal), label)))
         return replace(point, title=title, label=label, range=row.range, details={**point.details, "blocks": sizes})
 
     def _stack(self, spec: CaliperPoint, nominal: float) -> list[float]:
@@ -193,7 +238,7 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         return stack
 
     def _margin(self, nominal: float) -> float:
-        """Beyond this, a reading is not a bad caliper's but a wrong unit's."""
+        """The error beyond which a reading shows a wrong unit, and not a bad caliper."""
         return max(_GROSS_SHARE * nominal, 10 * self.row(nominal).limit(nominal))
 
     def _step(self, point: Point, spec: CaliperPoint, count: int) -> Step:
@@ -222,7 +267,7 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
         return Step(key=key, title=title, instruction=instruction, reads=reads)
 
     def _movement(self, nominal: float, *, clamped: bool) -> Read:
-        """A sound caliper repeats its reading as a frozen one does, so only another size tells the two apart."""
+        """A reading at another size. A sound caliper repeats its reading just as a frozen one does."""
         low, high = self._span
         size = low if nominal - low > 2 * self._margin(low) else float(round((low + high) / 2))
         how = f"set the empty jaws to about {millimetres(size)}" if size else "close the jaws on nothing"
@@ -232,9 +277,12 @@ class CaliperMethod(LengthMethod[CaliperProcedure]):
 
 
 def _scatter_problem(readings: Sequence[float], point: Point) -> str:
-    """For runs of editions 0 and 1. In later ones the engine judges wild readings."""
+    """Why scatter voids a point, in runs of editions 0 and 1. In later ones the engine judges wild readings."""
     if point.lower is None or point.upper is None:
         return ""
     if max(readings) - min(readings) <= (point.upper - point.lower) * (1 + 1e-6):
         return ""
-    return "the readings differ by more than the whole tolerance, so they cannot all be within it"
+    return Message(
+        "void.wider-than-tolerance",
+        "the readings differ by more than the whole tolerance, so they cannot all be within it",
+    )

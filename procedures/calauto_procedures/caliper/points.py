@@ -3,12 +3,15 @@
 from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations, pairwise
 
-from calauto.methods import InputError, format_quantity
+from calauto.methods import InputError, Message, format_quantity
+from calauto_procedures.common.untested import untested_above, untested_below
 
 _PER_MM = 10**6  # sizes are whole nanometres here, so that sums are exact
 
 
 class BlockSet:
+    """A set of gauge blocks, and the lengths that they can be wrung to."""
+
     def __init__(self, sizes: Iterable[float]) -> None:
         self._sizes = sorted({round(size * _PER_MM) for size in sizes if size > 0})
         self._short: dict[int, list[tuple[int, ...]]] = {}
@@ -39,7 +42,7 @@ class BlockSet:
 
 
 def spread_points(blocks: BlockSet, low: float, high: float, division: float, count: int) -> list[float]:
-    """Evenly along the beam and along the vernier (DSTU GOST 8.113), as nearly as the blocks allow."""
+    """Sizes spread evenly along the beam and the vernier (DSTU GOST 8.113), as nearly as the blocks allow."""
     reach = (high - low) / count / 2
     points: list[float] = []
     for number in range(1, count + 1):
@@ -65,10 +68,11 @@ def gaps(sizes: Collection[float], low: float, high: float) -> Iterator[str]:
     """The stretches of the beam with no point: over half of it, or over a quarter at its far end."""
     for start, end in pairwise([low, *sorted(sizes)]):
         if end - start > (high - low) / 2:
-            between = "below" if start == low else f"between {format_quantity(start, 'mm')} and"
-            yield f"length {between} {format_quantity(end, 'mm')}"
+            edges = {"low": format_quantity(start, "mm"), "high": format_quantity(end, "mm")}
+            between = Message("not-tested.length-between", "length between {low} and {high}", **edges)
+            yield untested_below("length", end, "mm") if start == low else between
     if high - (top := max(sizes)) > (high - low) / 4:
-        yield f"length above {format_quantity(top, 'mm')}"
+        yield untested_above("length", top, "mm")
 
 
 def _outwards(middle: int, reach: int) -> Iterator[int]:

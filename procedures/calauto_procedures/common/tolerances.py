@@ -17,8 +17,7 @@ class ToleranceLimits(FileModel):
     lower: Amount | None = Field(None, description="The lowest error that passes. Left out, that side is open.")
     upper: Amount | None = Field(None, description="The highest error that passes. Left out, that side is open.")
     reads: tuple[Amount | None, Amount | None] | None = Field(
-        None,
-        description="The lowest and the highest reading that pass, as in a maker's test table. `null` leaves a side open.",
+        None, description="The lowest and highest reading that pass, as in a maker's table. `null` is an open side."
     )
 
     @model_validator(mode="after")

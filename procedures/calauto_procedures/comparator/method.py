@@ -10,9 +10,11 @@ from pydantic import Field, model_validator
 
 from calauto.instruments.interfaces import Expectation
 from calauto.methods import (
+    RESOLUTION,
     Doubt,
     Figure,
     InputError,
+    Message,
     Phase,
     PhaseReadings,
     PhaseSummary,
@@ -34,7 +36,14 @@ from calauto_procedures.common.checklist import check_steps, enter_checks
 from calauto_procedures.common.listed_points import ListedPoint, point_of
 from calauto_procedures.common.tolerances import limits_of
 from calauto_procedures.dimensional.blocks import conforming_limit
-from calauto_procedures.dimensional.method import LengthMethod, mean_of, require_plausible, two_roundings, wrong_unit
+from calauto_procedures.dimensional.method import (
+    A_LENGTH,
+    LengthMethod,
+    mean_of,
+    require_plausible,
+    two_roundings,
+    wrong_unit,
+)
 from calauto_procedures.dimensional.procedure import (
     REFERENCE_TEMPERATURE,
     STEEL_PER_KELVIN,
@@ -49,7 +58,11 @@ _PAIRS = 5
 _GROSS_SHARE = 0.2
 _NEGLIGIBLE = 0.1  # of the tolerance
 _HANDBOOK_SHARE = 0.1  # how well a coefficient of expansion is known from its material alone
-_SCALE_REMEDY = "Give `scale_expansion`, such as 11.5e-6 /K for steel or 8e-6 /K for glass"
+_SCALE_REMEDY = Message(
+    "comparator.give-scale-expansion", "Give `scale_expansion`, such as 11.5e-6 /K for steel or 8e-6 /K for glass"
+)
+_UNKNOWN_SCALE = Message("row.unknown-scale", "unknown scale")
+_NO_STATED_LIMIT = Message("row.coefficient-without-limit", "coefficient with no stated limit")
 _MODEL = (
     "length = (indicated + comparator) * (1 - (alpha - alpha_scale) * theta - alpha * dt)",
     "deviation = length - nominal",
@@ -57,15 +70,25 @@ _MODEL = (
 
 
 class ComparatorProcedure(LengthProcedure):
-    points: list[ListedPoint] = Field(min_length=1, description="The lengths to measure on the part.")
-    expansion: StatedValue = Field(description="The part's coefficient.")
-    scale_expansion: StatedValue = Field(
-        StatedValue(), description="That of the comparator's scale. Needed to correct to 20 degC."
+    """A procedure for the method `comparator`: a part's length at 20 degC."""
+
+    points: list[ListedPoint] = Field(
+        min_length=1, description="The lengths to measure on the part; at most 10,000 measurements in all."
     )
-    temperature: Temperature | None = Field(None, description="Left out, anywhere within the room's limits.")
-    temperature_difference: StatedValue = Field(StatedValue(), description="The part's less the scale's.")
-    repeatability: PooledSpec | None = Field(None, description="Of one measurement, from earlier work.")
-    environment: WorkshopRoom = WorkshopRoom()
+    expansion: StatedValue = Field(description="The part's coefficient, `alpha`.")
+    scale_expansion: StatedValue = Field(
+        StatedValue(), description="`alpha_scale`, that of the comparator's scale. Needed to correct to 20 degC."
+    )
+    temperature: Temperature | None = Field(
+        None, description="The scale's, 20 degC + `theta`. Left out, anywhere within the room's limits."
+    )
+    temperature_difference: StatedValue = Field(
+        StatedValue(), description="`dt`: the part's less the scale's. `scale_expansion` needs it."
+    )
+    repeatability: PooledSpec | None = Field(
+        None, description="Of one measurement, from earlier work. Left out, the scatter of this run's."
+    )
+    environment: WorkshopRoom = Field(WorkshopRoom(), description="The conditions that the room must meet.")
 
     @model_validator(mode="after")
     def _cancels_no_expansion_unawares(self) -> Self:
@@ -79,6 +102,8 @@ class ComparatorProcedure(LengthProcedure):
 
 
 class ComparatorMethod(LengthMethod[ComparatorProcedure]):
+    """The method `comparator`."""
+
     procedure_model = ComparatorProcedure
 
     @property
@@ -112,16 +137,22 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
         theta = self.theta(Series())[0].value
         for point in plan.points:
             if not self._follows_room and self._scale_matters(point, theta):
-                text = (
-                    f"lengths are corrected from {REFERENCE_TEMPERATURE + theta:g} degC, and the expansion of the "
-                    "comparator's scale is not known"
+                text = Message(
+                    "doubt.scale-expansion",
+                    "lengths are corrected from {temperature:g} degC, and the expansion of the "
+                    "comparator's scale is not known",
+                    temperature=REFERENCE_TEMPERATURE + theta,
                 )
                 yield Doubt("expansion", text, _SCALE_REMEDY, where=point.title)
 
     def temperature_problem(self, temperature: float) -> str:
         points = self.planned.points if self.planned and self._follows_room and self.edition >= 2 else ()
         if any(self._scale_matters(point, temperature - REFERENCE_TEMPERATURE) for point in points):
-            return f"too far from 20 degC to correct the part and not the comparator's scale. {_SCALE_REMEDY}"
+            return Message(
+                "temperature.needs-scale-expansion",
+                "too far from 20 degC to correct the part and not the comparator's scale. {remedy}",
+                remedy=_SCALE_REMEDY,
+            )
         return super().temperature_problem(temperature)
 
     def budget(self, point: Point, taken: PhaseReadings) -> PointBudget:
@@ -164,7 +195,12 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
             [
                 Figure(
                     taken.phase,
-                    f"standard deviation of one measurement of {point.title}, from {len(result.readings)}",
+                    Message(
+                        "figure.standard-deviation",
+                        "standard deviation of one measurement of {point}, from {count}",
+                        point=point.title,
+                        count=len(result.readings),
+                    ),
                     convert(stdev(result.readings), "mm", "um"),
                     "um",
                 )
@@ -205,12 +241,12 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
         return point.nominal * STEEL_PER_KELVIN * abs(theta) > _NEGLIGIBLE * sum(limits) / len(limits)
 
     def _coefficients(self, theta: float) -> tuple[Input, Input]:
-        """The part's and the scale's. A scale that is not described may be of anything from glass ceramic to steel."""
+        """The part's expansion and the scale's. An undescribed scale may be anything from glass ceramic to steel."""
         alpha, scale = self.estimate("expansion", "1/K"), self.estimate("scale_expansion", "1/K")
         if self.edition < 2:
             return alpha, scale
         if theta:
-            unknown = Input(0.0, "1/K", [Component.rectangular("unknown scale", STEEL_PER_KELVIN)])
+            unknown = Input(0.0, "1/K", [Component.rectangular(_UNKNOWN_SCALE, STEEL_PER_KELVIN)])
             return _never_exact(alpha), _never_exact(scale) if self._knows_scale else unknown
         # Nothing is corrected, so only U depends on the scale. The one that is less like the part makes it larger.
         if not self._knows_scale and alpha.value < STEEL_PER_KELVIN / 2:
@@ -218,11 +254,11 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
         return alpha, scale
 
     def _resolution(self, lengths: Sequence[float], digit: float) -> Component:
-        """A length is two rounded readings. Where a person has read tenths of a division, half of one bounds both."""
+        """The resolution of two readings. Where a person has read tenths of a division, half of one bounds both."""
         tenths = [10 * length / digit for length in lengths]
         in_tenths = all(abs(each - round(each)) < 1e-3 for each in tenths) and any(round(each) % 10 for each in tenths)
         if self.edition < 2 or (in_tenths and self.readout.by_hand):
-            return Component.resolution("resolution", digit)
+            return Component.resolution(RESOLUTION, digit)
         return two_roundings(digit)
 
     def _step(self, point: Point, pairs: int) -> Step:
@@ -245,13 +281,13 @@ class ComparatorMethod(LengthMethod[ComparatorProcedure]):
 
 
 def _unit_problem(length: float, point: Point) -> str:
-    return wrong_unit(length, point.nominal, _GROSS_SHARE * point.nominal, "a length")
+    return wrong_unit(length, point.nominal, _GROSS_SHARE * point.nominal, A_LENGTH)
 
 
 def _never_exact(coefficient: Input) -> Input:
     if coefficient.u or not coefficient.value:
         return coefficient
-    limit = Component.rectangular("coefficient with no stated limit", _HANDBOOK_SHARE * abs(coefficient.value))
+    limit = Component.rectangular(_NO_STATED_LIMIT, _HANDBOOK_SHARE * abs(coefficient.value))
     return replace(coefficient, components=(limit,))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from calauto.methods import Doubt, Point, convert, is_temperature
+from calauto.methods import Doubt, Message, Point, convert, is_temperature
 from calauto_procedures.custom.inputs import InputQuantity
 from calauto_procedures.electrical import circuit
 from calauto_procedures.electrical.leads import Leads
@@ -15,7 +15,7 @@ _NEGLIGIBLE = 0.1  # of the tolerance
 def input_doubts(
     point: Point, quantities: Mapping[str, InputQuantity], effect: Callable[[str, float], float]
 ) -> Iterator[Doubt]:
-    """`effect` gives the change in the point's error for a change in the named input."""
+    """Inputs whose limit or correction is not in U. `effect` gives the change in the error for one in an input."""
     limits = [abs(limit) for limit in (point.lower, point.upper) if limit is not None]
 
     def matters(quantity: InputQuantity, by: float) -> bool:
@@ -33,23 +33,36 @@ def input_doubts(
                 and quantity.certified
                 and not quantity.spec.components
             ):
-                text = f"the {label}'s datasheet has no {quantity.function} row for its value, so its limit is not in U"
+                text = Message(
+                    "doubt.no-row-for-artefact",
+                    "the {instrument}'s datasheet has no {function} row for its value, so its limit is not in U",
+                    instrument=label,
+                    function=quantity.function,
+                )
                 remedy = f"Give the datasheet that row, or give the input {quantity.name} `components`"
                 yield Doubt("no-limit", text, remedy, role, point.title)
         elif quantity.part == "aid":
             if quantity.row is None and not quantity.spec.components and matters(quantity, _rough_error(quantity)):
-                text = f"the result depends on the {label}, and nothing says how accurate that is"
+                text = Message(
+                    "doubt.aid-of-unknown-accuracy",
+                    "the result depends on the {instrument}, and nothing says how accurate that is",
+                    instrument=label,
+                )
                 remedy = f"Give it a `datasheet`, or give the input {quantity.name} `components`"
                 yield Doubt("no-limit", text, remedy, role, point.title)
             if (beyond := _uncounted_correction(quantity)) and matters(quantity, beyond):
-                text = f"the {label} is an aid, so the corrections on its certificate are not applied"
+                text = Message(
+                    "doubt.uncorrected-aid",
+                    "the {instrument} is an aid, so the corrections on its certificate are not applied",
+                    instrument=label,
+                )
                 yield Doubt("unused", text, "Give its role `part: standard`", role, point.title)
 
 
 def load_doubts(
     point: Point, quantities: Mapping[str, InputQuantity], direct: Sequence[InputQuantity]
 ) -> Iterator[Doubt]:
-    """`direct` are the readings of meters that are wired straight to the source."""
+    """Where the meters that are wired straight to the source, whose readings are `direct`, would overload it."""
     meters = {
         quantity.spec.role: circuit.InstrumentRange(quantity.member, quantity.row)
         for quantity in direct

@@ -32,7 +32,7 @@ _NOTHING_AT_ZERO = [unit_info(unit).dimension for unit in ("kg", "N", "m")]
 
 @dataclass(frozen=True)
 class InputQuantity:
-    """`value` is what is sourced, stated or expected, in `unit`; `formula` is its expression, if it has one."""
+    """One input at one point. `value` is what is sourced, stated or expected, in `unit`, perhaps by a `formula`."""
 
     name: str
     spec: CustomInput
@@ -56,7 +56,7 @@ class InputQuantity:
 
     @property
     def resolution(self) -> float:
-        """Zero where neither the procedure nor a datasheet gives one."""
+        """The readings' step; zero where neither the procedure nor a datasheet gives one."""
         stated = to_unit(self.spec.resolution or 0.0, self.unit, difference=True)
         return max(stated, (self.row.resolution if self.row else None) or 0.0)
 
@@ -90,7 +90,7 @@ class InputQuantity:
 
 
 def check_structure(procedure: CustomProcedure, document: Document) -> None:
-    """What must hold whatever the bench and the point."""
+    """Refuses roles, inputs and a model that do not fit together, whatever the bench and the point."""
     roles, inputs = procedure.roles, procedure.inputs
     parts = [role.part for role in roles.values()]
     if parts.count("item") != 1 or "standard" not in parts:
@@ -124,7 +124,7 @@ def check_structure(procedure: CustomProcedure, document: Document) -> None:
 
 
 def require_used_constants(procedure: CustomProcedure, quantities: Iterable[InputQuantity], document: Document) -> None:
-    """An exact constant may serve only in a `value` or an `expect`. `quantities` are those of all the points."""
+    """Refuses a constant that no equation, `value` or `expect` uses. `quantities` are those of all the points."""
     formulas = {f"_value = {quantity.formula}" for quantity in quantities if quantity.formula}
     used = {name for equations in (procedure.model, *formulas) for name in Model(equations).inputs}
     for name, spec in procedure.inputs.items():
@@ -145,7 +145,7 @@ def _check_role(spec: CustomInput, procedure: CustomProcedure) -> None:
 
 
 def quantities_at(procedure: CustomProcedure, bench: Bench, document: Document, index: int) -> dict[str, InputQuantity]:
-    """In the file's order, but with those that are read last."""
+    """The inputs at one point, in the file's order, but with those that are read last."""
     point = procedure.points[index]
     with document.at("points", index):
         known = {NOMINAL: (to_unit(point.nominal, procedure.unit), procedure.unit)}
@@ -205,7 +205,7 @@ def _quantity(
 
 
 def _unit(spec: CustomInput, member: BenchInstrument | None, function: str, procedure: CustomProcedure) -> str:
-    """A driver, a datasheet and a certificate each hold a function in one unit, which the input must share."""
+    """The input's unit, which must be the one that its driver, datasheet and certificate hold the function in."""
     if member is None:
         is_amount = spec.unit is None and isinstance(spec.value, str) and not spec.value.strip()[:1].isalpha()
         return parse_quantity(str(spec.value)).unit if is_amount else spec.unit or ""
@@ -224,7 +224,7 @@ def _unit(spec: CustomInput, member: BenchInstrument | None, function: str, proc
 def _usual(
     spec: CustomInput, unit: str, known: dict[str, tuple[float, str]], earlier: dict[str, InputQuantity]
 ) -> Formula:
-    """A reading follows the one source or artefact of its kind of quantity. Failing that, the point's nominal."""
+    """The value of an input that states none: that of the one like source or artefact, or else the nominal."""
     if not spec.role:
         if not spec.components:
             raise InputError("a constant needs a `value`, here or at every point")

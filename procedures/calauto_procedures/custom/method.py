@@ -9,8 +9,10 @@ from statistics import fmean
 from typing import Any
 
 from calauto.methods import (
+    RESOLUTION,
     Doubt,
     InputError,
+    Message,
     Method,
     Phase,
     PhaseReadings,
@@ -42,6 +44,8 @@ from calauto_procedures.electrical import circuit
 from calauto_procedures.electrical.leads import Leads
 from calauto_procedures.electrical.meter_settings import setting_doubts
 
+_LOADING = Message("row.loading", "loading")
+
 
 @dataclass
 class _InputNotes:
@@ -54,6 +58,8 @@ class _InputNotes:
 
 
 class CustomMethod(Method[CustomProcedure]):
+    """The method `custom`."""
+
     procedure_model = CustomProcedure
 
     def roles(self) -> Mapping[str, Role]:
@@ -201,7 +207,7 @@ class CustomMethod(Method[CustomProcedure]):
     def _noise(
         self, quantity: InputQuantity, point: Point, series: Series, inputs: Mapping[str, Input], found: _InputNotes
     ) -> list[Component]:
-        """For one or two readings over a bus. A standard's or an aid's limit is in U already, and holds its noise."""
+        """The noise of one or two readings over a bus. A standard's or an aid's is within its limit, which is in U."""
         assert quantity.member is not None
         readings = series.values(quantity.name, quantity.spec.channel)
         if self.edition >= 2 and may_hide_noise(quantity.member, len(readings)):
@@ -270,7 +276,7 @@ class CustomMethod(Method[CustomProcedure]):
             thermal, warnings = standards.temperature_term(quantity.member, quantity.row, quantity.value, temperature)
             if quantity.part == "aid":
                 components.append(
-                    standards.limit_term("specification", quantity.row, quantity.row.limit(quantity.value))
+                    standards.limit_term(standards.SPECIFICATION, quantity.row, quantity.row.limit(quantity.value))
                 )
             components += thermal
             found.warnings += [*standards.unverified(quantity.member, quantity.row), *warnings]
@@ -291,10 +297,14 @@ class CustomMethod(Method[CustomProcedure]):
             raise InputError(f"give its `resolution`, as the bench's {quantity.member.label} has no datasheet with one")
         margin = self._planner.margin(quantity)
         if (quantity.name, quantity.spec.channel) in series.clipped:
-            found.invalid = f"{quantity.name} is clipped"
+            found.invalid = Message("void.input-clipped", "{input} is clipped", input=quantity.name)
         elif margin is not None and any(abs(each - quantity.value) > margin for each in readings):
-            found.invalid = f"{quantity.name} reads far from what is expected: check the set-up, and the unit"
-        return Input.from_readings(readings, quantity.unit, [Component.resolution("resolution", digit)])
+            found.invalid = Message(
+                "void.input-far-off",
+                "{input} reads far from what is expected: check the set-up, and the unit",
+                input=quantity.name,
+            )
+        return Input.from_readings(readings, quantity.unit, [Component.resolution(RESOLUTION, digit)])
 
     def _certified(self, quantity: InputQuantity, series: Series, found: _InputNotes) -> Input:
         assert quantity.member is not None
@@ -315,18 +325,18 @@ class CustomMethod(Method[CustomProcedure]):
         found.relies_on[quantity.name] = StandardUse(
             quantity.member.role, quantity.function, quantity.value, quantity.unit, None, None, applied, 0.0
         )
-        certificate = Component.expanded("certificate", expanded, each.k, each.dof)
+        certificate = Component.expanded(standards.CERTIFICATE, expanded, each.k, each.dof)
         return Input(quantity.value + applied, quantity.unit, [certificate, *limits])
 
     def _makers_terms(self, quantity: InputQuantity, series: Series, found: _InputNotes) -> list[Component]:
-        """A certificate gives an artefact's value on one day. Its maker's limit bounds what it may be today."""
+        """An artefact's maker's limit, which bounds how far it has moved since it was certified."""
         if quantity.member is None or quantity.makers_row is None:
             return []
         row, value = quantity.makers_row
         thermal, warnings = standards.temperature_term(quantity.member, row, value, series.conditions.temperature)
         found.warnings += [*standards.unverified(quantity.member, row), *warnings]
         scale = convert(1.0, row.unit, quantity.unit, difference=True)
-        limits = (standards.limit_term("specification", row, row.limit(value)), *thermal)
+        limits = (standards.limit_term(standards.SPECIFICATION, row, row.limit(value)), *thermal)
         return [replace(each, u=each.u * scale) for each in limits]
 
 
@@ -342,7 +352,7 @@ def _connection_terms(
         if each.member and each.row
     }
     drop = circuit.loading(source.row, meters.values(), source.value)
-    loading = [Component.standard("loading", math.hypot(drop.value, drop.u))] if drop else []
+    loading = [Component.standard(_LOADING, math.hypot(drop.value, drop.u))] if drop else []
     return [*loading, *([] if zeroed else Leads().terms(circuit.compensated(source.output, source.row)))]
 
 
@@ -353,5 +363,9 @@ def _without_movements(step: Step) -> Step:
 def _frozen(series: Series) -> str:
     for (name, channel), moved in series.readings.items():
         if name.endswith(MOVED) and moved[-1] == series.values(name.removesuffix(MOVED), channel)[-1]:
-            return f"{name.removesuffix(MOVED)} reads the same after the readout was moved, so its display has frozen"
+            return Message(
+                "void.input-frozen",
+                "{input} reads the same after the readout was moved, so its display has frozen",
+                input=name.removesuffix(MOVED),
+            )
     return ""

@@ -89,7 +89,7 @@ class CustomPlanner:
         return Plan(steps=tuple(steps), points=tuple(points))
 
     def margin(self, quantity: InputQuantity) -> float | None:
-        """None for a null reading of which nothing more is known."""
+        """How far a reading may be from its expected value. None for a null reading of which nothing more is known."""
         if quantity.spec.margin is not None:
             return abs(to_amount(quantity.spec.margin, quantity.unit, quantity.value))
         scale = 0.02 * (self._largest[quantity.name] or quantity.range or 0.0)
@@ -123,7 +123,7 @@ class CustomPlanner:
         ]
 
     def _place(self, quantities: Mapping[str, InputQuantity]) -> dict[str, Any]:
-        """The item's channel and range, where the procedure names them, so that the run's scope is no wider."""
+        """The UUT's channel and range, where the procedure names them, so that the run's scope is no wider."""
         own = [quantity for quantity in quantities.values() if quantity.part == "item" and quantity.origin == "read"]
         channels = {quantity.spec.channel for quantity in own}
         alike = (
@@ -218,7 +218,7 @@ class CustomPlanner:
         )
 
     def _movements(self, index: int) -> Iterator[Read]:
-        """A frozen display passes for a second piece of the same size, so a readout on a port must be seen to move."""
+        """Readings that show a readout on a port to move. A frozen one would pass for a second piece of one size."""
         before = [*(self.quantities[index - 1].values() if index else ()), *self.quantities[index].values()]
         for role, spec in self._procedure.roles.items():
             own = [quantity for quantity in before if quantity.spec.read == role]

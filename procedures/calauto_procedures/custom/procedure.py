@@ -47,13 +47,19 @@ _LeadList = list[Annotated[str, AfterValidator(lambda text: text if lead_of(text
 
 
 class RoleSpec(FileModel):
-    part: Literal["item", "standard", "aid"]
+    """A part that an instrument or artefact on the bench plays."""
+
+    part: Literal["item", "standard", "aid"] = Field(
+        description="One role is the `item` under test, and at least one a `standard`. An `aid` needs no certificate."
+    )
     kind: Literal["calibrator", "meter", "length-readout", "adc-channel"] | None = Field(
         None, description="Left out, an artefact. Anything whose display is typed in can be a meter."
     )
 
 
 class ProofSpec(FileModel):
+    """A check of the wiring, at a harmless level, before a hazardous output."""
+
     value: Amount = Field(description="A harmless output.")
     expect: Amount = Field(description="What the first input that is read then shows.")
 
@@ -64,25 +70,37 @@ class InputChange(FileModel):
     value: Formula | None = Field(None, description="Of a source, an artefact or a constant.")
     expect: Formula | None = Field(None, description="About what a reading should be.")
     margin: Amount | None = Field(None, description="Further than this from `expect`, a reading is a gross error.")
-    range: Amount | None = None
-    frequency: Amount | None = None
+    range: Amount | None = Field(
+        None, description="The range to set the meter to. Left out, the lowest that covers `expect`."
+    )
+    frequency: Amount | None = Field(None, description="For an AC function. Left out of a reading, the source's.")
     prompt: str = Field("", description="What to do before this reading.")
-    components: list[ComponentSpec] = Field([], description="As in a budget file.")
+    components: list[ComponentSpec] = Field([], description="Further terms, as in a budget file.")
 
 
 class CustomInput(InputChange, ShortFormModel):
-    """It comes from the role that `source`, `read` or `certificate` names. With none of them, it is a constant."""
+    """An input of the model, from the role that `source`, `read` or `certificate` names, or else a constant."""
 
-    source: str | None = None
-    read: str | None = None
-    certificate: str | None = None
+    source: str | None = Field(None, description="The role of the calibrator whose output this is.")
+    read: str | None = Field(
+        None,
+        description="The role whose readings this is the mean of. Their repeatability and resolution are added as "
+        "terms.",
+    )
+    certificate: str | None = Field(
+        None,
+        description="The role of the artefact whose certified value this is. The certificate's U is added as a term, "
+        "and its datasheet's limit and temperature coefficient if it has one.",
+    )
     function: str | None = Field(None, description="Left out, the procedure's.")
-    unit: Unit | None = None
-    channel: str = ""
-    options: MeterOptions = {}
-    resolution: Amount | None = Field(None, description="Where no datasheet gives it.")
-    readings: ReadingCount | None = Field(None)
-    proof: ProofSpec | None = None
+    unit: Unit | None = Field(None, description="Left out, that of its function or its value.")
+    channel: str = Field("", description="The channel to read, as the driver names it.")
+    options: MeterOptions = Field({}, description="The driver's options for this reading, such as `nplc`.")
+    resolution: Amount | None = Field(None, description="The readings' step, where no datasheet gives it.")
+    readings: ReadingCount | None = Field(None, description="How many to take, in place of the procedure's.")
+    proof: ProofSpec | None = Field(
+        None, description="For a source: how to check the wiring before a hazardous voltage."
+    )
 
     @property
     def origin(self) -> InputOrigin:
@@ -105,21 +123,45 @@ class CustomInput(InputChange, ShortFormModel):
 
 
 class CustomPoint(ListedPoint):
+    """One point to measure. A bare amount is short for `{nominal: ...}`."""
+
     prompt: str = Field("", description="In place of the procedure's.")
     leads: _LeadList | None = Field(None, min_length=1, description="In place of the procedure's.")
-    inputs: dict[str, Formula | InputChange] = Field({}, description="A bare amount is its `value`, or its `expect`.")
+    inputs: dict[str, Formula | InputChange] = Field(
+        {}, description="What differs here, by input. A bare amount is its `value`, or its `expect`."
+    )
 
 
 class CustomProcedure(Procedure):
-    roles: dict[str, RoleSpec] = Field(min_length=2)
+    """A procedure for the method `custom`, which states its own roles, inputs and model."""
+
+    roles: dict[str, RoleSpec] = Field(min_length=2, description="The parts that the bench must fill, by name.")
     function: str = Field(min_length=1, description="What is measured, such as `mass`.")
     unit: Unit = Field(description="Of the points, the error and the tolerance.")
     result: Literal["indication", "size"] = Field("indication", description="`size` for the value of an artefact.")
-    inputs: dict[str, CustomInput] = Field(min_length=1)
-    model: str | list[str] = Field(description="It gives `error`, and `reference` where that is not `nominal`.")
+    inputs: dict[str, CustomInput] = Field(min_length=1, description="The model's inputs, by name.")
+    model: str | list[str] = Field(
+        description="Equations as in a budget file, in the inputs and `nominal`. They must give `error`. An input or "
+        "result named `reference` is reported as the true value; otherwise that is `nominal`."
+    )
     second_order: bool = Field(False, description="Add the next terms of the Taylor series to u (GUM 5.1.2).")
-    points: list[CustomPoint] = Field(min_length=1)
-    tolerance: ToleranceSpec | None = Field(None, description="For every point. `datasheet` takes the item's.")
-    prompt: str = Field("", description="What to do before each point. `{nominal}` stands for its value.")
-    leads: _LeadList | None = Field(None, min_length=1, description="Left out, the source goes straight to the meters.")
-    checks: dict[str, str] = Field({}, description="Inspection steps: a short name, and the question.")
+    points: list[CustomPoint] = Field(min_length=1, description="The values to measure at.")
+    tolerance: ToleranceSpec | None = Field(
+        None,
+        description="For every point: an accuracy, two limits, or `datasheet` for the UUT's. Left out, there is no "
+        "verdict.",
+    )
+    prompt: str = Field(
+        "", description="What to do before each point. `{nominal}`, and `{NAME}` of an input, stand for their values."
+    )
+    leads: _LeadList | None = Field(
+        None,
+        min_length=1,
+        description="Each as `ROLE TERMINAL -> ROLE TERMINAL`. Left out, the source is wired straight to the meters "
+        "that read its function.",
+    )
+    checks: dict[str, str] = Field(
+        {},
+        description="Inspection steps, as `name: question`. One 'no' fails the run. On a real run `--yes` skips them, "
+        "and the certificate lists each as a deviation.",
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from calauto.methods import format_quantity
+from calauto.methods import Message, format_quantity
 from calauto_procedures.common.tolerances import ErrorBounds
 from calauto_procedures.custom.inputs import InputQuantity
 from calauto_procedures.electrical.leads import Leads
@@ -11,7 +11,7 @@ _UNNULLED_OHMS = 0.2  # what a meter's maker adds to a two-wire limit that holds
 
 
 def zero_inputs(points: Sequence[Mapping[str, InputQuantity]]) -> list[str]:
-    """The item's readings that are expected at zero at every point, beside one of the same function that is not.
+    """The UUT's readings that are expected at zero at every point, beside one of the same function that is not.
 
     One with a `margin` of its own, such as the tare of a container, is held to that alone.
     """
@@ -42,9 +42,14 @@ def unexplained(quantity: InputQuantity, reading: float, digit: float) -> float:
 
 
 def zero_problem(quantity: InputQuantity, reading: float, hidden: float, limits: ErrorBounds) -> str:
-    """`hidden` is by how much the error would be larger if the unexplained part were not subtracted."""
+    """Why a zero fails its point; else empty. `hidden` is what its unexplained part takes off the error."""
     lower, upper = limits
     if not hidden or ((lower is None or hidden >= lower) and (upper is None or hidden <= upper)):
         return ""
     shown = format_quantity(float(f"{reading:.6g}"), quantity.unit)
-    return f"{quantity.name}, which is subtracted, reads {shown} and is itself out of tolerance"
+    return Message(
+        "zero.input-out-of-tolerance",
+        "{input}, which is subtracted, reads {reading} and is itself out of tolerance",
+        input=quantity.name,
+        reading=shown,
+    )

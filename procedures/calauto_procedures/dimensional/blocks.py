@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calauto.methods import BenchInstrument, InputError, Procedure, StandardUse
+from calauto.methods import BenchInstrument, InputError, Message, Procedure, StandardUse
 from calauto.uncertainty import Component, Input
+from calauto_procedures.common.standards import CERTIFICATE
 from calauto_procedures.dimensional.method import millimetres
+
+_LIMIT = Message("row.limit-of-error", "limit of error")
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,7 @@ class Stack:
 
 
 def stack_of(procedure: Procedure, blocks: BenchInstrument, sizes: Sequence[float], sensitivity: float) -> Stack:
-    """Blocks of one set share their calibration, so their uncertainties add up as fully correlated (GUM 5.2.2)."""
+    """These blocks, wrung together. One set shares a calibration, so their uncertainties add up (GUM 5.2.2)."""
     treatment, certificate = procedure.corrections, blocks.certificate
     found = [certificate.at("length", size) if certificate else None for size in sizes]
     certified = [each for each in found if each is not None]
@@ -27,10 +30,10 @@ def stack_of(procedure: Procedure, blocks: BenchInstrument, sizes: Sequence[floa
     correction = sum(each.correction for each in certified)
     if treatment == "ignore":
         limit = sum(conforming_limit(blocks, each.nominal, each.correction, each.expanded) for each in certified)
-        term = Component.rectangular("limit of error", limit)
+        term = Component.rectangular(_LIMIT, limit)
     else:
         dof = min(each.dof for each in certified)
-        term = Component.standard("certificate", sum(each.u for each in certified), dof)
+        term = Component.standard(CERTIFICATE, sum(each.u for each in certified), dof)
     applied = treatment == "apply"
     return Stack(
         Input(sum(sizes) + applied * correction, "mm", [term]),
@@ -44,12 +47,12 @@ def stack_of(procedure: Procedure, blocks: BenchInstrument, sizes: Sequence[floa
 
 def uncertified(blocks: BenchInstrument, size: float) -> str:
     if blocks.certificate is None:
-        return f"the {blocks.label} is a standard, and the bench gives it no `certificate`"
+        return blocks.not_certified_for("length")
     return f"the {blocks.label}'s certificate {blocks.certificate.number} has no block of {millimetres(size)}"
 
 
 def conforming_limit(standard: BenchInstrument, length: float, correction: float, expanded: float) -> float:
-    """With `corrections: ignore` a standard is taken at its limit of error (EA-4/02, S10), if certified within it."""
+    """The limit of error at which `corrections: ignore` takes a standard that is certified to it (EA-4/02, S10)."""
     spec = standard.datasheet.find("length", length) if standard.datasheet else None
     needs = f"`corrections: ignore` needs the {standard.label}"
     if spec is None:

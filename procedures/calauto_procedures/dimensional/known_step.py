@@ -12,7 +12,7 @@ _LOOSEST_CHECK = 0.1  # of the step
 
 @dataclass(frozen=True)
 class KnownStep:
-    """`expected` is in mm."""
+    """Two blocks, and the difference in mm that the readout should show between them."""
 
     low: CertifiedPoint
     high: CertifiedPoint

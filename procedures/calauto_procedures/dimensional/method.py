@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 
 from calauto.instruments.interfaces import Conditions, Expectation, Request, Setting
 from calauto.methods import (
+    RESOLUTION,
     BenchInstrument,
     Datasheet,
     Doubt,
     InputError,
+    Message,
     Method,
     Plan,
     Point,
@@ -34,12 +36,32 @@ _WORSE_THAN_USUAL = 2.5
 _MOST_MEASUREMENTS = 10_000  # in a plan. Each is made by hand
 # Estimates that are zero unless somebody has measured them, so that a lone figure is most likely a limit.
 _USUALLY_ZERO = {"mechanical": "mm", "temperature_difference": "K", "expansion_difference": "1/K"}
+MECHANICAL = Message("row.mechanical", "mechanical")
+# The row for the `within` of each of these keys.
+_ROWS = {
+    "expansion": Message("row.expansion", "expansion"),
+    "scale_expansion": Message("row.scale-expansion", "scale expansion"),
+    "expansion_difference": Message("row.expansion-difference", "expansion difference"),
+    "temperature_difference": Message("row.temperature-difference", "temperature difference"),
+    "mechanical": MECHANICAL,
+}
+_ROOM = Message("row.room-limits", "room's limits")
+_REPEATABILITY = Message("row.repeatability", "repeatability")
+_NO_TEMPERATURE = Message(
+    "temperature.not-recorded",
+    "no temperature was recorded, so the budget allows for any within the procedure's limits",
+)
+_MORE_SCATTER = Message(
+    "readings.beyond-repeatability",
+    "the readings scatter far more than the procedure's `repeatability`, so their own scatter is used",
+)
+A_LENGTH = Message("length.any", "a length")
 
 P = TypeVar("P", bound=LengthProcedure)
 
 
 class LengthMethod(Method[P]):
-    """Steps hold readings in the procedure's `readings_unit`, and all else is in mm."""
+    """The base of the length methods. Steps hold readings in the procedure's `readings_unit`, and all else is in mm."""
 
     readout_role = "comparator"
 
@@ -84,7 +106,12 @@ class LengthMethod(Method[P]):
             if stated is not None and (estimate := self.estimate(key, unit)).value and not estimate.u:
                 yield Doubt(
                     "exact-correction",
-                    f"the procedure's `{key}` of {stated.value} is a correction with no uncertainty, and not a limit",
+                    Message(
+                        "doubt.exact-correction",
+                        "the procedure's `{key}` of {value} is a correction with no uncertainty, and not a limit",
+                        key=key,
+                        value=stated.value,
+                    ),
                     f"For a limit, write `{key}: {{within: {stated.value}}}`; for a correction, give both `value` and "
                     "`within`",
                 )
@@ -99,7 +126,7 @@ class LengthMethod(Method[P]):
         advice: str = _UNIT_ADVICE,
         **keys: Any,
     ) -> Read:
-        """One contact. Somebody who types the reading needs no prompt besides the question."""
+        """The reading of one contact. Somebody who types the reading needs no prompt besides the question."""
         unit, typed = self.procedure.readings_unit, self.readout.by_hand
         if expected is not None:
             value, margin = convert(expected.value, "mm", unit), convert(expected.margin, "mm", unit)
@@ -124,7 +151,7 @@ class LengthMethod(Method[P]):
         """The procedure's `StatedValue` of that key."""
         if key not in self._estimates:
             with self.document.at(key):
-                self._estimates[key] = getattr(self.procedure, key).to_input(key.replace("_", " "), unit)
+                self._estimates[key] = getattr(self.procedure, key).to_input(_ROWS[key], unit)
         return self._estimates[key]
 
     def theta(self, series: Series) -> tuple[Input, list[str]]:
@@ -133,9 +160,8 @@ class LengthMethod(Method[P]):
         if stated is not None and (room is not None or stated.value != "measured"):
             return stated.offset(REFERENCE_TEMPERATURE if room is None else room), []
         low, high = self.procedure.environment.temperature_limits
-        anywhere = Component.rectangular("room's limits", (high - low) / 2)
-        warning = "no temperature was recorded, so the budget allows for any within the procedure's limits"
-        return Input((low + high) / 2 - REFERENCE_TEMPERATURE, "K", [anywhere]), [warning] if stated else []
+        anywhere = Component.rectangular(_ROOM, (high - low) / 2)
+        return Input((low + high) / 2 - REFERENCE_TEMPERATURE, "K", [anywhere]), [_NO_TEMPERATURE] if stated else []
 
     def thermal(self, row: Specification, length: float, series: Series) -> tuple[list[Component], list[str]]:
         """The readout's temperature coefficient, where its datasheet has one, and any warning."""
@@ -148,11 +174,21 @@ class LengthMethod(Method[P]):
         if sheet is not None and "temperature" in sheet.model_fields_set:
             low, high = sheet.temperature_band
             if not low <= temperature <= high:
-                return f"outside the {low:g} to {high:g} degC for which the {self.readout.label} is specified"
+                return Message(
+                    "temperature.outside-specification",
+                    "outside the {low:g} to {high:g} degC for which the {instrument} is specified",
+                    low=low,
+                    high=high,
+                    instrument=self.readout.label,
+                )
         if stated is not None:
             theta = stated.offset(temperature)
             if abs(temperature - REFERENCE_TEMPERATURE - theta.value) > 2 * theta.u:
-                return f"further from {stated.value} than the procedure's `temperature` allows"
+                return Message(
+                    "temperature.far-from-stated",
+                    "further from {value} than the procedure's `temperature` allows",
+                    value=stated.value,
+                )
         return super().temperature_problem(temperature)
 
     @cached_property
@@ -165,7 +201,7 @@ def millimetres(length: float) -> str:
 
 
 def require_plausible(limits: ErrorBounds, most: float) -> ErrorBounds:
-    """A limit beyond `most` is a size, or a number in another unit, and would let anything pass."""
+    """Refuses a limit beyond `most`: it is a size, or a number in another unit, and would let anything pass."""
     for limit in limits:
         if limit is not None and abs(limit) > most:
             raise InputError(
@@ -176,22 +212,22 @@ def require_plausible(limits: ErrorBounds, most: float) -> ErrorBounds:
 
 
 def mean_of(point: Point, values: Sequence[float], usual: PooledSpec | None, digit: float) -> tuple[Input, list[str]]:
-    """With its repeatability: the `usual` one (GUM 4.2.4), unless these values belie that. And any warning."""
+    """The mean, with the `usual` repeatability (GUM 4.2.4) unless these values belie that; and any warning."""
     own = Input.from_readings(values, "mm")
     if usual is None:
         if len(values) < 2:
             cause = "one measurement shows no scatter: take several, or give the procedure a `repeatability`"
             raise InputError(cause, place=f"at {point.title}")
         return own, []
-    pooled = replace(usual.of_mean(len(values), own.value, "mm"), name="repeatability")
+    pooled = replace(usual.of_mean(len(values), own.value, "mm"), name=_REPEATABILITY)
     if own.u > _WORSE_THAN_USUAL * math.hypot(pooled.u, digit / math.sqrt(6 * len(values))):
-        return own, ["the readings scatter far more than the procedure's `repeatability`, so their own scatter is used"]
+        return own, [_MORE_SCATTER]
     return Input(own.value, "mm", [pooled]), []
 
 
 def two_roundings(digit: float) -> Component:
     """The resolution of a difference of two readings, each rounded to `digit`: digit / sqrt(6) (GUM F.2.2.1)."""
-    return Component.triangular("resolution", digit)
+    return Component.triangular(RESOLUTION, digit)
 
 
 def wrong_unit(found: float, known: float, margin: float, what: str) -> str:
@@ -199,4 +235,10 @@ def wrong_unit(found: float, known: float, margin: float, what: str) -> str:
     if abs(found - known) <= margin:
         return ""
     shown = millimetres(float(f"{found:.6g}"))
-    return f"{what} of {millimetres(known)} reads as {shown}: the unit, the direction or the piece is wrong"
+    return Message(
+        "void.wrong-unit",
+        "{what} of {known} reads as {reading}: the unit, the direction or the piece is wrong",
+        what=what,
+        known=millimetres(known),
+        reading=shown,
+    )

@@ -17,6 +17,7 @@ from calauto.methods import (
     to_unit,
 )
 from calauto.uncertainty import Component, Input
+from calauto_procedures.common.standards import TEMPERATURE
 from calauto_procedures.common.tolerances import ToleranceSpec
 
 REFERENCE_TEMPERATURE = 20.0  # ISO 1
@@ -37,7 +38,7 @@ LengthUnit = Annotated[str, AfterValidator(_length_unit)]
 
 class _Uncertain(FileModel):
     within: Amount | None = Field(None, description="A limit either way; rectangular.")
-    components: list[ComponentSpec] = Field([], description="As in a budget file.")
+    components: list[ComponentSpec] = Field([], description="Further terms, as in a budget file.")
 
     def terms(self, name: str, value: float, unit: str) -> list[Component]:
         limit = [] if self.within is None else [Component.rectangular(name, to_amount(self.within, unit, value))]
@@ -45,9 +46,9 @@ class _Uncertain(FileModel):
 
 
 class StatedValue(_Uncertain, ShortFormModel):
-    """A bare amount is exact."""
+    """A value with its uncertainty. A bare amount is exact."""
 
-    value: Amount = 0.0
+    value: Amount = Field(0.0, description="The estimate.")
 
     def to_input(self, name: str, unit: str) -> Input:
         value = to_unit(self.value, unit, difference=True)
@@ -58,9 +59,11 @@ class StatedValue(_Uncertain, ShortFormModel):
 
 
 class Temperature(_Uncertain):
-    """That of what is measured. `measured` takes the room's, as the run records it."""
+    """The temperature of what is measured. It needs `within` or `components`."""
 
-    value: Literal["measured"] | Amount = "20 degC"
+    value: Literal["measured"] | Amount = Field(
+        "20 degC", description="`measured` takes the room's, as the run records it."
+    )
 
     @model_validator(mode="after")
     def _is_uncertain(self) -> Self:
@@ -70,16 +73,30 @@ class Temperature(_Uncertain):
 
     def offset(self, room: float) -> Input:
         celsius = room if self.value == "measured" else to_unit(self.value, "degC")
-        return Input(celsius - REFERENCE_TEMPERATURE, "K", self.terms("temperature", celsius, "K"))
+        return Input(celsius - REFERENCE_TEMPERATURE, "K", self.terms(TEMPERATURE, celsius, "K"))
 
 
 class WorkshopRoom(Environment):
-    temperature: tuple[Amount, Amount] = ("15 degC", "25 degC")
+    """The conditions that the room must meet for a comparator or a caliper."""
+
+    temperature: tuple[Amount, Amount] = Field(("15 degC", "25 degC"), description="The lowest and the highest.")
     humidity: Amount = Field("80 %", description="The highest relative humidity.")
 
 
 class LengthProcedure(Procedure):
-    tolerance: ToleranceSpec | None = Field(None, description="For every point.")
-    checks: dict[str, str] = Field({}, description="Inspection steps: a short name, and the question.")
+    """The keys that the length methods share."""
+
+    tolerance: ToleranceSpec | None = Field(
+        None,
+        description="For every point: such as `5 um` or `0.3 um + 4 ppm`, or two limits. Except with `reads`, it "
+        "limits the deviation from the nominal size. It is refused beyond 20 % of a part's length, 20 um "
+        "for a gauge block and 5 mm for a caliper. Left out, a caliper has its datasheet's, and the "
+        "others get no verdict.",
+    )
+    checks: dict[str, str] = Field(
+        {},
+        description="Inspection steps, as `name: question`. One 'no' fails the run. On a real run `--yes` skips them, "
+        "and the certificate lists each as a deviation.",
+    )
     readings_unit: LengthUnit = Field("mm", description="Of a bare number that is typed, or is in a readings file.")
-    environment: Environment = WorkshopRoom()
+    environment: Environment = Field(WorkshopRoom(), description="The conditions that the room must meet.")

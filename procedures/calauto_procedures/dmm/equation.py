@@ -172,7 +172,7 @@ class Equation:
         return Input(read.value + found.correction, point.unit, (*read.components, *terms)), found
 
     def _loading(self, point: Point, connection: Connection, series: Series) -> Input | None:
-        """L = Vs Rs / (Rs + Rin), for an output resistance Rs. A reference meter sees what the UUT sees, so has none."""
+        """L = Vs Rs / (Rs + Rin), for an output resistance Rs. A reference meter sees what the UUT sees: no L."""
         if connection.reference:
             return None
         # source and input resistance: 0.2 L / sqrt(3) (GUM 4.3.7). Our own.

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from calauto.instruments.interfaces import Expectation
 from calauto.methods import (
+    RESOLUTION,
     Amount,
     CertifiedPoint,
     ComponentSpec,
@@ -18,6 +19,7 @@ from calauto.methods import (
     Environment,
     Figure,
     InputError,
+    Message,
     Phase,
     PhaseReadings,
     PhaseSummary,
@@ -69,39 +71,68 @@ _GROSS_DIFFERENCE = 0.05  # mm: the wrong block
 _STILL_DIGIT = 2e-5  # mm. On a display as fine as this, no two blocks read the same time after time.
 _LIKE_STEEL = 1.5e-6  # /K
 _MODEL = ("l = l_s + d - l_s * (d_alpha * theta + alpha_s * d_theta)", "deviation = l - nominal")
+_COMPARATOR = Message("row.comparator", "comparator")
+_THE_KNOWN_STEP = Message("length.known-step", "the known step")
+_TOO_DIFFERENT = Message(
+    "void.blocks-differ", "the blocks differ by more than can be compared: the unit or the block is wrong"
+)
+_FROZEN_LATE = Message(
+    "readings.frozen-late", "the blocks read differently and then exactly the same, as if the display had frozen"
+)
+_FROZEN = Message("readings.frozen", "the readings of both blocks stay exactly the same, as if the display had frozen")
 
 
 class GaugeRoom(Environment):
-    temperature: tuple[Amount, Amount] = ("19 degC", "21 degC")
+    """The conditions that the room must meet for gauge blocks."""
+
+    temperature: tuple[Amount, Amount] = Field(("19 degC", "21 degC"), description="The lowest and the highest.")
     humidity: Amount = Field("60 %", description="The highest relative humidity.")
 
 
 class GaugeBlockProcedure(LengthProcedure):
-    points: list[ListedPoint] = Field(min_length=1, description="The blocks' nominal sizes.")
+    """A procedure for the method `gauge-block`: a block's length against a reference of the same size."""
+
+    points: list[ListedPoint] = Field(
+        min_length=1, description="The blocks' nominal sizes; at most 10,000 cycles in all."
+    )
     known_step: tuple[Amount, Amount] | Literal["none"] | None = Field(
-        None, description="Two reference blocks that check the readout's unit. Left out, the closest that will do."
+        None,
+        description="Two reference blocks whose difference checks the readout's unit, or `none` where no verdict is "
+        "asked for. Left out, the closest pair that will do.",
     )
     readings_unit: LengthUnit = Field("um", description="Of a bare number that is typed, or is in a readings file.")
-    repeatability: PooledSpec | None = Field(None, description="Of one cycle's difference, from earlier work.")
-    comparator: list[ComponentSpec] | None = Field(
-        None, min_length=1, description="In place of its datasheet's accuracy and resolution."
+    repeatability: PooledSpec | None = Field(
+        None,
+        description="Of one cycle's difference `d`, from earlier work. Left out, the scatter of this run's cycles.",
     )
-    reference_drift: list[ComponentSpec] = Field([], description="Since the reference was calibrated.")
+    comparator: list[ComponentSpec] | None = Field(
+        None,
+        min_length=1,
+        description="Components of `d`. Left out, its datasheet's limit at `d`, and q/sqrt(6) for its resolution q. "
+        "If its certificate, U included, shows it beyond that limit, the limit grows by that factor.",
+    )
+    reference_drift: list[ComponentSpec] = Field(
+        [], description="Components added to the reference's length `l_s`, for its drift since it was calibrated."
+    )
     expansion: StatedValue = Field(
-        StatedValue(value=STEEL, within="1e-6 /K"), description="The reference's coefficient."
+        StatedValue(value=STEEL, within="1e-6 /K"), description="The reference's coefficient, `alpha_s`."
     )
     expansion_difference: StatedValue = Field(
-        StatedValue(within="1e-6 /K"), description="The block's less the reference's."
+        StatedValue(within="1e-6 /K"), description="`d_alpha`: the block's less the reference's."
     )
-    temperature: Temperature | None = Field(None, description="Left out, anywhere within the room's limits.")
+    temperature: Temperature | None = Field(
+        None, description="20 degC + `theta`. Left out, anywhere within the room's limits."
+    )
     temperature_difference: StatedValue = Field(
-        StatedValue(within="0.05 K"), description="The block's less the reference's."
+        StatedValue(within="0.05 K"), description="`d_theta`: the block's less the reference's."
     )
     second_order: bool = Field(True, description="Count the products of the thermal inputs (GUM H.1.7).")
-    environment: GaugeRoom = GaugeRoom()
+    environment: GaugeRoom = Field(GaugeRoom(), description="The conditions that the room must meet.")
 
 
 class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
+    """The method `gauge-block`."""
+
     procedure_model = GaugeBlockProcedure
 
     @property
@@ -162,8 +193,8 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         thermal, remarks = self.thermal(spec, mean.value, series)
         with self.document.at("comparator"):
             comparator = [each.to_component(mean.value, "mm") for each in procedure.comparator or ()] or [
-                standards.limit_term("comparator", spec, spec.limit(mean.value) * self._beyond_limit),
-                two_roundings(digit) if self.edition >= 2 else Component.resolution("resolution", digit),
+                standards.limit_term(_COMPARATOR, spec, spec.limit(mean.value) * self._beyond_limit),
+                two_roundings(digit) if self.edition >= 2 else Component.resolution(RESOLUTION, digit),
             ]
         reference = stack_of(procedure, self.bench["reference"], [point.nominal], 1.0)
         with self.document.at("reference_drift"):
@@ -183,13 +214,12 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         reach = max(row.maximum for row in self.rows)
         if self.edition >= 2 and not invalid:
             if max(map(abs, differences)) > min(reach, _GROSS_DIFFERENCE):
-                invalid = "the blocks differ by more than can be compared: the unit or the block is wrong"
+                invalid = _TOO_DIFFERENT
             elif freezes_late(series, convert(digit, "mm", procedure.readings_unit)):
-                invalid = "the blocks read differently and then exactly the same, as if the display had frozen"
+                invalid = _FROZEN_LATE
         if ends_frozen(series):
-            frozen = "the readings of both blocks stay exactly the same, as if the display had frozen"
-            warnings.append(frozen)
-            invalid = invalid or (frozen if self._shows_a_freeze(len(differences)) else "")
+            warnings.append(_FROZEN)
+            invalid = invalid or (_FROZEN if self._shows_a_freeze(len(differences)) else "")
         return PointBudget(
             budget=Budget(_MODEL, inputs, {"deviation": "mm"}, second_order=procedure.second_order),
             kind="size",
@@ -206,9 +236,8 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         for point in plan.points:
             reference = self.lengths(taken.series[point.key], "reference")
             drift = convert(fmean(reference[1::2]) - fmean(reference[::2]), "mm", "nm")
-            figures.append(
-                Figure(taken.phase, f"drift removed from each cycle at {point.title}", round(drift, 3), "nm")
-            )
+            name = Message("figure.cycle-drift", "drift removed from each cycle at {point}", point=point.title)
+            figures.append(Figure(taken.phase, name, round(drift, 3), "nm"))
         return PhaseSummary(figures)
 
     def read_file(self, path: Path, plan: Plan) -> Mapping[Phase, Mapping[str, Series | bool]]:
@@ -271,7 +300,14 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         certificate = self.bench["block"].certificate
         sizes = [each.nominal for each in certificate.certified_points("length")] if certificate else []
         rest = [millimetres(size) for size in sizes if not any(same_value(size, point.nominal) for point in points)]
-        return (f"{len(rest)} of its {len(sizes)} blocks ({name_some(rest)})",) if rest else ()
+        text = Message(
+            "not-tested.blocks",
+            "{count} of its {total} blocks ({names})",
+            count=len(rest),
+            total=len(sizes),
+            names=name_some(rest),
+        )
+        return (text,) if rest else ()
 
     @cached_property
     def _beyond_limit(self) -> float:
@@ -291,7 +327,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         sizes = [millimetres(each.nominal) for each in (known.low, known.high)]
         return Step(
             key=_KNOWN_STEP,
-            title=f"the known step from {sizes[0]} to {sizes[1]}",
+            title=Message("title.known-step", "the known step from {low} to {high}", low=sizes[0], high=sizes[1]),
             instruction=f"To check the unit, put the reference blocks of {' and '.join(sizes)} on the anvil, and zero "
             "on the smaller.",
             action=self._zero_on(known.low.nominal),
@@ -331,7 +367,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         assert self._known_step is not None
         known = self._known_step.expected
         found = fmean(self.lengths(series, "high")) - fmean(self.lengths(series, "low"))
-        return wrong_unit(found, known.value, known.margin, "the known step")
+        return wrong_unit(found, known.value, known.margin, _THE_KNOWN_STEP)
 
     def _enter_step(self, file: ReadingsFile, row: TableRow, plan: Plan) -> None:
         if self._known_step is None:
@@ -342,7 +378,7 @@ class GaugeBlockMethod(LengthMethod[GaugeBlockProcedure]):
         file.add(row, plan.step[_KNOWN_STEP], "low" if same_value(size, low.nominal) else "high")
 
     def _differences(self, series: Series) -> list[float]:
-        """Test and reference readings have the same mean time in each cycle, so a steady drift cancels."""
+        """Each cycle's test less reference. Their readings have the same mean time, so a steady drift cancels."""
         reference, test = self.lengths(series, "reference"), self.lengths(series, "test")
         return [fmean(test[at : at + 2]) - fmean(reference[at : at + 2]) for at in range(0, len(test), 2)]
 
