@@ -9,6 +9,7 @@ from benches import Rig, dmm_bench, point
 from calauto.rehearsal import rehearse
 from calauto_procedures.common import standards
 
+TIGHTENED = {"accept": {"accuracy": "Characterised"}}
 NINE_VOLTS = [point("dcv", "10 V", "9 V")]
 PERFECT_LEADS = {"compensation": False, "leads": {"resistance": "0 ohm"}}
 A_REAL_5522A = {"datasheet": "fluke-5522a"}
@@ -50,8 +51,10 @@ def test_a_budget_with_its_largest_term_removed(rehearsed, monkeypatch):
 
 def test_a_datasheet_that_flatters_the_standard(rehearsed):
     flattering = {"functions": {"dcv": [{"range": "33 V", "accuracy": "1 ppm"}]}}
-    assert_sound(rehearsed({"points": NINE_VOLTS}, dmm_bench({"datasheet": flattering})))
-    assert_flagged(rehearsed({"points": NINE_VOLTS}, dmm_bench({"datasheet": flattering, "simulation": A_REAL_5522A})))
+    assert_sound(rehearsed({"points": NINE_VOLTS}, dmm_bench({"datasheet": flattering, **TIGHTENED})))
+    assert_flagged(
+        rehearsed({"points": NINE_VOLTS}, dmm_bench({"datasheet": flattering, "simulation": A_REAL_5522A, **TIGHTENED}))
+    )
 
 
 def test_a_correction_copied_with_the_wrong_sign(rehearsed):
@@ -98,9 +101,10 @@ def test_a_meter_that_loads_the_millivolt_range(rehearsed):
     def sheet(**keys):
         return {"functions": {"dcv": [{"range": "330 mV", "accuracy": "3 ppm + 0.1 uV", **keys}]}}
 
-    knowing = dmm_bench({"certificate": certificate, "datasheet": sheet()})
+    knowing = dmm_bench({"certificate": certificate, "datasheet": sheet(), **TIGHTENED})
     unaware = dmm_bench(
         {"certificate": certificate, "datasheet": sheet(impedance="0 ohm"), "simulation": {"datasheet": sheet()}}
+        | TIGHTENED
     )
     procedure = {"points": [point("dcv", "100 mV", "100 mV")], "zero": False}
     loading = {**procedure, "meter": {"high_impedance": False}}
