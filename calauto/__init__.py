@@ -1,4 +1,4 @@
-"""Calibrate instruments. docs/api.md lists the public API; everything else is internal."""
+"""Calibrate instruments. The manual's Python reference lists the public API; everything else is internal."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

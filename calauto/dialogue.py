@@ -10,7 +10,7 @@ from typing import Any, Literal
 from calauto.errors import RunStopped
 from calauto.messages import Message
 
-_BY_OPERATOR = Message("stop.by-operator", "stopped by the operator")
+BY_OPERATOR = Message("stop.by-operator", "stopped by the operator")
 
 Action = Mapping[str, Any]
 """What a person physically does, as data, so that a simulation can do it instead. Its key `do` names the action."""
@@ -119,7 +119,7 @@ class Operator(ABC):
     def imagine(self, action: Action) -> None:  # noqa: B027
         """Tell a simulated bench of an action that goes without saying at a real one. Other operators ignore it."""
 
-    def stop(self, reason: str = _BY_OPERATOR) -> None:
+    def stop(self, reason: str = BY_OPERATOR) -> None:
         """Put the sources in standby now and end the run at its next step. Call it from another thread."""
         self._stop_reason = self._stop_reason or reason
         self.stopping.set()

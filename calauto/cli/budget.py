@@ -17,7 +17,7 @@ def budget(
     monte_carlo: Annotated[
         str | None, typer.Option(metavar="N", help="Run N Monte Carlo trials (1e6), or `adaptive`: until stable.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(help="For Monte Carlo. Default 0.")] = None,
+    seed: Annotated[int | None, typer.Option(help="The seed for Monte Carlo. Default: the file's, or 0.")] = None,
     digits: Annotated[
         int, typer.Option(min=1, max=4, help="Significant digits of u to which Monte Carlo settles and compares.")
     ] = 2,
@@ -26,7 +26,7 @@ def budget(
     json: JsonOption = False,
     lab: LabOption = Path(),
 ) -> None:
-    """Work out an uncertainty budget from a file."""
+    """Calculate an uncertainty budget from a file."""
     from calauto.analysis.budget_file import load_budget
     from calauto.files import collecting_accounts
     from calauto.uncertainty.coverage import check_trials

@@ -5,12 +5,9 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext, redirect_stdout
-from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-
-from calauto.errors import InputError
 
 if TYPE_CHECKING:
     from calauto.lab.assets.rows import Asset
@@ -24,13 +21,13 @@ _WIDEST = 44
 
 
 def one_line(text: object) -> str:
-    """A cell from somebody's file must not move the cursor or recolour the terminal."""
+    """Text with a space for each control character, so that no file's cell can work the terminal."""
     plain = "" if text is None else str(text)
     return plain if plain.isprintable() else "".join(each if each.isprintable() else " " for each in plain)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, indent: str = "") -> None:
-    """Empty columns are left out. The first and the last are never cut short."""
+    """Print a plain table, less its empty columns. The first and the last are never cut short."""
     lines = [[one_line(cell) for cell in row] for row in rows]
     used = [index for index in range(len(header)) if any(line[index] for line in lines)]
     lines.insert(0, list(header))
@@ -44,7 +41,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, inde
 
 
 def print_json_list(documents: Iterable[object]) -> None:
-    """An object to a line, which is several times quicker to write than indented JSON."""
+    """Print a JSON list with an object to a line, which is several times quicker than indented JSON."""
     encode = json.JSONEncoder(allow_nan=False).encode
     print("[" + ",\n ".join(map(encode, documents)) + "]")
 
@@ -60,6 +57,7 @@ def warn(text: str) -> None:
 
 
 def person(by: str | None) -> str:
+    """The name given with `--by`, else the login name."""
     try:
         return by if by is not None else getpass.getuser()
     except (OSError, KeyError, ImportError):
@@ -67,7 +65,7 @@ def person(by: str | None) -> str:
 
 
 def ask(question: str) -> str | None:
-    """None where there is nobody to answer."""
+    """Put a question on standard error, and give the answer in lower case; None where there is nobody to answer."""
     print(question, end=" ", file=sys.stderr, flush=True)
     try:
         line = sys.stdin.readline() if sys.stdin else ""
@@ -78,17 +76,8 @@ def ask(question: str) -> str | None:
     return line.strip().lower() if line else None
 
 
-def date_option(option: str, text: str | None) -> date | None:
-    from calauto.files import parse_date
-
-    try:
-        return parse_date(text) if text else None
-    except InputError as error:
-        raise error.at(place=option) from None
-
-
 def to_stderr(wanted: bool) -> AbstractContextManager[object]:
-    """With --json, standard output holds the document and nothing else."""
+    """Send what is printed to standard error if `wanted`, so that with --json standard output has only the document."""
     return redirect_stdout(sys.stderr) if wanted else nullcontext()
 
 

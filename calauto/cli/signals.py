@@ -23,7 +23,7 @@ def on_stop_signal(handler: Callable[[int], None], at_once: Callable[[int], None
         if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN  # nohup's choice stands
     }
     try:
-        with _overheard(earlier.keys(), at_once) if earlier and at_once else nullcontext():
+        with _from_wakeup_socket(earlier.keys(), at_once) if earlier and at_once else nullcontext():
             yield
     finally:
         for number, before in earlier.items():
@@ -31,14 +31,14 @@ def on_stop_signal(handler: Callable[[int], None], at_once: Callable[[int], None
 
 
 @contextmanager
-def _overheard(numbers: Collection[int], act: Callable[[int], None]) -> Iterator[None]:
-    """The interpreter writes each signal's number to this socket as it arrives. Windows takes nothing but a socket."""
+def _from_wakeup_socket(numbers: Collection[int], callback: Callable[[int], None]) -> Iterator[None]:
+    """Call `callback` as a signal arrives. The interpreter writes its number to a socket, as Windows needs."""
 
     def listen() -> None:
         with ours, suppress(OSError):
             while received := ours.recv(1):
                 if received[0] in numbers:
-                    act(received[0])
+                    callback(received[0])
 
     ours, theirs = socket.socketpair()
     with theirs:

@@ -32,7 +32,7 @@ class _Guarded:
 
 
 def guard_output() -> None:
-    """From here on, all that anything prints is guarded: results, errors, prompts, logs and tracebacks."""
+    """Spell out control characters in all that is printed from here on: results, errors, logs and tracebacks."""
     for name in ("stdout", "stderr"):
         stream = unguarded(getattr(sys, name))
         # A Windows console or pipe in a legacy code page cannot print an ohm sign or a Ukrainian name.
@@ -42,12 +42,12 @@ def guard_output() -> None:
 
 
 def unguarded(stream: TextIO) -> TextIO:
-    """For a writer that has control codes of its own to send, and guards its text itself."""
+    """The bare stream, for a writer that has control codes of its own to send and guards its text itself."""
     return getattr(stream, "unguarded", stream)
 
 
 def replace_closed_streams() -> None:
-    """Python leaves a closed one as None, and the next file or socket to be opened would take its number."""
+    """Open the null device for each closed standard stream, or the next file opened would take its number."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115

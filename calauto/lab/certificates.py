@@ -50,7 +50,14 @@ def latest_issue(lab: LabContext, run_id: str) -> Issue | None:
 
 
 def certificate(lab: LabContext, run_id: str, format: str, *, budgets: bool = False) -> bytes:
-    """The file as it was issued, or a draft if none has been. `budgets` can change only a draft."""
+    """Give a run's certificate as it was issued, or a draft if none has been.
+
+    Args:
+        lab: The `Lab`.
+        run_id: The run.
+        format: As `calauto certificate --format` takes it, such as `pdf`.
+        budgets: Add each point's uncertainty budget. It can change only a draft.
+    """
     format = check_format(format)
     if issued := latest_issue(lab, run_id):
         return lab.store.issued_file(issued.number, format)
@@ -58,7 +65,10 @@ def certificate(lab: LabContext, run_id: str, format: str, *, budgets: bool = Fa
 
 
 def draft(lab: LabContext, run_id: str, format: str, *, budgets: bool = False) -> bytes:
-    """A new draft, with the customer's details as last issued."""
+    """Make a new draft of a run's certificate, with the customer's details as last issued.
+
+    Its arguments are those of `certificate`.
+    """
     result, issued = run_result(lab, run_id), latest_issue(lab, run_id)
     if issued is not None:
         result = _addressed(result, issued.details, None, None)
@@ -87,11 +97,24 @@ def issue(
     budgets: bool | None = None,
     misidentified: bool = False,
 ) -> Issue:
-    """Check the record, take the next number, and store the certificate in every format for good.
+    """Check a run's record, take the next number, and store its certificate in every format for good.
 
-    A `change` needs a `reason`, and applies to the run's valid certificate, or to the one numbered `earlier`. What is
-    None stays as in the run's last certificate. `differences` adds to those that are found by comparing the two.
-    `earlier` must be of the same item, unless `misidentified` says that one of the two runs names it wrongly.
+    An argument that is None stays as in the run's last certificate.
+
+    Args:
+        lab: The `Lab`.
+        run_id: A finished run.
+        authorised_by: Who authorises it. This is a name on record, not a cryptographic signature.
+        change: Amend or replace the run's valid certificate, or the one numbered `earlier`.
+        reason: Why. A `change` needs one, and it is printed.
+        earlier: The number of another run's certificate to replace. It must be of the same UUT.
+        differences: Changes to list besides those that are found by comparing the two.
+        customer: The customer's name, in place of the run's.
+        customer_address: The customer's address, in place of the run's.
+        due: The next due date, only if the customer has agreed to it. `"none"` takes it away.
+        opinion: An opinion or interpretation, which is printed apart.
+        budgets: Add the uncertainty budgets as an annex.
+        misidentified: `earlier` is of this UUT though it names another, for whose asset its run no longer counts.
     """
     result = run_result(lab, run_id)
     if result.status != "finished":
@@ -109,7 +132,7 @@ def issue(
     )
     # The store lets a certificate be replaced only once. One that another item's withdrew is followed by a new start.
     reissued = before if before is not None and before.replaced_by else None
-    if findings := certified.findings(lab.store, result):
+    if findings := certified.discrepancies(lab.store, result):
         listed = "".join(f"\n  {finding}" for finding in findings[:5])
         raise InputError(f"the record of run {run_id} does not verify, so nothing was issued:{listed}")
 

@@ -13,7 +13,7 @@ from calauto.lab.runs.alarms import acknowledge_alarm
 
 
 class AlarmBoard:
-    """`shown` has each text by its id, and is replaced whole, so any thread may read it."""
+    """A console's alarms. `shown` has each text by its id, and is replaced whole, so any thread may read it."""
 
     def __init__(self, folder: Path, changed: Callable[[], None]) -> None:
         self.shown: dict[str, str] = {}
@@ -35,7 +35,7 @@ class AlarmBoard:
                 self._changed()
 
     def sound(self, text: str, source: SourceIdentity | None, run: str) -> None:
-        """`source` is None in a simulated run, whose alarms end with the console."""
+        """Raise an alarm. `source` is None in a simulated run, whose alarms end with the console."""
         with self._lock:
             if source is None or not self._kept(text, source, run):
                 # The first sentence names the source. The rest gives the cause, which differs from one try to the next.
@@ -46,7 +46,7 @@ class AlarmBoard:
             self.refresh()
 
     def acknowledge(self, alarm_id: str, by: str) -> None:
-        """One that has gone meanwhile, as after a second click, is no error."""
+        """Take an alarm down. One that has gone meanwhile, as after a second click, is no error."""
         with self._lock:
             unstored = self._unstored.pop(alarm_id, None)
         if unstored is None:
@@ -55,7 +55,7 @@ class AlarmBoard:
         self.refresh()
 
     def _kept(self, text: str, source: SourceIdentity, run: str) -> bool:
-        """Usually the run has stored it already."""
+        """Store the alarm, as the run has usually done already. False if it cannot be stored."""
         try:
             self._stored.sound(source, text, run)
         except (OSError, StoreError):

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from calauto.dialogue import Hookup, Prompt
 from calauto.results import Decision, RunResult
-from calauto.web.browser_operator import Asking
+from calauto.web.browser_operator import PendingPrompt
 from calauto.web.choices import find_choices
 from calauto.web.console import Console
 from calauto.web.orders import Answer, Order, ResumeOrder, StartOrder
@@ -162,7 +162,7 @@ def _state(console: Console) -> BenchState:
     return BenchState(**state, alarms=[Alarm(id=key, text=text) for key, text in console.alarms.items()])
 
 
-def _asked(asking: Asking) -> Asked:
+def _asked(asking: PendingPrompt) -> Asked:
     what = asking.what
     if isinstance(what, Prompt):
         return Asked(id=asking.id, type="prompt", kind=what.kind, text=what.text, hookup=what.hookup)

@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from calauto.dialogue import Notice, Operator, Prompt, Question
+from calauto.dialogue import BY_OPERATOR, Notice, Operator, Prompt, Question
 from calauto.errors import CalautoError, InputError, RunStopped
+from calauto.messages import Message
 from calauto.results import PointResult, adapter
 
 UNWATCHED_SECONDS = 120.0
 """How long a source stays on for a reading that no page is open to take. A hidden tab still calls once a minute."""
 _MOST_NOTES = 50
+_UNWATCHED = Message("stop.no-page-open", "a source was on and waiting for the operator, and no page was open")
 
 
 class Conflict(CalautoError):
@@ -21,8 +23,8 @@ class Conflict(CalautoError):
 
 
 @dataclass(frozen=True)
-class Asking:
-    """An answer must give `id`, so that a double click or a stale tab cannot answer whatever comes next."""
+class PendingPrompt:
+    """What the run is asking. An answer must give `id`, so that a double click cannot answer what comes next."""
 
     what: Prompt | Question
     id: str = field(default_factory=lambda: secrets.token_hex(8))
@@ -30,6 +32,8 @@ class Asking:
 
 @dataclass(frozen=True)
 class Progress:
+    """How a run stands, as its page shows it."""
+
     run: str | None = None
     phase: str = ""
     step: str = ""
@@ -42,7 +46,7 @@ class Progress:
     hazardous: bool = False
     hazard_agreed: bool = False
     """A hazardous voltage may come on without another prompt."""
-    asking: Asking | None = None
+    asking: PendingPrompt | None = None
     points: tuple[PointResult, ...] = ()
     notes: tuple[tuple[str, str], ...] = ()
 
@@ -56,7 +60,7 @@ class Progress:
 
 
 class BrowserOperator(Operator):
-    """`progress` is replaced whole, so any thread may read it. `changed` is called after each change."""
+    """The operator at a browser. `progress` is replaced whole, so any thread may read it; `changed` follows."""
 
     def __init__(
         self, name: str, changed: Callable[[], None], alarm: Callable[[str], None], *, confirms_unread: bool = False
@@ -96,7 +100,7 @@ class BrowserOperator(Operator):
             self._update(asking=None)
             self._condition.notify_all()
 
-    def stop(self, reason: str = "stopped by the operator") -> None:
+    def stop(self, reason: str = BY_OPERATOR) -> None:
         try:
             super().stop(reason)
         finally:
@@ -105,12 +109,12 @@ class BrowserOperator(Operator):
     def _wait_for(self, what: Prompt | Question) -> str:
         with self._condition:
             self._answer = None
-            self._update(asking=Asking(what))
+            self._update(asking=PendingPrompt(what))
             try:
                 while self._answer is None:
                     self.raise_if_stopping()
                     if self.progress.output and time.monotonic() - self.watched > UNWATCHED_SECONDS:
-                        raise RunStopped("a source was on and waiting for the operator, and no page was open")
+                        raise RunStopped(_UNWATCHED)
                     self._condition.wait(0.05)
                 return self._answer
             finally:
@@ -124,7 +128,7 @@ class BrowserOperator(Operator):
             self._update(**self._changes(notice))
 
     def add_points(self, points: Iterable[PointResult]) -> None:
-        """Those of a run's earlier sittings."""
+        """Show the points of a run's earlier sittings."""
         self._update(points=tuple(points))
 
     def _changes(self, notice: Notice) -> Mapping[str, Any]:

@@ -12,15 +12,15 @@ from calauto.errors import InputError
 from calauto.files import read_yaml
 from calauto.plugins import shipped_files
 
-Kind = Literal["procedure", "bench", "certificate"]
-_TELLING_KEYS: dict[str, Kind] = {"method": "procedure", "instruments": "bench", "issued": "certificate"}
+FileKind = Literal["procedure", "bench", "certificate"]
+_KIND_BY_KEY: dict[str, FileKind] = {"method": "procedure", "instruments": "bench", "issued": "certificate"}
 _DEEPEST = 3
 _MOST_FOLDERS = 500
 
 
 @dataclass(frozen=True)
 class Choice:
-    kind: Kind
+    kind: FileKind
     name: str
     title: str
     path: Path
@@ -33,11 +33,11 @@ class Choices:
     unreadable: list[str] = field(default_factory=list)
     """Why each of the lab's other YAML files could not be read."""
 
-    def of(self, kind: Kind) -> list[Choice]:
+    def of(self, kind: FileKind) -> list[Choice]:
         return [choice for choice in self.found if choice.kind == kind]
 
-    def path(self, kind: Kind, name: str) -> Path:
-        """Absolute, so that nothing is looked for in the working folder."""
+    def path(self, kind: FileKind, name: str) -> Path:
+        """The file of that name. It is absolute, so that nothing is looked for in the working folder."""
         for choice in self.of(kind):
             if choice.name == name:
                 return choice.path
@@ -46,7 +46,7 @@ class Choices:
 
 
 def find_choices(folder: Path) -> Choices:
-    """The lab's own first. A file is told by its keys, whatever it is called."""
+    """The lab's procedures, benches and certificates, then the shipped ones. A file's keys tell its kind."""
     folder, choices = folder.resolve(), Choices()
     for path in _files(folder):
         name = path.relative_to(folder).as_posix()
@@ -78,7 +78,7 @@ def _belongs(path: Path, folder: Path) -> bool:
     return not path.name.startswith(".") and Path(os.path.realpath(path)).is_relative_to(folder)
 
 
-def _describe(path: Path) -> tuple[Kind | None, str]:
+def _describe(path: Path) -> tuple[FileKind | None, str]:
     try:
         status = path.stat()
         return _read(path, status.st_mtime_ns, status.st_size)
@@ -87,8 +87,8 @@ def _describe(path: Path) -> tuple[Kind | None, str]:
 
 
 @lru_cache(maxsize=4096)
-def _read(path: Path, _changed: int, _size: int) -> tuple[Kind | None, str]:
+def _read(path: Path, _changed: int, _size: int) -> tuple[FileKind | None, str]:
     data = read_yaml(path).data
     keys = {str(key).lower(): value for key, value in data.items()} if isinstance(data, dict) else {}
-    kind = next((kind for key, kind in _TELLING_KEYS.items() if key in keys), None)
+    kind = next((kind for key, kind in _KIND_BY_KEY.items() if key in keys), None)
     return kind, str(keys.get("title") or keys.get("name") or keys.get("number") or "")

@@ -1,4 +1,4 @@
-"""The one bench that a console works. Its run has a thread of its own, and outlives every request and page."""
+"""The one bench that a console controls. Its run has a thread of its own, and outlives every request and page."""
 
 import itertools
 import logging
@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from calauto.dialogue import BY_OPERATOR
 from calauto.engine.preflight.preview import Preview
 from calauto.engine.record.history import read_record
 from calauto.engine.safety.alarms import SourceIdentity
@@ -16,6 +17,7 @@ from calauto.errors import CalautoError, InputError, PreflightError
 from calauto.lab.assets.register import get_asset
 from calauto.lab.lab import Lab
 from calauto.lab.runs.running import preview_run
+from calauto.messages import Message
 from calauto.results import RunResult
 from calauto.web.alarm_board import AlarmBoard
 from calauto.web.browser_operator import BrowserOperator, Conflict
@@ -24,6 +26,7 @@ from calauto.web.orders import ResumeOrder, StartOrder
 
 _log = logging.getLogger("calauto.web")
 _UNCONFIRMED = "The run ended before its source's standby was confirmed. Press STBY on it before you touch any lead."
+_SHUT_DOWN = Message("stop.console-shut-down", "the console was shut down")
 
 
 @dataclass
@@ -49,7 +52,7 @@ class Sitting:
 
 
 class Console:
-    """`operator` is the name that forms offer. `version` changes whenever there is something new to show."""
+    """The console's state. `operator` is the name that forms offer; `version` changes with anything new to show."""
 
     def __init__(self, folder: Path, operator: str) -> None:
         self.folder = folder.resolve()
@@ -65,7 +68,7 @@ class Console:
 
     @property
     def alarms(self) -> dict[str, str]:
-        """Each stays, through restarts, until a person has seen to it or its source has confirmed standby."""
+        """The alarms by id. Each stays, through restarts, until it is acknowledged or its source confirms standby."""
         return self.board.shown
 
     @property
@@ -107,8 +110,8 @@ class Console:
         if sitting := self.active:
             sitting.operator.watched = time.monotonic()
 
-    def stop(self, reason: str = "stopped by the operator") -> None:
-        """Returns at once. Standby has a thread of its own, so that it waits for no request and no reading."""
+    def stop(self, reason: str = BY_OPERATOR) -> None:
+        """Stop the run, and return at once. Standby has its own thread, and waits for no request or reading."""
         if sitting := self.active:
             threading.Thread(target=sitting.operator.stop, args=(reason,), name="calauto stop").start()
             sitting.operator.stopping.wait(1)
@@ -119,11 +122,11 @@ class Console:
         with self._lock:
             self._closed = True
             sitting = self.active
-        self.stop("the console was shut down")
+        self.stop(_SHUT_DOWN)
         return sitting
 
     def wait(self) -> None:
-        """Until the run in hand has ended."""
+        """Wait until the run in hand has ended."""
         if self._thread is not None:
             self._thread.join()
 
@@ -148,12 +151,12 @@ class Console:
                 raise Conflict("the console is shutting down")
             if self.active:
                 raise Conflict("a run is already going on at this console. Finish it or stop it first")
-            self._thread = threading.Thread(target=self._conduct, args=(sitting, work), name="calauto run")
+            self._thread = threading.Thread(target=self._run_sitting, args=(sitting, work), name="calauto run")
             self.sitting, self.operator = sitting, sitting.operator.name
             self._thread.start()
             self._changed()
 
-    def _conduct(self, sitting: Sitting, work: Callable[[Lab], RunResult]) -> None:
+    def _run_sitting(self, sitting: Sitting, work: Callable[[Lab], RunResult]) -> None:
         try:
             with Lab(self.folder) as lab:
                 sitting.result = work(lab)

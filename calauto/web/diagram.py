@@ -31,7 +31,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Wire:
-    """`x` and `y` place its number. `low` is a return lead, which is black at a bench."""
+    """A lead as it is drawn. `x` and `y` place its number. `low` is a return lead, which is black at a bench."""
 
     lead: Lead
     path: str
@@ -50,7 +50,7 @@ class Diagram:
 
 
 def draw(hookup: Hookup, bench: Bench) -> Diagram:
-    """Terminals that stay empty are shown too, since a lead left in one from the last hook-up is a common slip."""
+    """Lay out a hook-up. Empty terminals are shown too, since a lead left in one from the last is a common slip."""
     used: dict[str, list[str]] = {}
     for lead in hookup.leads:
         used.setdefault(lead.source, []).append(lead.source_terminal)

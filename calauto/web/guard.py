@@ -28,7 +28,7 @@ _OPEN_IT = "Paste the address that `calauto serve` printed, with its token, into
 
 
 class Guard:
-    """`names` are the hosts that browsers may call it by, besides the address that they have reached."""
+    """Checks each request's host, origin, token and size. `names` are the host names that it answers to."""
 
     def __init__(self, app: ASGIApp, token: str, names: Collection[str]) -> None:
         if not token:
@@ -81,7 +81,7 @@ class Guard:
         return request.scope["method"] in _READING and _same(request.query_params.get("token", ""), self._token)
 
     def _is_own_host(self, request: HTTPConnection) -> bool:
-        """A site whose name has been pointed at this machine (DNS rebinding) still sends that name."""
+        """Whether the request names this console. A site pointed here by DNS rebinding sends its own name."""
         address, port = request.scope["server"]
         given = request.headers.getlist("host")
         if len(given) != 1:

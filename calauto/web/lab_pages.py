@@ -8,13 +8,14 @@ from calauto.errors import InputError
 from calauto.lab.assets import due, register
 from calauto.lab.assets.rows import STATUSES
 from calauto.lab.context import lab_date
+from calauto.lab.entries import typed_date
 from calauto.lab.intervals.advice import METHODS, accept_interval, propose_interval
 from calauto.lab.jobs import control
 from calauto.lab.recall.search import recall
 from calauto.reports.drift import drift_svg
 from calauto.web.browser_operator import Conflict
 from calauto.web.choices import find_choices
-from calauto.web.orders import Order, date_field
+from calauto.web.orders import Order
 from calauto.web.rendering import MOST_SUGGESTED, PAGE_SIZE, PageNumber, Paging, TheLab, go_to, link, page
 from calauto.web.run_pages import unfinished_runs
 
@@ -23,7 +24,7 @@ _AT_A_GLANCE = 8
 
 
 class IntervalOrder(Order):
-    """`interval` is the proposal as it was shown."""
+    """The form that accepts an interval. `interval` is the proposal as it was shown."""
 
     asset: str
     method: str = "auto"
@@ -132,7 +133,7 @@ def recall_page(request: Request, order: Annotated[RecallOrder, Query()], lab: T
             found = recall(
                 lab,
                 order.standard,
-                since=date_field("Since", order.since),
+                since=typed_date("Since", order.since),
                 run=order.run or None,
                 certificate=choices.path("certificate", order.certificate) if order.certificate else None,
                 corrections=[each.strip() for each in order.corrections.split(";") if each.strip()],

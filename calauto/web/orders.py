@@ -1,14 +1,12 @@
 """What a browser or a script may ask of the bench. The forms and the JSON routes share these."""
 
-from datetime import date
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError
-from calauto.files import parse_date
-from calauto.quantities import to_unit
+from calauto.lab.entries import typed_amount, typed_date
 
 
 class Order(BaseModel):
@@ -54,13 +52,13 @@ class StartOrder(Order):
             adjust=self.adjust,
             as_found=not self.no_as_found,
             only=tuple(each.strip() for each in self.only.split(";") if each.strip()),
-            temperature=_amount("Temperature", self.temperature, "degC"),
-            humidity=_amount("Humidity", self.humidity, "%"),
+            temperature=typed_amount("Temperature", self.temperature or None, "degC"),
+            humidity=typed_amount("Humidity", self.humidity or None, "%"),
             asset=self.asset,
             serial=self.serial,
             customer=self.customer,
             customer_address=self.customer_address,
-            received=date_field("Received on", self.received),
+            received=typed_date("Received on", self.received),
             condition=self.condition,
         )
 
@@ -74,17 +72,3 @@ class ResumeOrder(Order):
 class Answer(Order):
     prompt: str = Field(description="The `id` of what is being asked.")
     answer: str = Field("", description="`yes` or `no` for a prompt; what was typed for a question.")
-
-
-def date_field(name: str, text: str) -> date | None:
-    try:
-        return parse_date(text) if text else None
-    except InputError as error:
-        raise error.at(place=name) from None
-
-
-def _amount(name: str, text: str, unit: str) -> float | None:
-    try:
-        return to_unit(text, unit) if text else None
-    except InputError as error:
-        raise error.at(place=name) from None

@@ -37,7 +37,7 @@ TheConsole = Annotated[Console, Depends(_console)]
 
 
 def _lab(request: Request, console: TheConsole) -> Iterator[Lab]:
-    """Opened for each request, as for each command, so that a change to calauto.yaml takes effect at once."""
+    """The lab, opened for each request as for each command, so that a change to calauto.yaml takes effect at once."""
     with Lab(console.folder) as lab:
         lab.read_only = request.method in ("GET", "HEAD")
         request.state.time_zone = lab.settings.scheduling.time_zone
@@ -68,7 +68,7 @@ class Paging:
 
 
 def link(path: str, *parts: object, **query: object) -> str:
-    """Users' text goes in the query, since an asset's number may hold slashes or be `..`."""
+    """A page's address. Users' text goes in the query, since an asset's number may hold slashes or be `..`."""
     given = {key: value for key, value in query.items() if value not in (None, "", False)}
     whole = "/".join([path, *(quote(str(part), safe="") for part in parts)])
     return f"{whole}?{urlencode(given)}" if given else whole

@@ -10,8 +10,9 @@ from calauto.engine.record.history import read_record
 from calauto.errors import InputError
 from calauto.lab import certificates
 from calauto.lab.assets.effects import effect_of
+from calauto.lab.entries import typed_date
 from calauto.lab.lab import Lab
-from calauto.lab.runs.certified import can_recalculate, findings
+from calauto.lab.runs.certified import can_recalculate, discrepancies
 from calauto.reports.certificate import tables
 from calauto.reports.certificate.formats import FORMATS, check_format
 from calauto.reports.certificate.model import Certificate
@@ -19,7 +20,7 @@ from calauto.reports.text import PHASE_TITLES
 from calauto.results import RunResult
 from calauto.web.browser_operator import Conflict
 from calauto.web.choices import find_choices
-from calauto.web.orders import Order, date_field
+from calauto.web.orders import Order
 from calauto.web.rendering import PAGE_SIZE, PageNumber, Paging, TheLab, go_to, link, page
 
 router = APIRouter(prefix="/runs")
@@ -28,7 +29,7 @@ _issuing = threading.Lock()
 
 
 class IssueOrder(Order):
-    """`follows` is the run's latest certificate as the signatory saw it, so that a form sent twice issues once."""
+    """The form that issues a certificate. `follows` is the latest one that it saw, so sent twice it issues once."""
 
     authorised_by: str = ""
     follows: str = ""
@@ -121,7 +122,7 @@ def issue(request: Request, run_id: str, order: Annotated[IssueOrder, Form()], l
                 earlier=order.earlier or None,
                 customer=order.customer,
                 customer_address=order.customer_address,
-                due=date_field("Next due", order.due) or "none",
+                due=typed_date("Next due", order.due) or "none",
                 opinion=order.opinion,
                 budgets=order.budgets,
             )
@@ -168,7 +169,7 @@ def _review(request: Request, lab: Lab, result: RunResult, order: IssueOrder, pr
         problem=problem,
         issues=lab.store.issues(result.id),
         omissions=certificates.omissions(lab, result.id),
-        findings=findings(lab.store, result),
+        findings=discrepancies(lab.store, result),
         recalculated=can_recalculate(result),
         formats=FORMATS,
     )

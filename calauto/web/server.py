@@ -12,25 +12,25 @@ from typing import Self
 import uvicorn
 
 from calauto.errors import CalautoError, InputError
-from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.effects import apply_pending_runs
 from calauto.lab.lab import Lab
 from calauto.web.app import create_app
 from calauto.web.console import Console
 
 _LOOPBACK = "127.0.0.1"
-SETTLING_SECONDS = 15.0
+APPLY_RUNS_SECONDS = 15.0
 _ALARM_SECONDS = 0.5
 
 
 class Server:
-    """Listens from the moment that it is made. `url` carries the token."""
+    """The console's web server. It listens from the moment that it is made, and `url` carries the token."""
 
     def __init__(
         self, folder: Path, operator: str, *, port: int, host: str = _LOOPBACK, allow_remote: bool = False
     ) -> None:
         if not folder.exists():
             raise InputError("there is no such folder. `calauto init` makes a lab", file=folder)
-        _settle_runs(folder)
+        _apply_runs(folder)
         self._socket = _listen(host, port, allow_remote)
         address, port = self._socket.getsockname()[:2]
         reached = ipaddress.ip_address(address)
@@ -53,8 +53,8 @@ class Server:
         self._uvicorn = uvicorn.Server(config)
         self._thread = threading.Thread(target=self._uvicorn.run, args=([self._socket],), name="console", daemon=True)
         self._ending = threading.Event()
-        self._settler = threading.Thread(target=self._keep_settling, name="console settling", daemon=True)
-        self._lookout = threading.Thread(target=self._follow_alarms, name="console alarms", daemon=True)
+        self._run_applier = threading.Thread(target=self._keep_applying_runs, name="console runs", daemon=True)
+        self._alarm_watcher = threading.Thread(target=self._follow_alarms, name="console alarms", daemon=True)
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -62,8 +62,8 @@ class Server:
             if not self.serving:
                 raise CalautoError("the console could not start")
             time.sleep(0.01)
-        self._settler.start()
-        self._lookout.start()
+        self._run_applier.start()
+        self._alarm_watcher.start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -72,8 +72,8 @@ class Server:
         self._uvicorn.should_exit = True
         self._ending.set()
         self._thread.join()
-        self._settler.join()
-        self._lookout.join()
+        self._run_applier.join()
+        self._alarm_watcher.join()
         self.console.board.refresh()
         self._socket.close()
 
@@ -82,21 +82,21 @@ class Server:
         return self._thread.is_alive()
 
     def _follow_alarms(self) -> None:
-        """A terminal, a worker or a guardian may raise one, or take one down."""
+        """Keep the alarms up to date, as a terminal, a worker or a guardian may raise one or take one down."""
         while not self._ending.wait(_ALARM_SECONDS):
             self.console.board.refresh()
 
-    def _keep_settling(self) -> None:
-        """No GET writes, so a run whose process died elsewhere takes effect on its asset from here."""
-        while not self._ending.wait(SETTLING_SECONDS):
+    def _keep_applying_runs(self) -> None:
+        """Let runs whose processes died elsewhere take effect on their assets, since no GET writes."""
+        while not self._ending.wait(APPLY_RUNS_SECONDS):
             with suppress(CalautoError, OSError):  # the pages say what is wrong with the lab
-                _settle_runs(self.console.folder)
+                _apply_runs(self.console.folder)
 
 
-def _settle_runs(folder: Path) -> None:
+def _apply_runs(folder: Path) -> None:
     with Lab(folder) as lab:
         if lab.has_records:
-            catch_up(lab)
+            apply_pending_runs(lab)
 
 
 def _listen(host: str, port: int, allow_remote: bool) -> socket.socket:

@@ -10,7 +10,7 @@ from calauto.conformity import Tolerance
 from calauto.errors import InputError
 from calauto.lab.intervals.methods import (
     Bin,
-    Limits,
+    IntervalLimits,
     bin_by_time,
     binomial_method,
     drift_between_adjustments,
@@ -22,7 +22,7 @@ from calauto.lab.intervals.methods import (
 )
 from calauto.uncertainty.statistics import fit_polynomial
 
-WIDE = Limits(1, 5000)
+WIDE = IntervalLimits(1, 5000)
 TIMES, ERRORS = [0, 182, 371, 550, 735, 1098], [0.4, 1.3, 1.7, 2.9, 3.3, 5.2]
 ELAPSED, CHANGES = [90, 182, 189, 179, 365, 363], [0.5, 0.9, 0.4, 1.2, 1.4, 1.9]
 # NCSLI RP-1, table D-1, in weeks.
@@ -32,13 +32,13 @@ BINS = list(map(Bin, [4, 7, 10, 13, 21, 28, 40, 48], [4, 5, 9, 8, 12, 20, 9, 2],
 def test_staircase_over_ten_calibrations():
     days, seen = 360, []
     for ratio in [0.4, 0.8, 0.9, 0.3, 0.2, 1.0, 1.2, 1.5, 1.1, 2.0]:
-        days = staircase(days, [0.1, -ratio], limits=Limits(90, 730)).days
+        days = staircase(days, [0.1, -ratio], limits=IntervalLimits(90, 730)).days
         seen.append(days)
     assert seen == [450, 562.5, 562.5, 703.125, 730, 730, 365, 182.5, 91.25, 90]
 
 
 def test_staircase_explains_itself():
-    proposal = staircase(100, [1.5], limits=Limits(90, 730))
+    proposal = staircase(100, [1.5], limits=IntervalLimits(90, 730))
     assert (proposal.action, proposal.days, proposal.unlimited_days) == ("shorten", 90, 50)
     assert "150 % of its tolerance" in proposal.reasoning[0]
     assert "shortest interval" in proposal.reasoning[-1]
@@ -195,7 +195,7 @@ def test_a_proposal_is_strict_json_even_with_no_end():
 @pytest.mark.parametrize(
     "method",
     [
-        lambda: Limits(100, 50),
+        lambda: IntervalLimits(100, 50),
         lambda: staircase(0, [0.5]),
         lambda: staircase(365, [math.nan]),
         lambda: staircase(365, [0.5], threshold=80),

@@ -9,7 +9,7 @@ from pytest import approx
 
 from calauto.errors import InputError
 from calauto.lab.intervals.methods import (
-    Limits,
+    IntervalLimits,
     PublishedInterval,
     calendar_years,
     largest_type_a,
@@ -19,7 +19,7 @@ from calauto.lab.intervals.methods import (
 )
 
 MONTH = 365.25 / 12
-WIDE = Limits(1, 5000)
+WIDE = IntervalLimits(1, 5000)
 TRIAL = {"readings": 21, "years": 2}
 U_A, RATED = 2.69, 45.57
 
@@ -116,12 +116,12 @@ def test_growth_toward_a_permitted_limit(ratio, months):
 
 
 def test_the_shortest_interval_does_not_carry_it_past_the_permitted_limit():
-    proposal = speed(1.49, permitted=1.5 * speed(1).figures["expanded_rated"], limits=Limits(30, 730))
+    proposal = speed(1.49, permitted=1.5 * speed(1).figures["expanded_rated"], limits=IntervalLimits(30, 730))
     assert (proposal.days, proposal.adjust_first) == (None, True)
 
 
 def test_no_growth_gets_the_cap_and_no_margin_gets_nothing():
-    proposal = speed(1, permitted=200, limits=Limits(30, 900))
+    proposal = speed(1, permitted=200, limits=IntervalLimits(30, 900))
     assert (proposal.days, proposal.adjust_first) == (900, False)
     assert speed(1, permitted=80).days is None
 

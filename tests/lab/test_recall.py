@@ -8,7 +8,7 @@ from calauto.engine.options import RunOptions
 from calauto.errors import InputError
 from calauto.instruments.clock import VirtualClock
 from calauto.lab.assets.register import change_asset, record_calibration
-from calauto.lab.recall.corrections import Finding, Known, StatedFinding
+from calauto.lab.recall.corrections import Corrections, KnownCorrection, TypedCorrections
 from calauto.lab.recall.search import recall
 from calauto.results import StandardUse
 
@@ -145,12 +145,12 @@ def test_corrections_between_and_beyond_known_values():
         estimate = finding.at(StandardUse("calibrator", "dcv", value, "V", None, None, 0.0, -1.0))
         return pytest.approx(estimate.correction), estimate.exact
 
-    line = Finding([Known("dcv", 1, None, None, 10e-6), Known("dcv", 11, None, None, 110e-6)])
+    line = Corrections([KnownCorrection("dcv", 1, None, None, 10e-6), KnownCorrection("dcv", 11, None, None, 110e-6)])
     assert [at(line, value) for value in (1, 6, 22)] == [(10e-6, True), (60e-6, False), (220e-6, False)]
-    stated = StatedFinding(["10 ppm", "dcv 1 V: 3 uV", "dcv: 20 ppm"])
+    stated = TypedCorrections(["10 ppm", "dcv 1 V: 3 uV", "dcv: 20 ppm"])
     assert [at(stated, value) for value in (1, -10)] == [(3e-6, True), (-200e-6, True)]
     with pytest.raises(InputError):
-        StatedFinding(["dcv: lots"])
+        TypedCorrections(["dcv: lots"])
 
 
 def test_a_date_at_either_end_of_the_calendar(lab):

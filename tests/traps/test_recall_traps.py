@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from calauto.lab.recall.corrections import Finding, Known
+from calauto.lab.recall.corrections import Corrections, KnownCorrection
 from calauto.lab.recall.search import recall
 from calauto.results import StandardUse
 from lab.conftest import lab, workshop  # noqa: F401
@@ -28,7 +28,12 @@ def test_a_certificate_in_any_unit_gives_the_same_answer(cli, nominal, correctio
     ("unit", "low", "high", "step"), [("degC", 0, 100, 1), ("K", 273.15, 373.15, 1), ("degF", 32, 212, 1.8)]
 )
 def test_temperatures_are_converted_with_their_offsets(unit, low, high, step):
-    finding = Finding([Known("t", low, None, None, 0.1 * step, unit), Known("t", high, None, None, 0.3 * step, unit)])
+    finding = Corrections(
+        [
+            KnownCorrection("t", low, None, None, 0.1 * step, unit),
+            KnownCorrection("t", high, None, None, 0.3 * step, unit),
+        ]
+    )
     found = [finding.at(StandardUse("bath", "t", each, "degC", None, None, 0.0, -1.0)) for each in (0, 50, 100, -40)]
     assert [each.correction for each in found] == pytest.approx([0.1, 0.2, 0.3, 0.1])
     assert [each.exact for each in found] == [True, False, True, False]

@@ -168,14 +168,14 @@ def test_no_get_settles_a_run_whose_process_died_but_the_console_does(folder, mo
             lab.read_only = True
             lab.run("dmm", "example-dmm", Agreeing("Demo operator"), RunOptions(simulate=True, only=("dcv:10 V",)))
 
-    monkeypatch.setattr(server, "SETTLING_SECONDS", 3600)
+    monkeypatch.setattr(server, "APPLY_RUNS_SECONDS", 3600)
     with Served(folder) as served:
         run_and_die()
         for path in ("/", "/due", "/assets", "/asset?id=M-1", "/recall?standard=5522001", "/bench/new"):
             assert served.http.get(path).status_code < 500
         assert served.http.get("/bench/plan", params=START).status_code == 200
         assert settled() == 0
-    monkeypatch.setattr(server, "SETTLING_SECONDS", 0.05)
+    monkeypatch.setattr(server, "APPLY_RUNS_SECONDS", 0.05)
     with Served(folder):
         assert settled() == 1
         run_and_die()

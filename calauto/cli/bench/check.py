@@ -2,17 +2,18 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
+from rich.table import Table
+from rich.text import Text
 
 from calauto.cli.common import JsonOption, LabOption, console, print_json
+from calauto.engine.preflight.connections import Finding, check_bench, check_computer
 from calauto.engine.safety.alarms import Alarm, Alarms, SourceIdentity
 from calauto.errors import InputError
 from calauto.instruments.bench import Bench
-
-if TYPE_CHECKING:
-    from calauto.engine.preflight.connections import Finding
+from calauto.lab.lab import Lab
 
 _STATUS = {
     "ok": ("ok", "green"),
@@ -41,8 +42,6 @@ def check(
     is never searched. Exit status 2 means that an instrument of the bench failed, or that an alarm says that its
     source may be live.
     """
-    from calauto.engine.preflight.connections import check_bench, check_computer
-    from calauto.lab.lab import Lab
 
     def log(name: str, direction: str, data: bytes) -> None:
         if wire:
@@ -72,8 +71,8 @@ def check(
         raise typer.Exit(2)
 
 
-def _fail_for(alarm: Alarm, bench: Bench, findings: "list[Finding]") -> None:
-    """A source that answers is not in order while an alarm says that it may be live."""
+def _fail_for(alarm: Alarm, bench: Bench, findings: list[Finding]) -> None:
+    """Fail each instrument that the alarm may be about, however well it answers."""
     for finding in findings:
         source = SourceIdentity.of(bench, finding.role or "")
         if alarm.concerns(replace(source, serial=finding.serial or source.serial)):
@@ -82,9 +81,7 @@ def _fail_for(alarm: Alarm, bench: Bench, findings: "list[Finding]") -> None:
             finding.status, finding.problem = "failed", f"{alarm} {advice}"
 
 
-def _show(bench: str | None, findings: "list[Finding]", notes: list[str]) -> None:
-    from rich.table import Table
-    from rich.text import Text
+def _show(bench: str | None, findings: list[Finding], notes: list[str]) -> None:
 
     out = console()
     table = Table(title=bench, title_justify="left", box=None, pad_edge=False)

@@ -35,21 +35,23 @@ def rehearse(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same findings.")] = 0,
     only: OnlyOption = None,
-    adjust: Annotated[bool, typer.Option("--adjust", help="Adjust the units that want it, and measure again.")] = False,
+    adjust: Annotated[bool, typer.Option("--adjust", help="Adjust the UUTs that need it, and measure again.")] = False,
     defects: Annotated[
-        bool, typer.Option("--defects", help="Give the unit one defect at a time, and list those that would pass.")
+        bool, typer.Option("--defects", help="Give the UUT one defect at a time, and list those that would pass.")
     ] = False,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write a validation report: a .pdf or .html file.")
     ] = None,
-    processes: Annotated[int | None, typer.Option(min=1, help="Default: one for each core.")] = None,
+    processes: Annotated[
+        int | None, typer.Option(min=1, help="How many processes to use. Default: one for each core.")
+    ] = None,
     as_json: JsonOption = False,
     lab: LabOption = Path(),
 ) -> None:
-    """Prove a procedure on many simulated calibrations, each with a new standard and a new unit.
+    """Prove a procedure on many simulated calibrations, each with a new standard and a new UUT.
 
     It reports how often error +- U holds the true error, the false-accept and false-reject rates, and the bench time.
-    With --defects, it reports which defects of the unit, at twice its tolerance, the procedure would pass.
+    With --defects, it reports which defects of the UUT, at twice its tolerance, the procedure would pass.
     Nothing is added to the lab's records. Exit status: 0 no fault found, 11 flagged, 2 refused.
     """
     if defects and adjust:

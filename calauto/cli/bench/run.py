@@ -10,14 +10,13 @@ import typer
 
 from calauto.cli.bench.terminal_operator import TerminalOperator
 from calauto.cli.common import BenchOption, JsonOption, LabOption, OnlyOption, ProcedureArgument, console, print_json
-from calauto.cli.listing import date_option
 from calauto.cli.streams import abandon
 from calauto.engine.options import RunOptions
 from calauto.errors import InputError, StoreError
 from calauto.files.table_choices import TableChoices
 from calauto.lab.assets.effects import effect_of
+from calauto.lab.entries import typed_amount, typed_date
 from calauto.lab.lab import Lab
-from calauto.quantities import to_unit
 from calauto.reports.terminal import outcome, print_run
 from calauto.results import RunResult
 from calauto.settings import SETTINGS_FILE
@@ -37,7 +36,7 @@ def run(
         str | None, typer.Option(help="The day on which those readings were taken. Default: today.")
     ] = None,
     adjust: Annotated[
-        bool, typer.Option("--adjust", help="Adjust the unit if it needs it, then measure again.")
+        bool, typer.Option("--adjust", help="Adjust the UUT if it needs it, then measure again.")
     ] = False,
     no_as_found: Annotated[
         bool, typer.Option("--no-as-found", help="With --adjust, after a repair: adjust first.")
@@ -45,18 +44,24 @@ def run(
     only: OnlyOption = None,
     yes: _Yes = False,
     operator: _OperatorName = None,
-    temperature: Annotated[str | None, typer.Option(help="The room's, in degC, where the bench has no sensor.")] = None,
-    humidity: Annotated[str | None, typer.Option(help="The room's, in %.")] = None,
-    asset: Annotated[str, typer.Option(help="The unit's number in the list of assets.")] = "",
-    serial: Annotated[str, typer.Option(help="The unit's serial number, in place of the bench file's.")] = "",
-    customer: Annotated[str, typer.Option(help="For the certificate.")] = "",
-    customer_address: Annotated[str, typer.Option(help="For the certificate.")] = "",
-    received: Annotated[str | None, typer.Option(help="The date on which the unit arrived.")] = None,
-    condition: Annotated[str, typer.Option(help="The unit's state on arrival.")] = "",
+    temperature: Annotated[
+        str | None, typer.Option(help="The room's temperature in degC, where the bench has no sensor.")
+    ] = None,
+    humidity: Annotated[str | None, typer.Option(help="The room's relative humidity in %.")] = None,
+    asset: Annotated[str, typer.Option(help="The UUT's number in the list of assets.")] = "",
+    serial: Annotated[str, typer.Option(help="The UUT's serial number, in place of the bench file's.")] = "",
+    customer: Annotated[
+        str, typer.Option(help="The customer's name, for the certificate. Default: the asset's owner.")
+    ] = "",
+    customer_address: Annotated[str, typer.Option(help="The customer's address, for the certificate.")] = "",
+    received: Annotated[str | None, typer.Option(help="The date on which the UUT arrived.")] = None,
+    condition: Annotated[str, typer.Option(help="The UUT's state on arrival.")] = "",
     as_json: JsonOption = False,
     lab: LabOption = Path(),
     sheet: Annotated[str | None, typer.Option(help="The sheet that has the readings.")] = None,
-    column: Annotated[list[str] | None, typer.Option(help="FIELD=HEADING in their file. May be repeated.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(help="FIELD=HEADING, to name a column of the readings. May be repeated.")
+    ] = None,
     ignore_column: Annotated[
         list[str] | None, typer.Option(help="A column of that file that does not matter. May be repeated.")
     ] = None,
@@ -76,16 +81,16 @@ def run(
         adjust=adjust,
         as_found=not no_as_found,
         only=tuple(only or ()),
-        temperature=_amount("--temperature", temperature, "degC"),
-        humidity=_amount("--humidity", humidity, "%"),
+        temperature=typed_amount("--temperature", temperature, "degC"),
+        humidity=typed_amount("--humidity", humidity, "%"),
         asset=asset,
         serial=serial,
         customer=customer,
         customer_address=customer_address,
-        received=date_option("--received", received),
+        received=typed_date("--received", received),
         condition=condition,
     )
-    day = date_option("--date", date)
+    day = typed_date("--date", date)
     person = TerminalOperator(operator, yes=yes)
     with Lab(lab) as opened, person.stopped_by_signals():
         if day:
@@ -97,7 +102,7 @@ def run(
 
 
 def resume(
-    run: Annotated[str | None, typer.Argument(help="Default: the latest unfinished run.")] = None,
+    run: Annotated[str | None, typer.Argument(help="A run's id. Default: the latest unfinished run.")] = None,
     bench: Annotated[str | None, typer.Option(help="A bench file with the instruments' present addresses.")] = None,
     yes: _Yes = False,
     operator: _OperatorName = None,
@@ -137,10 +142,3 @@ def _conclude(lab: Lab, person: TerminalOperator, result: RunResult, as_json: bo
         if result.asset and (effect := effect_of(lab, result.id)):
             person.say(effect)
     raise typer.Exit(status)
-
-
-def _amount(option: str, text: str | None, unit: str) -> float | None:
-    try:
-        return None if text is None else to_unit(text, unit)
-    except InputError as error:
-        raise error.at(place=option) from None

@@ -6,9 +6,11 @@ from typing import Annotated
 
 import typer
 
+from calauto.cli.bench.terminal_operator import login_name
 from calauto.cli.common import LabOption
 from calauto.cli.signals import on_stop_signal
 from calauto.cli.streams import tell
+from calauto.web.server import Server
 
 _LAST_LOOK_SECONDS = 0.6
 
@@ -25,8 +27,6 @@ def serve(
 
     Ctrl-C puts the sources in standby and stops a run so that it can be resumed. The exit status is then 3.
     """
-    from calauto.cli.bench.terminal_operator import login_name
-    from calauto.web.server import Server
 
     server = Server(lab, login_name(), port=port, host=host, allow_remote=allow_remote)
     # Signals are only noted, so that a second Ctrl-C cannot break into the way to standby.

@@ -13,9 +13,13 @@ from calauto.cli.signals import on_stop_signal
 from calauto.cli.streams import abandon, discard_typing
 from calauto.dialogue import Notice, Operator, Prompt, Question
 from calauto.errors import OperatorNeeded, RunStopped
+from calauto.messages import Message
 from calauto.reports.terminal import error_and_U, verdict
 from calauto.reports.text import duration
 from calauto.results import PointResult, adapter
+
+_NO_INPUT = Message("stop.no-input-at-prompt", "standard input ended at a prompt. Use --yes to confirm prompts")
+_NO_SCREEN = Message("stop.no-screen", "a prompt could not be shown, as standard error cannot be written to")
 
 
 class TerminalOperator(Operator):
@@ -58,7 +62,7 @@ class TerminalOperator(Operator):
         while True:
             answer = self._line("  y or n: " if needs_word else "  Enter to go on, n to stop: ")
             if answer is None:
-                raise OperatorNeeded("standard input ended at a prompt. Use --yes to confirm prompts")
+                raise OperatorNeeded(_NO_INPUT)
             if answer.lower() in ("y", "yes") or not (answer or needs_word):
                 return True
             if answer.lower() in ("n", "no", "q"):
@@ -79,7 +83,9 @@ class TerminalOperator(Operator):
         unit, hint = f" in {question.unit}" if question.unit else "", f" [{question.hint}]" if question.hint else ""
         answer = self._line(f"  {question.text}{unit}{hint}: ")
         if answer is None and not question.optional:
-            raise OperatorNeeded(f"standard input ended at the question: {question.text}")
+            raise OperatorNeeded(
+                Message("stop.no-input-at-question", "standard input ended at the question: {text}", text=question.text)
+            )
         return answer or ""
 
     def notify(self, notice: Notice) -> None:
@@ -104,12 +110,12 @@ class TerminalOperator(Operator):
             self.say(notice.text, "" if notice.kind == "info" else "bold")
 
     def stopped_by_signals(self) -> AbstractContextManager[None]:
-        """Ctrl-C asks for a stop. It never breaks into an exchange with an instrument."""
+        """A block in which Ctrl-C asks for a stop, and never breaks into an exchange with an instrument."""
         return on_stop_signal(self._signalled, self._stop_for)
 
     def _stop_for(self, number: int) -> None:
         name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
-        self._signal = self._signal or f"interrupted by {name}"
+        self._signal = self._signal or Message("stop.signal", "interrupted by {signal}", signal=name)
         if self._first_signal.acquire(blocking=False):
             threading.Thread(target=self.stop, args=(self._signal,), daemon=True).start()
 
@@ -124,7 +130,7 @@ class TerminalOperator(Operator):
         self._status("")
         self._write(prompt)
         if self._unseen:
-            raise OperatorNeeded("a prompt could not be shown, as standard error cannot be written to")
+            raise OperatorNeeded(_NO_SCREEN)
         line = ""
         try:
             self._waiting = True
@@ -140,7 +146,7 @@ class TerminalOperator(Operator):
         return line.strip() if line else None
 
     def say(self, text: str | Text, style: str = "") -> None:
-        """Never fails: a closed terminal must not stand between the run and standby."""
+        """Print a line. It never fails: a closed terminal must not stand between the run and standby."""
         self._status("")
         try:
             self._console.print(text, style=style, soft_wrap=True)

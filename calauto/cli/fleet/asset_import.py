@@ -13,7 +13,7 @@ from calauto.cli.listing import By, one_line, person
 from calauto.errors import InputError
 from calauto.files import Account, collecting_accounts
 from calauto.files.header import column_choices
-from calauto.lab.assets.importing import Import, import_assets, preview_import
+from calauto.lab.assets.importing import ImportResult, import_assets, preview_import
 from calauto.lab.assets.rows import changes_in_words
 from calauto.lab.assets.sheet import CHOOSABLE, DateOrderNeeded, SheetOptions
 from calauto.lab.lab import Lab
@@ -21,17 +21,20 @@ from calauto.lab.lab import Lab
 _PREVIEWED = 20
 
 
-def import_them(
+def import_list(
     file: Annotated[Path, typer.Argument(help="A CSV or xlsx file.")],
     column: Annotated[
         list[str] | None, typer.Option(help="FIELD=HEADING, for a heading that is not recognised. May be repeated.")
     ] = None,
-    dates: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Day first or month first.")] = None,
-    interval_unit: Annotated[
-        Literal["days", "weeks", "months", "years"] | None, typer.Option(help="For intervals that are bare numbers.")
+    dates: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="Whether dates have the day or the month first.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(help="Default: the first that holds a list.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Default: told from the file.")] = None,
+    interval_unit: Annotated[
+        Literal["days", "weeks", "months", "years"] | None,
+        typer.Option(help="The unit of intervals that are bare numbers."),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet to read. Default: the first that holds a list.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="A CSV file's encoding. Default: told from the file.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what would be done.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Import without asking.")] = False,
     by: By = None,
@@ -76,7 +79,7 @@ def _agrees() -> bool:
     return answer in ("y", "yes")
 
 
-def _print_import(plan: Import, account: Account) -> None:
+def _print_import(plan: ImportResult, account: Account) -> None:
     print(one_line(str(replace(account, unused=(), ignored=()))))
     if plan.other_columns:
         print(one_line(f"Kept as the lab's own columns: {', '.join(plan.other_columns)}"))

@@ -7,13 +7,14 @@ import typer
 
 from calauto.cli import listing
 from calauto.cli.common import JsonOption, LabOption, print_json
-from calauto.cli.fleet.asset_import import import_them
-from calauto.cli.listing import By, Limit, Offset, Search, date_option, one_line, person, print_table
+from calauto.cli.fleet.asset_import import import_list
+from calauto.cli.listing import By, Limit, Offset, Search, one_line, person, print_table
 from calauto.errors import InputError
 from calauto.lab.assets import register
 from calauto.lab.assets.periods import Period
 from calauto.lab.assets.rows import STATUSES, Asset
 from calauto.lab.assets.sheet import write_assets
+from calauto.lab.entries import typed_date
 from calauto.lab.lab import Lab
 
 app = typer.Typer(help="Keep the list of instruments and standards.", rich_markup_mode=None)
@@ -25,15 +26,17 @@ _Model = Annotated[str | None, typer.Option(help="Such as 34401A. Pre-flight com
 _Serial = Annotated[str | None, typer.Option(help="Its serial number. With the model, it finds the asset for a run.")]
 _Location = Annotated[str | None, typer.Option(help="Where it is kept or used.")]
 _Notes = Annotated[str | None, typer.Option(help="Any other text, which is searched too.")]
-_Owner = Annotated[str | None, typer.Option(help="Also the customer on its certificates.")]
-_Procedure = Annotated[str | None, typer.Option(help="The procedure that is its full calibration.")]
-_Interval = Annotated[str | None, typer.Option(help="Such as '12 months' or '90 days'.")]
+_Owner = Annotated[str | None, typer.Option(help="Who owns it, and so the customer on its certificates.")]
+_Procedure = Annotated[str | None, typer.Option(help="The procedure file that is its whole calibration.")]
+_Interval = Annotated[str | None, typer.Option(help="Its calibration interval, such as '12 months' or '90 days'.")]
 _Calibrated = Annotated[str | None, typer.Option(help="The date of its last calibration.")]
-_DueDate = Annotated[str | None, typer.Option("--due", help="Default: the last calibration plus the interval.")]
-_Status = Annotated[str | None, typer.Option(help=f"{', '.join(STATUSES)}.")]
+_DueDate = Annotated[
+    str | None, typer.Option("--due", help="Its due date. Default: the last calibration plus the interval.")
+]
+_Status = Annotated[str | None, typer.Option(help=f"One of {', '.join(STATUSES)}.")]
 _Standard = Annotated[bool | None, typer.Option("--standard/--no-standard", help="It is one of the lab's standards.")]
-_Day = Annotated[str | None, typer.Option("--date", help="Default: today.")]
-_Note = Annotated[str, typer.Option(help="For the history.")]
+_Day = Annotated[str | None, typer.Option("--date", help="The day on which it was done. Default: today.")]
+_Note = Annotated[str, typer.Option(help="A remark for its history.")]
 
 
 def _fields(**given: Any) -> dict[str, Any]:
@@ -41,7 +44,7 @@ def _fields(**given: Any) -> dict[str, Any]:
     fields = {name: value.strip() if isinstance(value, str) else value for name, value in given.items()}
     fields = {name: value for name, value in fields.items() if value is not None}
     for name in fields.keys() & {"calibrated", "due"}:
-        fields[name] = date_option(f"--{name}", fields[name])
+        fields[name] = typed_date(f"--{name}", fields[name])
     if "interval" in fields:
         fields["interval"] = Period.parse(fields["interval"]) if fields["interval"] else None
     if "status" in fields:
@@ -103,7 +106,7 @@ def change(
     status: _Status = None,
     standard: _Standard = None,
     notes: _Notes = None,
-    reason: Annotated[str, typer.Option(help="For the history. Needed to put an asset back in service.")] = "",
+    reason: Annotated[str, typer.Option(help="Why, for its history. Needed to put an asset back in service.")] = "",
     by: By = None,
     as_json: JsonOption = False,
     lab: LabOption = Path(),
@@ -119,7 +122,7 @@ def change(
 
 
 @app.command("list")
-def list_them(
+def list_assets(
     search: Search = "",
     status: _Status = None,
     limit: Limit = None,
@@ -169,7 +172,7 @@ def repair(
 ) -> None:
     """Enter a repair. The asset is then due."""
     with Lab(lab) as opened:
-        repaired = register.record_repair(opened, number, day=date_option("--date", day), person=person(by), note=note)
+        repaired = register.record_repair(opened, number, day=typed_date("--date", day), person=person(by), note=note)
     _report(repaired, as_json)
 
 
@@ -179,7 +182,9 @@ def calibrated(
     day: _Day = None,
     due: _DueDate = None,
     certificate: Annotated[str, typer.Option(help="The certificate's number.")] = "",
-    found_out: Annotated[bool, typer.Option("--found-out-of-tolerance", help="As found; it was put right.")] = False,
+    found_out: Annotated[
+        bool, typer.Option("--found-out-of-tolerance", help="It was out of tolerance as found, and was put right.")
+    ] = False,
     adjusted: Annotated[bool, typer.Option("--adjusted", help="It was adjusted.")] = False,
     failed: Annotated[bool, typer.Option("--failed", help="It came back out of tolerance.")] = False,
     note: _Note = "",
@@ -192,8 +197,8 @@ def calibrated(
         asset = register.record_calibration(
             opened,
             number,
-            day=date_option("--date", day),
-            due=date_option("--due", due),
+            day=typed_date("--date", day),
+            due=typed_date("--due", due),
             certificate=certificate,
             found_out=found_out,
             adjusted=adjusted,
@@ -228,4 +233,4 @@ def export(
     print(f"Wrote {len(listed)} assets to {file}.")
 
 
-app.command("import")(import_them)
+app.command("import")(import_list)

@@ -23,7 +23,7 @@ def _figure(help: str, most: int | None = None) -> typer.models.OptionInfo:
 
 def interval(
     asset: Annotated[str, typer.Argument(help="Its number in the lab's list.")],
-    method: Annotated[str, typer.Option(help=f"{', '.join(METHODS)}.")] = "auto",
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
     plot: Annotated[Path | None, typer.Option(help="Write the drift plot to this .svg file.")] = None,
     point: Annotated[
         str, typer.Option(help="The point to plot, such as 'dcv 9 V'. Default: the one that decides.")
@@ -34,10 +34,10 @@ def interval(
     u_rated: Annotated[float | None, _figure("the combined standard uncertainty as built.")] = None,
     u_service: Annotated[float | None, _figure("the combined standard uncertainty in service.")] = None,
     readings: Annotated[int | None, _figure("the number of readings behind --u-a.", 10**9)] = None,
-    years: Annotated[float | None, _figure("the time in service.")] = None,
-    operating_hours: Annotated[float | None, _figure("in place of --years.")] = None,
-    hours_per_day: Annotated[float, _figure("with --operating-hours.")] = 8,
-    working_days: Annotated[float, _figure("in a year, with --operating-hours.")] = 250,
+    years: Annotated[float | None, _figure("the years in service.")] = None,
+    operating_hours: Annotated[float | None, _figure("the hours of operation, in place of --years.")] = None,
+    hours_per_day: Annotated[float, _figure("the hours in a working day, with --operating-hours.")] = 8,
+    working_days: Annotated[float, _figure("the working days in a year, with --operating-hours.")] = 250,
     permitted: Annotated[float | None, _figure("a limit on the expanded uncertainty.")] = None,
     as_json: JsonOption = False,
     lab: LabOption = Path(),

@@ -32,8 +32,8 @@ def add(
     at: Annotated[str | None, typer.Option(help="Once, at '2027-03-01 02:30' or 'now'.")] = None,
     when_due: Annotated[bool, typer.Option("--when-due", help="Whenever the asset falls due.")] = False,
     days_before: Annotated[int, typer.Option(help="With --when-due: this many days early.")] = 0,
-    asset: Annotated[str, typer.Option(help="The unit's number in the list of assets.")] = "",
-    name: Annotated[str, typer.Option(help="Default: the asset and the procedure's title.")] = "",
+    asset: Annotated[str, typer.Option(help="The UUT's number in the list of assets.")] = "",
+    name: Annotated[str, typer.Option(help="The job's name. Default: the asset and the procedure's title.")] = "",
     time_zone: Annotated[
         str | None, typer.Option("--time-zone", "--tz", help="Such as Europe/Berlin. Default: the lab's, else UTC.")
     ] = None,
@@ -41,7 +41,7 @@ def add(
         Literal["once", "skip"], typer.Option(help="Times missed by over an hour: run once for them all, or skip them.")
     ] = "once",
     retries: Annotated[int, typer.Option(help="Further attempts after a fault.")] = 2,
-    retry_after: Annotated[str, typer.Option(help="The wait before each, such as '90 s'.")] = "5 min",
+    retry_after: Annotated[str, typer.Option(help="The wait before each retry, such as '90 s'.")] = "5 min",
     only: OnlyOption = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Use simulators.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="Draws the simulators' true errors and noise.")] = 0,
@@ -120,7 +120,7 @@ def _print_needs(needs: list[str]) -> None:
         print(f"  - {one_line(need)}")
 
 
-def news(run: JobRun | None) -> str:
+def state_in_words(run: JobRun | None) -> str:
     if run is None:
         return ""
     state = "waiting for an operator" if run.state == "waiting" else run.state
@@ -131,7 +131,7 @@ def news(run: JobRun | None) -> str:
 
 
 @app.command("list")
-def list_them(
+def list_jobs(
     search: Search = "", limit: Limit = None, offset: Offset = 0, as_json: JsonOption = False, lab: LabOption = Path()
 ) -> None:
     """List the jobs, and how each stands."""
@@ -148,7 +148,7 @@ def list_them(
                 j.bench,
                 j.schedule,
                 "paused" if j.state == "paused" else _local(j, j.next_time),
-                news(j.last),
+                state_in_words(j.last),
             )
             for j in listed
         )

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from calauto.cli.common import JsonOption, LabOption, print_json
-from calauto.cli.listing import date_option, one_line, print_table, warn
+from calauto.cli.listing import one_line, print_table, warn
 from calauto.cli.streams import tell
+from calauto.lab.entries import typed_date
 from calauto.lab.lab import Lab
 from calauto.lab.recall import search
 from calauto.lab.recall.recalculation import RecalledPoint, RecalledRun
@@ -19,22 +20,24 @@ def recall(
     correction: Annotated[
         list[str] | None,
         typer.Option(
-            help="As now found, where true = nominal or reading + correction: '50 ppm', 'dcv: 50 ppm' or "
-            "'dcv 10 V: +200 uV'. May be repeated."
+            help="Its correction as now found, where true = nominal or reading + correction: '50 ppm', "
+            "'dcv: 50 ppm' or 'dcv 10 V: +200 uV'. May be repeated."
         ),
     ] = None,
     certificate: Annotated[Path | None, typer.Option(help="A file with its as-found corrections.")] = None,
     run: Annotated[str | None, typer.Option(help="A run that measured it. Default: the last to find it out.")] = None,
-    since: Annotated[str | None, typer.Option(help="Default: the date on which it was last known good.")] = None,
+    since: Annotated[
+        str | None, typer.Option(help="The first day to look at. Default: when it was last known good.")
+    ] = None,
     points: Annotated[
         bool, typer.Option("--points", help="Show every point, not only those that change or move.")
     ] = False,
     as_json: JsonOption = False,
     lab: LabOption = Path(),
 ) -> None:
-    """List the calibrations that relied on a bad standard, and work each again with the error now found."""
+    """List the calibrations that relied on a bad standard, and recalculate each with the error now found."""
     with Lab(lab) as opened:
-        start = date_option("--since", since)
+        start = typed_date("--since", since)
         found = search.recall(
             opened, standard, since=start, run=run, certificate=certificate, corrections=correction or ()
         )

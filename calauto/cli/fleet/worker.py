@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from calauto.cli.common import JsonOption, LabOption, print_json
-from calauto.cli.fleet.jobs import news
+from calauto.cli.fleet.jobs import state_in_words
 from calauto.cli.signals import on_stop_signal
 from calauto.errors import InputError
 from calauto.lab.jobs.worker import Worker, log
@@ -28,7 +28,7 @@ def worker(
 ) -> None:
     """Run the jobs that are due, with nobody present.
 
-    With --once the exit status is 3 if a job could not be run, else 0, whatever the units' verdicts.
+    With --once the exit status is 3 if a job could not be run, else 0, whatever the UUTs' verdicts.
     """
     if as_json and not once:
         raise InputError("--json needs --once")
@@ -46,7 +46,7 @@ def worker(
     if as_json:
         print_json([run.to_json() for run in done])
     else:
-        print("\n".join(f"Job {run.job} {news(run)}" for run in done) or "No job is due.")
+        print("\n".join(f"Job {run.job} {state_in_words(run)}" for run in done) or "No job is due.")
     last = {run.id: run for run in done}
     raise typer.Exit(3 if any(run.state in ("failed", "queued") for run in last.values()) else 0)
 

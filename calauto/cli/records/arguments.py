@@ -1,22 +1,20 @@
 """Arguments that the commands about one run share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from calauto.errors import InputError
-
-if TYPE_CHECKING:
-    from calauto.lab.lab import Lab
+from calauto.lab.lab import Lab
+from calauto.records.database import DATABASE_FILE, database_file
+from calauto.settings import SETTINGS_FILE
 
 RunArgument = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, such as 2026-0001, or `last`.")]
 
 
-def check_output(lab: "Lab", output: Path | None) -> None:
+def check_output(lab: Lab, output: Path | None) -> None:
     """Refuses to write over a lab's settings, its database, or a file that SQLite keeps beside that."""
-    from calauto.records.database import DATABASE_FILE, database_file
-    from calauto.settings import SETTINGS_FILE
 
     if output is None:
         return

@@ -8,12 +8,13 @@ from typing import Annotated, Literal
 import typer
 
 from calauto.cli.common import JsonOption, LabOption, print_json
-from calauto.cli.listing import date_option, one_line, person, warn
+from calauto.cli.listing import one_line, person, warn
 from calauto.cli.records.arguments import RunArgument, check_output
 from calauto.cli.streams import tell
 from calauto.errors import InputError
 from calauto.lab import certificates
 from calauto.lab.assets.effects import effect_of
+from calauto.lab.entries import typed_date
 from calauto.lab.lab import Lab
 from calauto.lab.runs import certified
 from calauto.lab.runs.affected import affected_runs
@@ -136,7 +137,9 @@ def _wanted_issue(lab: Lab, run: str, number: str | None) -> Issue | None:
 
 def issue(
     run: RunArgument,
-    by: Annotated[str | None, typer.Option(help="Who authorises it. By default, the logged-in user.")] = None,
+    by: Annotated[
+        str | None, typer.Option(help="Who authorises it: a name, not a signature. Default: the login name.")
+    ] = None,
     customer: Annotated[str | None, typer.Option(help="The customer's name, in place of the run's.")] = None,
     customer_address: Annotated[str | None, typer.Option(help="The customer's address and contact details.")] = None,
     due: Annotated[
@@ -151,7 +154,7 @@ def issue(
     reason: Annotated[str, typer.Option(help="Why it is amended or replaced. It is printed.")] = "",
     earlier: Annotated[str | None, typer.Option(help="The number to replace, where that is another run's.")] = None,
     misidentified: Annotated[
-        bool, typer.Option("--misidentified", help="The earlier certificate is of this item, though it names another.")
+        bool, typer.Option("--misidentified", help="The earlier certificate is of this UUT, though it names another.")
     ] = False,
     difference: Annotated[
         list[str] | None, typer.Option(help="A change to list besides those found by comparison. May be repeated.")
@@ -210,7 +213,7 @@ def _as_json(issued: Issue) -> dict[str, object]:
 def _due(text: str | None) -> date | Literal["none"] | None:
     if text is not None and not text.strip():
         raise InputError("give a date, or `none`", place="--due")
-    return "none" if text and text.strip().lower() == "none" else date_option("--due", text)
+    return "none" if text and text.strip().lower() == "none" else typed_date("--due", text)
 
 
 def _warn_of_omissions(lab: Lab, run: str) -> None:

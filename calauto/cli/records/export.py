@@ -15,7 +15,7 @@ from calauto.reports.corrections import c_header, corrections_document
 from calauto.reports.text import counted
 
 
-class Format(StrEnum):
+class ExportFormat(StrEnum):
     json = "json"
     c = "c"
 
@@ -23,9 +23,10 @@ class Format(StrEnum):
 def export(
     run: RunArgument,
     format: Annotated[
-        Format | None, typer.Option("--format", "-f", case_sensitive=False, help="Default: c for a .h file, else json.")
+        ExportFormat | None,
+        typer.Option("--format", "-f", case_sensitive=False, help="The format. Default: c for a .h file, else json."),
     ] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Default: standard output.")] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The file. Default: standard output.")] = None,
     prefix: Annotated[str, typer.Option(help="Starts every name in the C header.")] = "calauto",
     lab: LabOption = Path(),
 ) -> None:
@@ -34,7 +35,7 @@ def export(
         check_output(opened, output)
         document = corrections_document(opened.result(opened.run_id(run)))
     is_header = output is not None and output.suffix.lower() in (".h", ".hpp")
-    if format is Format.c or (format is None and is_header):
+    if format is ExportFormat.c or (format is None and is_header):
         text = c_header(document, prefix)
     else:
         text = json.dumps(document, indent=1, allow_nan=False) + "\n"

@@ -16,7 +16,7 @@ _BUDGETS_UNASKED = 12
 
 
 def runs(
-    asset: Annotated[str | None, typer.Option(help="Only this asset's.")] = None,
+    asset: Annotated[str | None, typer.Option(help="Only this asset's runs.")] = None,
     limit: Annotated[int | None, typer.Option(min=1, max=10**9, help="At most this many, the newest.")] = None,
     as_json: JsonOption = False,
     lab: LabOption = Path(),

@@ -3,7 +3,7 @@
 import signal
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,10 +12,11 @@ from calauto.cli.records.verify import FOUND_SOMETHING, existing_store, print_ve
 from calauto.cli.signals import on_stop_signal
 from calauto.cli.streams import tell
 from calauto.errors import InputError
+from calauto.records import copying
+from calauto.records.backup import Backup, restore_backup, write_backup
+from calauto.records.opening import connect
 from calauto.reports.text import counted
-
-if TYPE_CHECKING:
-    from calauto.records.backup import Backup
+from calauto.settings import SETTINGS_FILE, load_settings
 
 
 def backup(
@@ -28,7 +29,6 @@ def backup(
 
     The copy's chains are checked. If anything is found the archive is still written, and the exit status is 11.
     """
-    from calauto.records.backup import write_backup
 
     with on_stop_signal(_give_up), existing_store(lab) as store:
         made = write_backup(store.database, lab, file, overwrite=overwrite)
@@ -42,7 +42,6 @@ def restore(
     json: JsonOption = False,
 ) -> None:
     """Make a lab from a backup, and check its chains. Its records are then in SQLite."""
-    from calauto.records.backup import restore_backup
 
     folder = folder or lab
     with on_stop_signal(_give_up):
@@ -60,7 +59,7 @@ def _give_up(number: int) -> None:
     raise SystemExit(128 + number)
 
 
-def _finish(made: "Backup", file: Path, lab: Path, json: bool, summary: str) -> None:
+def _finish(made: Backup, file: Path, lab: Path, json: bool, summary: str) -> None:
     if json:
         contents = {"created": made.created.isoformat(), "files": made.files, "left_out": made.left_out}
         print_json(
@@ -83,9 +82,6 @@ def copy_lab(
 
     Stop the lab's runs and workers first. Nothing is copied from records that do not verify (exit status 11).
     """
-    from calauto.records import copying
-    from calauto.records.opening import connect
-    from calauto.settings import SETTINGS_FILE, load_settings
 
     settings = load_settings(lab)
     with closing(connect(lab, url)) as target:

@@ -10,13 +10,14 @@ import typer
 from calauto.cli.common import JsonOption, LabOption, console, print_json
 from calauto.cli.listing import one_line
 from calauto.errors import InputError
+from calauto.records.audit import Verification
+from calauto.records.database import database_file
+from calauto.records.store import Store, open_store
 from calauto.reports.text import counted
+from calauto.settings import LabSettings, load_settings
 
 if TYPE_CHECKING:
     from calauto.lab.runs.affected import Affected
-    from calauto.records.audit import Verification
-    from calauto.records.store import Store
-    from calauto.settings import LabSettings
 
 FOUND_SOMETHING = 11
 
@@ -27,18 +28,19 @@ def verify(
     lab: LabOption = Path(),
     json: JsonOption = False,
 ) -> None:
-    """Check the hash chains and the issued files, and work every result again from its raw readings.
+    """Check the hash chains and the issued files, and recalculate every result from its raw readings.
 
     The exit status is 11 if anything is found. Runs that a fault of an earlier release may have touched are listed
     too, and do not change it.
     """
-    from calauto.lab.runs import verify as checks
+    # Imported here, as `backup` and `restore` use this module and need no engine.
     from calauto.lab.runs.affected import affected_runs
+    from calauto.lab.runs.verify import verify as verify_records
 
     with existing_store(lab) as store:
         if run == "last":
             run = next((each.id for each in store.runs(limit=1)), run)
-        outcome = checks.verify(store, run, head=head)
+        outcome = verify_records(store, run, head=head)
         affected = affected_runs(store, run)
     if json:
         print_json(verification_json(outcome) | {"affected": [asdict(each) for each in affected]})
@@ -48,11 +50,8 @@ def verify(
     raise typer.Exit(0 if outcome.ok else FOUND_SOMETHING)
 
 
-def existing_store(lab: Path, settings: "LabSettings | None" = None) -> "Store":
-    """A lab that is not there must not be made, and then found sound."""
-    from calauto.records.database import database_file
-    from calauto.records.store import open_store
-    from calauto.settings import load_settings
+def existing_store(lab: Path, settings: LabSettings | None = None) -> Store:
+    """Open a lab's store, and refuse one that is not there: it must not be made, and then found sound."""
 
     settings = settings or load_settings(lab)
     path = database_file(lab, settings.database)
@@ -63,7 +62,7 @@ def existing_store(lab: Path, settings: "LabSettings | None" = None) -> "Store":
     return open_store(lab, settings)
 
 
-def verification_json(outcome: "Verification") -> dict[str, Any]:
+def verification_json(outcome: Verification) -> dict[str, Any]:
     return {"ok": outcome.ok, **asdict(outcome)}
 
 
@@ -81,7 +80,7 @@ def _print_affected(affected: list["Affected"]) -> None:
     )
 
 
-def print_verification(outcome: "Verification") -> None:
+def print_verification(outcome: Verification) -> None:
     out = console()
     for note in outcome.notes:
         out.print(note, soft_wrap=True)

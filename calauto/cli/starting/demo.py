@@ -25,7 +25,9 @@ _OPTIONS = RunOptions(
 
 
 def demo(
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default: a new calauto-demo here.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="The folder. Default: a new calauto-demo here.")
+    ] = None,
     lab: Annotated[Path | None, typer.Option("--lab", help="The same as DIR.")] = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -10,7 +10,9 @@ from calauto.lab.starting.folder import start_lab
 
 
 def init(
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default: the lab's folder.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="The folder to make it in. Default: that of --lab.")
+    ] = None,
     lab: LabOption = Path(),
 ) -> None:
     """Make an empty lab with commented files, and schemas so that an editor completes them."""

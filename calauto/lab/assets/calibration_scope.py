@@ -10,8 +10,8 @@ from sqlalchemy import Connection, exists, select
 
 from calauto.errors import InputError
 from calauto.lab.assets.rows import Asset
-from calauto.lab.stored.locations import Spot
-from calauto.lab.stored.runs import Order, asset_history_rows, order_of, point_name, some
+from calauto.lab.stored.locations import Location
+from calauto.lab.stored.runs import RunRequest, abridged, asset_events_of, point_name, request_of
 from calauto.plugins import find_file
 from calauto.records.fleet_schema import job_runs, jobs
 from calauto.records.schema import points, run_standards
@@ -23,24 +23,24 @@ _DUE_SOON = timedelta(days=30)
 def why_only_a_check(
     connection: Connection, folder: Path, asset: Asset, result: RunResult, day: date, history: Sequence[Any]
 ) -> str:
-    """Empty where the run covers all that the asset's calibration does. `history` is since it was last in service."""
-    order = order_of(connection, result)
-    if order.only:
-        return f"only {', '.join(order.only)} was measured"
-    own = follows_own_procedure(connection, folder, asset, result, order)
-    if (own or order.standard_plan) and not result.left_out:
+    """Why a run is not the asset's whole calibration; empty if it is. `history` is since it was in service."""
+    request = request_of(connection, result)
+    if request.only:
+        return f"only {', '.join(request.only)} was measured"
+    own = follows_own_procedure(connection, folder, asset, result, request)
+    if (own or request.standard_plan) and not result.left_out:
         return ""
     advice = f"If this is its whole calibration, name the procedure: `calauto assets set {asset.id} --procedure ...`"
     is_standard = serves_as_standard(connection, asset)
     if last := _last_calibration(connection, asset, is_standard):
         missed = missed_points(connection, last, result)
-        reason = f"it left out {some(missed)}, which its last calibration, run {last}, covered"
+        reason = f"it left out {abridged(missed)}, which its last calibration, run {last}, covered"
         return "" if not missed else reason if own else f"{reason}. {advice}"
     one_point = len(set(map(point_name, result.last_phase))) == 1
-    unproved = one_point and not order.has_datasheet and (is_standard or asset.status != "in-service")
+    unproved = one_point and not request.has_datasheet and (is_standard or asset.status != "in-service")
     # A name that is no file here may be shared by another procedure, so it counts only with no run to compare with.
-    named = order.is_named(asset.procedure) and _own_file(folder, asset) is None
-    if own or named or order.standard_plan or not (result.limited or unproved):
+    named = request.is_named(asset.procedure) and _own_file(folder, asset) is None
+    if own or named or request.standard_plan or not (result.limited or unproved):
         return ""
     short = "it was limited" if result.limited else "it measured one point"
     if asset.procedure:
@@ -78,11 +78,13 @@ def serves_as_standard(connection: Connection, asset: Asset) -> bool:
     return asset.standard or bool(connection.scalar(select(used)))
 
 
-def follows_own_procedure(connection: Connection, folder: Path, asset: Asset, result: RunResult, order: Order) -> bool:
+def follows_own_procedure(
+    connection: Connection, folder: Path, asset: Asset, result: RunResult, request: RunRequest
+) -> bool:
     """Whether the run followed the file that the asset names or, where it names none, its when-due job."""
     if asset.procedure:
         path = _own_file(folder, asset)
-        return path is not None and order.is_file(path)
+        return path is not None and request.is_file(path)
     query = select(jobs.c.id).join(job_runs).where(job_runs.c.run_id == result.id, jobs.c.asset == asset.id)
     return connection.scalar(query.where(jobs.c.trigger == "when-due")) is not None
 
@@ -96,7 +98,7 @@ def _own_file(folder: Path, asset: Asset) -> Path | None:
 
 def _last_calibration(connection: Connection, asset: Asset, is_standard: bool) -> str | None:
     """The run that shows what its calibration covers."""
-    counted = [event for event in asset_history_rows(connection, asset.id) if event.data.get("counted")]
+    counted = [event for event in asset_events_of(connection, asset.id) if event.data.get("counted")]
     last = next((event for event in reversed(counted) if event.run_id), None)
     if last is None:
         return None
@@ -108,18 +110,18 @@ def _last_calibration(connection: Connection, asset: Asset, is_standard: bool) -
 
 def missed_points(connection: Connection, usual: str, result: RunResult) -> list[str]:
     """The points of the run `usual` that lie beyond this one's span, or on a range where it took under half as many."""
-    measured = [Spot.measured(point, result) for point in result.last_phase]
-    ranges: dict[tuple[Any, ...], dict[str, Spot]] = {}
+    measured = [Location.measured(point, result) for point in result.last_phase]
+    ranges: dict[tuple[Any, ...], dict[str, Location]] = {}
     for row in connection.execute(select(points).where(points.c.run_id == usual).order_by(points.c.position)):
-        ranges.setdefault((row.function, row.channel, row.range, row.unit), {})[point_name(row)] = Spot.of(row)
+        ranges.setdefault((row.function, row.channel, row.range, row.unit), {})[point_name(row)] = Location.of(row)
     missed = []
-    for spots in ranges.values():
-        first = next(iter(spots.values()))
-        here = [each for spot in measured if first.shares_range(each := spot.in_unit(first.unit))]
-        sparse = 2 * len({(each.nominal, each.frequency) for each in here}) < len(spots)
+    for locations in ranges.values():
+        first = next(iter(locations.values()))
+        here = [each for location in measured if first.shares_range(each := location.in_unit(first.unit))]
+        sparse = 2 * len({(each.nominal, each.frequency) for each in here}) < len(locations)
         missed += [
             name
-            for name, spot in spots.items()
-            if not (any(map(spot.is_at, here)) if sparse else spot.is_spanned_by(here))
+            for name, location in locations.items()
+            if not (any(map(location.is_at, here)) if sparse else location.is_spanned_by(here))
         ]
     return missed

@@ -20,6 +20,8 @@ MOST_DAYS = 36_600
 
 @dataclass(frozen=True)
 class Due:
+    """An asset that is overdue or falls due soon."""
+
     asset: Asset
     days_left: int | None
     """Negative once it is overdue. None for an asset that has an interval and has never been calibrated."""
@@ -48,7 +50,7 @@ def list_due(
     offset: int = 0,
     today: date | None = None,
 ) -> list[Due]:
-    """The most overdue first, up to `within` days ahead. Retired assets are never due."""
+    """The assets due up to `within` days ahead, the most overdue first. Retired assets are never due."""
     today = today or lab_date(lab)
     query = _due(today, within, search, *COLUMNS, assets.c.id_key)
     query = query.order_by(query.selected_columns.due.nulls_first(), "id_key").limit(limit).offset(offset)
@@ -57,12 +59,12 @@ def list_due(
 
 
 def count_due(lab: LabContext, *, within: int = USUAL_DAYS, search: str = "", today: date | None = None) -> int:
-    """`within=-1` counts only what is overdue."""
+    """How many assets `list_due` would list. `within=-1` counts only what is overdue."""
     return count_rows(lab, _due(today or lab_date(lab), within, search, assets.c.id))
 
 
 def _due(today: date, within: int, search: str, *columns: ColumnElement[Any]) -> Any:
-    """A union, because with OR and an order SQLite reads every asset instead of searching the index."""
+    """The query for them: a union, because with OR and an order SQLite reads every asset instead of the index."""
     if abs(within) > MOST_DAYS:
         raise InputError(f"{within} days is more than 100 years")
     undated = or_(assets.c.interval_count.is_not(None), assets.c.status == "needs-calibration")

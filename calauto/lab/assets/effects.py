@@ -33,46 +33,46 @@ _MOVED_BY_A_RUN = ("status", "faults", "calibrated", "due", "limited")
 
 
 def after_run(lab: LabContext, result: RunResult) -> None:
-    """Let a run take effect on its asset and its job, once. If the database is away, `catch_up` does it later."""
+    """Let a run take effect on its asset and its job, once. If the database is away, that is done later."""
     with suppress(StoreError):
         if result.status == "finished":
-            catch_up(lab)
+            apply_pending_runs(lab)
         elif result.adjustment is not None:
-            with_retries(lambda: _adjusted_but_unproved(lab, result))
+            with_retries(lambda: _stopped_after_adjusting(lab, result))
         else:
-            with suppress(_Unreadable):
+            with suppress(_UnreadableRun):
                 with_retries(lambda: _failed_before_stopping(lab, result))
 
 
-def catch_up(lab: LabContext) -> None:
-    """Settle every finished run that has not been, in the order in which they finished."""
+def apply_pending_runs(lab: LabContext) -> None:
+    """Let every run that has not yet done so take effect; finished ones in the order in which they finished."""
     if lab.read_only:
         return
-    for result in lab.store.database.read(_unnoted_adjustments):
+    for result in lab.store.database.read(_unrecorded_adjustments):
         if not lab.store.is_running(result.id):
-            with_retries(partial(_adjusted_but_unproved, lab, result))
+            with_retries(partial(_stopped_after_adjusting, lab, result))
     for run_id, report in lab.store.database.read(_unexamined_stops):
         if not lab.store.is_running(run_id):
-            with suppress(_Unreadable):
+            with suppress(_UnreadableRun):
                 with_retries(partial(_examine_stop, lab, run_id, report))
-    unsettled = select(runs.c.position).where(
+    unapplied = select(runs.c.position).where(
         runs.c.status == "finished", ~exists().where(settled_runs.c.position == runs.c.position)
     )
 
     def pending(connection: Connection) -> list[tuple[datetime, int, str]]:
         # In two steps, so that the usual empty answer comes from an index alone.
         columns = select(runs.c.finished, runs.c.position, runs.c.id)
-        positions = connection.scalars(unsettled).all()
+        positions = connection.scalars(unapplied).all()
         return sorted(tuple(connection.execute(columns.where(runs.c.position == each)).one()) for each in positions)
 
     for _, position, run_id in lab.store.database.read(pending):
-        with suppress(_Unreadable):
-            with_retries(partial(_settle, lab, run_id, position))
+        with suppress(_UnreadableRun):
+            with_retries(partial(_apply_finished, lab, run_id, position))
 
 
 def undo_misidentified(lab: LabContext, run_id: str, successor: RunResult, person: str) -> None:
     """Take back what a run did for its asset, now that `successor` has replaced it as a run of another UUT."""
-    catch_up(lab)
+    apply_pending_runs(lab)
     with lab.store.transaction() as connection:
         query = select(asset_events).where(asset_events.c.run_id == run_id).order_by(asset_events.c.id)
         events = connection.execute(query).all()
@@ -96,11 +96,11 @@ def effect_of(lab: LabContext, run_id: str) -> str:
     return f"{row.asset}: {row.text}" if row else ""
 
 
-def _settle(lab: LabContext, run_id: str, position: int) -> None:
+def _apply_finished(lab: LabContext, run_id: str, position: int) -> None:
     with _reading():
         result = with_void_points(lab.store, lab.store.result(run_id))
     with lab.store.transaction() as connection:
-        if not _mark_settled(lab, connection, run_id, position):
+        if not _mark_applied(lab, connection, run_id, position):
             return
         effect = ""
         if asset := _asset_of(connection, result):
@@ -114,8 +114,8 @@ def _settle(lab: LabContext, run_id: str, position: int) -> None:
         claims.finish(connection, lab.settings.scheduling, result, effect)
 
 
-def _mark_settled(lab: LabContext, connection: Connection, run_id: str, position: int) -> bool:
-    """False if another process has done so."""
+def _mark_applied(lab: LabContext, connection: Connection, run_id: str, position: int) -> bool:
+    """Record that a run has taken effect. False if another process has done so."""
     lab.store.database.serialise(connection, f"settle {run_id}")
     if connection.scalar(select(settled_runs.c.position).where(settled_runs.c.position == position)) is not None:
         return False
@@ -124,7 +124,7 @@ def _mark_settled(lab: LabContext, connection: Connection, run_id: str, position
 
 
 def _unexamined_stops(connection: Connection) -> list[tuple[str, int]]:
-    """Unfinished runs, each with the ledger position of its last report, under which that sitting is settled."""
+    """The unfinished runs still to be examined, each with the ledger position of its last report."""
     report = select(func.max(ledger.c.position)).where(ledger.c.run_id == runs.c.id, ledger.c.kind == "report")
     stops = select(runs.c.id, report.scalar_subquery().label("report"))
     stops = stops.where(runs.c.status.in_(("running", "stopped")), ~runs.c.summary.contains('"software":"calauto 0.1.'))
@@ -138,11 +138,11 @@ def _examine_stop(lab: LabContext, run_id: str, report: int) -> None:
         result = result_so_far(lab.store, run_id)
     _failed_before_stopping(lab, result)
     with lab.store.transaction() as connection:
-        _mark_settled(lab, connection, run_id, report)
+        _mark_applied(lab, connection, run_id, report)
 
 
 def _failed_before_stopping(lab: LabContext, result: RunResult) -> None:
-    """A run need not finish to take its asset out of service. Each failure does so once, however often it stops."""
+    """Take an asset out of service for an unfinished run's failures; once for each, however often it stops."""
     if result.adjustment is not None or result.finished or not (result.judged() or result.checks):
         return
     with lab.store.transaction() as connection:
@@ -160,14 +160,14 @@ def _failed_before_stopping(lab: LabContext, result: RunResult) -> None:
 
 
 def _asset_of(connection: Connection, result: RunResult, *, lock: bool = True) -> Asset | None:
-    """A unit that gave its serial number only when connected is found by that."""
+    """The asset that a run names or, as a UUT may give its serial number only when connected, the one with that."""
     number = result.asset or result.item.asset
     if not number and (found := only_match(connection, result.item.model, result.item.serial, result.simulated)):
         number = found.id if found.simulated == result.simulated else ""
     return find_asset(connection, number, lock=lock) if number else None
 
 
-def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
+def _unrecorded_adjustments(connection: Connection) -> list[RunResult]:
     """Unfinished runs that began to adjust an asset whose history does not say so, as when their process was killed."""
     query = select(runs.c.summary).where(
         runs.c.status.in_(("running", "stopped")),
@@ -183,7 +183,7 @@ def _unnoted_adjustments(connection: Connection) -> list[RunResult]:
     return found
 
 
-def _adjusted_but_unproved(lab: LabContext, result: RunResult) -> None:
+def _stopped_after_adjusting(lab: LabContext, result: RunResult) -> None:
     own = asset_events.c
     with lab.store.transaction() as connection:
         asset, day = _asset_of(connection, result), lab_date(lab)
@@ -198,7 +198,7 @@ def _adjusted_but_unproved(lab: LabContext, result: RunResult) -> None:
         add_event(connection, asset.id, "status", day, text, person=result.operator, run_id=result.id)
 
 
-class _Unreadable(Exception):
+class _UnreadableRun(Exception):
     """A run's record is damaged, or needs a plug-in that this machine lacks. It must not stop the lab's other work."""
 
 
@@ -209,4 +209,4 @@ def _reading() -> Iterator[None]:
     except ConnectionLost:
         raise
     except (InputError, StoreError) as error:
-        raise _Unreadable from error
+        raise _UnreadableRun from error

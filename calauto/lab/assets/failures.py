@@ -9,13 +9,13 @@ from typing import Any
 from sqlalchemy import Connection
 
 from calauto.errors import InputError, StoreError
-from calauto.lab.stored.locations import Spot
+from calauto.lab.stored.locations import Location
 from calauto.lab.stored.runs import (
-    asset_history_rows,
+    asset_events_of,
     event_data,
     failed_points,
-    order_of,
     point_name,
+    request_of,
     result_so_far,
     setup_data,
     with_void_points,
@@ -24,7 +24,7 @@ from calauto.records.database import ConnectionLost
 from calauto.records.store import Store
 from calauto.results import PointResult, RunResult, adapter
 
-Failures = dict[str, list[Spot]]
+Failures = dict[str, list[Location]]
 """By the name in `Asset.faults`, the points that must pass. An inspection has none, and must itself pass."""
 
 
@@ -35,10 +35,12 @@ def failures_of(store: Store, connection: Connection, result: RunResult) -> Fail
     for point in failed_points(store, result):
         name = point_name(point)
         # A label tells apart only points that share a value, as on the way up and down.
-        failures.setdefault(name, []).append(replace(Spot.of(point), label=point.label if repeats[name] > 1 else ""))
+        failures.setdefault(name, []).append(
+            replace(Location.of(point), label=point.label if repeats[name] > 1 else "")
+        )
     if failed := [check.title for check in result.checks if not check.passed]:
         steps = {data["title"]: data["step"] for data in event_data(connection, result.id, "check")}
-        planned = order_of(connection, result).points
+        planned = request_of(connection, result).points
         for title in failed:
             failures[title] = [_planned(point) for point in planned if steps.get(title) in point["steps"]]
     return failures
@@ -74,7 +76,7 @@ def held_to_makers_limits(connection: Connection, result: RunResult) -> RunResul
 def since_in_service(connection: Connection, number: str, *, before: int | None = None) -> list[Any]:
     """An asset's history since it was last put in service, in the order entered, up to the event `before`."""
     found = []
-    for event in reversed(asset_history_rows(connection, number)):
+    for event in reversed(asset_events_of(connection, number)):
         if before is not None and event.id >= before:
             continue
         became = event.data.get("changes", {}).get("status", (None, None))[1]
@@ -85,14 +87,14 @@ def since_in_service(connection: Connection, number: str, *, before: int | None 
 
 
 def failures_in(store: Store, connection: Connection, history: Iterable[Any]) -> Failures:
-    """Those of the runs that failed. One that cannot be read gives none."""
+    """The failures of the runs in a stretch of an asset's history. A run that cannot be read gives none."""
     failures: Failures = {}
     for event in (each for each in history if each.run_id and each.data.get("failed")):
         try:
             result = with_void_points(store, result_so_far(store, event.run_id))
             result = held_to_makers_limits(connection, result) if event.data.get("makers_limits") else result
-            for name, spots in failures_of(store, connection, result).items():
-                failures.setdefault(name, []).extend(spots)
+            for name, locations in failures_of(store, connection, result).items():
+                failures.setdefault(name, []).extend(locations)
         except ConnectionLost:
             raise
         except (InputError, StoreError):
@@ -104,15 +106,19 @@ def uncovered(store: Store, connection: Connection, failures: Failures, result: 
     """The names of the failures that this run does not cover. One with no points is matched by its name."""
     if not failures:
         return ()
-    standard_plan, failed = order_of(connection, result).standard_plan, failed_points(store, result)
-    measured = [(Spot.measured(each, result), each, each not in failed and _is_sound(each)) for each in result.judged()]
+    standard_plan, failed = request_of(connection, result).standard_plan, failed_points(store, result)
+    measured = [
+        (Location.measured(each, result), each, each not in failed and _is_sound(each)) for each in result.judged()
+    ]
     passed = {check.title for check in result.checks}
     passed |= {point_name(point) for _, point, sound in measured if sound and point.conformity}
     passed -= {check.title for check in result.checks if not check.passed}
     return tuple(
         name
-        for name, spots in failures.items()
-        if not (all(_covers(measured, spot, standard_plan) for spot in spots) if spots else name in passed)
+        for name, locations in failures.items()
+        if not (
+            all(_covers(measured, location, standard_plan) for location in locations) if locations else name in passed
+        )
     )
 
 
@@ -122,40 +128,42 @@ def _is_sound(point: PointResult) -> bool:
     return not point.inconclusive and (point.excess or 0.0) <= rounding
 
 
-def _covers(measured: Sequence[tuple[Spot, PointResult, bool]], failure: Spot, standard_plan: bool) -> bool:
-    """The same point must be sound. The model's standard plan has points of its own, so there its range must be."""
-    placed = [(spot.in_unit(failure.unit), point, sound) for spot, point, sound in measured]
+def _covers(measured: Sequence[tuple[Location, PointResult, bool]], failure: Location, standard_plan: bool) -> bool:
+    """Whether a run passed where the failure was. The standard plan has its own points, so its whole range must."""
+    placed = [(location.in_unit(failure.unit), point, sound) for location, point, sound in measured]
     if here := [each for each in placed if failure.is_at(each[0]) and failure.label in ("", each[0].label)]:
-        return all(sound and _as_strict(point, spot, failure) for spot, point, sound in here)
+        return all(sound and _as_strict(point, location, failure) for location, point, sound in here)
     around = [each for each in placed if failure.shares_range(each[0]) and each[0].nominal]
-    if not (standard_plan and failure.nominal and failure.is_spanned_by([spot for spot, _, _ in around])):
+    if not (standard_plan and failure.nominal and failure.is_spanned_by([location for location, _, _ in around])):
         return False
-    spot, point, _ = min(around, key=lambda each: _distance(each[0], failure))
-    return all(sound for _, _, sound in around) and _as_strict(point, spot, failure)
+    location, point, _ = min(around, key=lambda each: _distance(each[0], failure))
+    return all(sound for _, _, sound in around) and _as_strict(point, location, failure)
 
 
-def _distance(spot: Spot, other: Spot) -> tuple[float, float]:
-    return abs(math.log((spot.frequency or 1.0) / (other.frequency or 1.0))), abs(spot.nominal - other.nominal)
+def _distance(location: Location, other: Location) -> tuple[float, float]:
+    return abs(math.log((location.frequency or 1.0) / (other.frequency or 1.0))), abs(location.nominal - other.nominal)
 
 
-def _as_strict(point: PointResult, spot: Spot, failure: Spot) -> bool:
-    """Its tolerance is no looser than the one that was failed, or it would meet that one with all its uncertainty."""
+def _as_strict(point: PointResult, location: Location, failure: Location) -> bool:
+    """Whether its tolerance is no looser than the one that was failed, or its error and U lie within that one."""
     if failure.lower is None and failure.upper is None:
         return True  # it was void, and this is a measurement
     if point.conformity is None:
         return False
     # A maker's limit grows no faster than the value.
-    growth = max(1.0, abs(spot.nominal / failure.nominal)) if failure.nominal else 1.0
-    band = replace(Spot.of(point), lower=point.error - point.U, upper=point.error + point.U).in_unit(failure.unit)
-    return _within(spot, failure, growth) or _within(band, failure, 1.0)
+    growth = max(1.0, abs(location.nominal / failure.nominal)) if failure.nominal else 1.0
+    band = replace(Location.of(point), lower=point.error - point.U, upper=point.error + point.U).in_unit(failure.unit)
+    return _within(location, failure, growth) or _within(band, failure, 1.0)
 
 
-def _within(inner: Spot, outer: Spot, growth: float) -> bool:
+def _within(inner: Location, outer: Location, growth: float) -> bool:
     def inside(own: float | None, limit: float | None, side: int) -> bool:
         return limit is None or (own is not None and side * (own - limit * growth) <= 1e-9 * abs(limit))
 
     return inside(inner.lower, outer.lower, -1) and inside(inner.upper, outer.upper, 1)
 
 
-def _planned(point: Mapping[str, Any]) -> Spot:
-    return Spot(**{each.name: point[each.name] for each in fields(Spot) if each.name in point and each.name != "label"})
+def _planned(point: Mapping[str, Any]) -> Location:
+    return Location(
+        **{each.name: point[each.name] for each in fields(Location) if each.name in point and each.name != "label"}
+    )

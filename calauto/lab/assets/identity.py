@@ -16,7 +16,7 @@ def id_key(number: str) -> str:
 
 
 def serial_key(serial: str) -> str:
-    """A spreadsheet drops leading zeros, and instruments add them."""
+    """A serial number as it is compared: without leading zeros, which spreadsheets drop and instruments add."""
     return id_key(serial).lstrip("0")
 
 
@@ -26,7 +26,7 @@ def is_placeholder(number: str) -> bool:
 
 
 def serials_differ(first: str, second: str) -> bool:
-    """False where either is not known."""
+    """Whether both serial numbers are known, and differ."""
     return bool(first and second) and serial_key(first) != serial_key(second)
 
 
@@ -35,7 +35,7 @@ def model_key(model: str) -> str:
 
 
 def same_model(first: str, second: str) -> bool:
-    """`Fluke 87-V` is an `87V`, and a `287` is not an `87`."""
+    """Whether two names are of one model: `Fluke 87-V` is an `87V`, and a `287` is not an `87`."""
 
     def endings(model: str) -> set[str]:
         words = model.split()

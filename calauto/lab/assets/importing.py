@@ -11,9 +11,9 @@ from sqlalchemy import Connection, bindparam, select
 
 from calauto.errors import InputError, StoreError
 from calauto.files.dates import AmbiguousDate
-from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.effects import apply_pending_runs
 from calauto.lab.assets.identity import id_key
-from calauto.lab.assets.register import check_past, first_facts, trouble_since, with_due_date
+from calauto.lab.assets.register import calibration_date_of, check_past, trouble_since, with_due_date
 from calauto.lab.assets.rows import (
     COLUMNS,
     Asset,
@@ -40,7 +40,7 @@ _PRESENT = select(*COLUMNS, assets.c.imported, assets.c.id_key)
 
 
 @dataclass
-class Import:
+class ImportResult:
     """What importing a file does. `kept` says where the lab's records went before the file."""
 
     columns: Mapping[str, str]
@@ -73,20 +73,20 @@ class _Entry(NamedTuple):
     values: dict[str, Any]
 
 
-def preview_import(lab: LabContext, path: Path, options: SheetOptions = _USUAL) -> Import:
-    """Changes nothing. Raises `DateOrderNeeded`, or one `InputError` with all the file's faults."""
+def preview_import(lab: LabContext, path: Path, options: SheetOptions = _USUAL) -> ImportResult:
+    """What importing a file would do. Raises `DateOrderNeeded`, or one `InputError` with all its faults."""
     return _checked(lab, AssetSheet(path, options))[0]
 
 
-def import_assets(lab: LabContext, path: Path, options: SheetOptions = _USUAL, *, person: str = "") -> Import:
-    """An asset that the lab has is brought up to date. An empty cell changes nothing, and no asset is removed.
+def import_assets(lab: LabContext, path: Path, options: SheetOptions = _USUAL, *, person: str = "") -> ImportResult:
+    """Add a file's assets, and update those that the lab has. An empty cell changes nothing, and none is removed.
 
     The whole file is checked first. It is then written 500 rows at a time, so that no bench waits long to store a
     reading. If that is cut short, importing the file again adds the rest.
     """
     sheet, today, database = AssetSheet(path, options), lab_date(lab), lab.store.database
     _, entries = _checked(lab, sheet)
-    plan, done = Import(sheet.headings, sheet.others, sheet.order), 0
+    plan, done = ImportResult(sheet.headings, sheet.others, sheet.order), 0
     for batch in database.in_turns(entries, _ROWS_AT_A_TIME):
         rest = f"Only the first {done} of the file's {len(entries)} assets were imported; import it again for the rest"
         try:
@@ -109,11 +109,11 @@ def import_assets(lab: LabContext, path: Path, options: SheetOptions = _USUAL, *
     return plan
 
 
-def _checked(lab: LabContext, sheet: AssetSheet) -> tuple[Import, list[_Entry]]:
+def _checked(lab: LabContext, sheet: AssetSheet) -> tuple[ImportResult, list[_Entry]]:
     """The whole file against the lab as it stands, under no lock."""
     entries, unread = _read(sheet, lab_date(lab))
     if lab.has_records:
-        catch_up(lab)
+        apply_pending_runs(lab)
         plan, _, problems = lab.store.database.read(
             lambda connection: _compare(
                 sheet, entries, connection, {row.id_key: row for row in connection.execute(_PRESENT)}
@@ -147,9 +147,9 @@ def _read(sheet: AssetSheet, today: date) -> tuple[list[_Entry], dict[int, Input
 
 def _compare(
     sheet: AssetSheet, entries: Sequence[_Entry], connection: Connection | None, present: Mapping[str, Any]
-) -> tuple[Import, dict[str, str], dict[int, InputError]]:
+) -> tuple[ImportResult, dict[str, str], dict[int, InputError]]:
     """What these entries would do; by asset, their dates and status where not the last import's; and their faults."""
-    plan = Import(sheet.headings, sheet.others, sheet.order)
+    plan = ImportResult(sheet.headings, sheet.others, sheet.order)
     seen: dict[str, str] = {}
     problems = {}
     for row, number, values in entries:
@@ -181,17 +181,19 @@ def _refuse(sheet: AssetSheet, problems: Mapping[int, InputError], heading: str)
         raise InputError("\n".join([heading, *lines]), file=sheet.table.path)
 
 
-def _write(connection: Connection, plan: Import, seen: dict[str, str], source: str, today: date, person: str) -> None:
+def _write(
+    connection: Connection, plan: ImportResult, seen: dict[str, str], source: str, today: date, person: str
+) -> None:
     events = []
     if plan.added:
         rows = [to_row(asset) | {"imported": seen.pop(asset.id)} for asset in plan.added]
         connection.execute(assets.insert(), rows)
     for asset in plan.added:
-        events.append(event_row(asset.id, "added", today, f"{source}.", **first_facts(asset)))
+        events.append(event_row(asset.id, "added", today, f"{source}.", **calibration_date_of(asset)))
     for asset, changes in plan.changed:
         save_asset(connection, asset)
         kind: EventKind = "status" if "status" in changes else "changed"
-        facts: dict[str, Any] = (first_facts(asset) if "calibrated" in changes else {}) | {"changes": changes}
+        facts: dict[str, Any] = (calibration_date_of(asset) if "calibrated" in changes else {}) | {"changes": changes}
         events.append(event_row(asset.id, kind, today, f"{source}. {changes_in_words(changes)}", **facts))
     if events:
         connection.execute(asset_events.insert(), [event | {"person": storable(person)} for event in events])
@@ -200,7 +202,7 @@ def _write(connection: Connection, plan: Import, seen: dict[str, str], source: s
         connection.execute(remember, [{"number": number, "imported": text} for number, text in seen.items()])
 
 
-def _warnings(sheet: AssetSheet, plan: Import) -> Iterator[str]:
+def _warnings(sheet: AssetSheet, plan: ImportResult) -> Iterator[str]:
     if sheet.total is not None:
         yield f"Row {sheet.total.line} is a total, and is passed over."
     if undated := [asset.id for asset in plan.added if not (asset.due or asset.interval or asset.status == "retired")]:
@@ -213,7 +215,7 @@ def _warnings(sheet: AssetSheet, plan: Import) -> Iterator[str]:
 def _merged(
     connection: Connection, before: Asset, values: Mapping[str, Any], last: Mapping[str, str], kept: list[str]
 ) -> Asset:
-    """Dates, interval and status are taken only where they are news: changed since the last import, and not older."""
+    """The asset with a row's values. Dates, interval and status count only if new since the last import."""
     if values.get("simulated", before.simulated) != before.simulated:
         raise InputError(f"{before.id} cannot change between simulated and real")
     differing = {name for name in _SCHEDULE if name in values and values[name] != getattr(before, name)}

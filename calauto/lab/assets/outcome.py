@@ -23,7 +23,7 @@ from calauto.lab.assets.failures import (
 )
 from calauto.lab.assets.rows import Asset, AssetStatus
 from calauto.lab.context import LabContext
-from calauto.lab.stored.runs import asset_history_rows, failed_points, order_of, point_name, some
+from calauto.lab.stored.runs import abridged, asset_events_of, failed_points, point_name, request_of
 from calauto.records.fleet_schema import asset_events
 from calauto.records.schema import runs
 from calauto.reports.certificate.verdict import rests_on_correction
@@ -64,7 +64,7 @@ def outcome(lab: LabContext, connection: Connection, asset: Asset, result: RunRe
         if not (missed := _missed_since(lab, connection, asset, own)):
             return asset, f"It has been calibrated since, on {asset.calibrated}, so nothing changes.", facts
         changed = replace(asset, status="out-of-service", faults=tuple(dict.fromkeys([*asset.faults, *missed])))
-        text = f"It failed at {some(missed)}, which its calibration on {asset.calibrated} did not cover."
+        text = f"It failed at {abridged(missed)}, which its calibration on {asset.calibrated} did not cover."
         facts["needs_whole"] = asset.status != "in-service" and not asset.faults
         return changed, f"{text} Taken out of service.", facts
     history = since_in_service(connection, asset.id) if asset.status != "in-service" else []
@@ -79,7 +79,7 @@ def outcome(lab: LabContext, connection: Connection, asset: Asset, result: RunRe
             verdict = "It is a standard, and is beyond its datasheet's limit"
         # Out of service with no fault named, it is so for a reason that no one point answers.
         facts["needs_whole"] = not faults or (asset.status != "in-service" and not asset.faults)
-        return changed, f"{verdict}{' at ' if faults else ''}{some(faults)}. Taken out of service.", facts
+        return changed, f"{verdict}{' at ' if faults else ''}{abridged(faults)}. Taken out of service.", facts
     if trouble:
         return asset, f"Not counted as its calibration: it began before {trouble}. The due date stays.", facts
     changed, text, more = _after_pass(lab, connection, asset, remaining, result, day, history)
@@ -90,7 +90,7 @@ def without_run(lab: LabContext, connection: Connection, asset: Asset, event: An
     """The asset as it stands without the run of `event`, which proved to be of another UUT. Its failures stay."""
     # Earlier releases did not keep the asset's state before a run.
     was = event.data.get("before") or {"status": "needs-calibration", "faults": [], "due": today.isoformat()}
-    later = [each for each in asset_history_rows(connection, asset.id) if each.id > event.id]
+    later = [each for each in asset_events_of(connection, asset.id) if each.id > event.id]
     dates = (each.data for each in later if each.data.get("calibration") != event.run_id)
     if any(data.get("counted") or "calibrated" in data for data in dates):
         known = failures_in(lab.store, connection, since_in_service(connection, asset.id, before=event.id))
@@ -106,24 +106,24 @@ def without_run(lab: LabContext, connection: Connection, asset: Asset, event: An
 
 
 def _must_meet_makers_limits(lab: LabContext, connection: Connection, asset: Asset, result: RunResult) -> bool:
-    """A standard must, unless the lab has set other limits for it in its own procedure."""
+    """Whether it is a standard, and was not judged by limits that the lab set in its own procedure."""
     if not serves_as_standard(connection, asset):
         return False
     own_limits = all(point.conformity for point in result.last_phase)
     return not (
-        own_limits and follows_own_procedure(connection, lab.folder, asset, result, order_of(connection, result))
+        own_limits and follows_own_procedure(connection, lab.folder, asset, result, request_of(connection, result))
     )
 
 
 def _missed_since(lab: LabContext, connection: Connection, asset: Asset, failures: Failures) -> tuple[str, ...]:
     """Of failures that are entered late, those that the asset's last calibration, if made here, did not cover."""
-    events = (each for each in asset_history_rows(connection, asset.id) if each.day == asset.calibrated)
+    events = (each for each in asset_events_of(connection, asset.id) if each.day == asset.calibrated)
     counted = [event.run_id for event in events if event.run_id and event.data.get("counted")]
     return uncovered(lab.store, connection, failures, lab.store.result(counted[-1])) if counted and failures else ()
 
 
 def _failed_otherwise(result: RunResult) -> bool:
-    """It failed, and not merely for points that could not be decided, as where its adjustment broke off."""
+    """Whether it failed at no one point, as where its adjustment broke off. Undecided points are no failure."""
     undecided = any(point.inconclusive and point.decision == "fail" for point in result.judged())
     return result.decision == "fail" and not (undecided and (result.adjustment is None or result.adjustment.complete))
 
@@ -139,11 +139,11 @@ def _after_pass(
 ) -> Outcome:
     reason = _why_not_counted(lab, connection, asset, result, day, history)
     covered = [name for name in asset.faults if name not in remaining]
-    words = [f"It passed at {some(covered)}, where it had failed." if covered else ""]
+    words = [f"It passed at {abridged(covered)}, where it had failed." if covered else ""]
     stays = [f"Not counted as its calibration: {reason}." if reason else "", "The due date stays."]
     facts: dict[str, Any] = {"whole": not reason, "limited": result.limited}
     if remaining:
-        unfit = f"It stays out of service until it passes, to a tolerance no looser, at {some(remaining)}."
+        unfit = f"It stays out of service until it passes, to a tolerance no looser, at {abridged(remaining)}."
         return replace(asset, faults=remaining), _joined(*words, unfit, *stays), facts
     limited = result.limited
     if not reason:
@@ -172,7 +172,7 @@ def _why_not_counted(
     lab: LabContext, connection: Connection, asset: Asset, result: RunResult, day: date, history: Sequence[Any]
 ) -> str:
     if undecided := [point_name(point) for point in result.judged() if point.inconclusive]:
-        return f"the standard was too poor to show whether it conforms at {some(undecided)}"
+        return f"the standard was too poor to show whether it conforms at {abridged(undecided)}"
     # Void readings with no tolerance are the one failure that a run with no verdict can cover.
     if result.decision is None and asset.status == "out-of-service" and not asset.faults:
         return "it gave no verdict, and the asset is out of service until one is given"

@@ -37,6 +37,8 @@ _AMOUNT = re.compile(r"(?:every\s+)?([\d.,]+(?:e\+?\d{1,2})?)[\s-]*([^\W\d]*)\.?
 
 @dataclass(frozen=True)
 class Period:
+    """A calibration interval, in whole days or whole months."""
+
     count: int
     unit: Literal["days", "months"]
 
@@ -69,7 +71,7 @@ class Period:
         return self.count * DAYS_PER_MONTH if self.unit == "months" else float(self.count)
 
     def after(self, day: date) -> date:
-        """A month that is too short ends the period on its last day: 31 January and a month is 28 February."""
+        """The day on which the period ends. A short month ends it early: 31 January and a month is 28 February."""
         if day.year > 9000:
             raise InputError(f"{day} is too far ahead to be a calibration date")
         if self.unit == "days":

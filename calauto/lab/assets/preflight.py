@@ -12,7 +12,7 @@ from calauto.engine.options import RunOptions
 from calauto.engine.setup import Setup
 from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.interfaces import Identity
-from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.effects import apply_pending_runs
 from calauto.lab.assets.identity import id_key, same_model, serials_differ
 from calauto.lab.assets.rows import (
     Asset,
@@ -45,7 +45,7 @@ class AssetChecks(LabChecks):
             if options.asset:
                 raise unknown_asset(options.asset, [])
             return
-        catch_up(lab)
+        apply_pending_runs(lab)
         asset, bench = lab.store.database.read(self._find_uut)
         bench = self._take_uut(asset, bench) if asset else bench
         for role in setup.standard_roles:
@@ -143,6 +143,7 @@ def _mismatches(asset: Asset, member: BenchInstrument, serial: str, simulated: b
 
 
 def _unfit(connection: Connection, standard: Asset, member: BenchInstrument, day: date | None) -> list[str]:
+    """Why a listed standard may not serve on `day`: its status, a later adjustment, or its due date."""
     name, certificate = f"the {member.label}, asset {standard.id},", member.certificate
     if standard.status == "needs-calibration":
         return [f"{name} must be calibrated before it is used as a standard"]
@@ -164,7 +165,7 @@ def _unfit(connection: Connection, standard: Asset, member: BenchInstrument, day
 def _mistaken_for(
     connection: Connection, member: BenchInstrument, serial: str, simulated: bool, day: date | None
 ) -> list[str]:
-    """A standard need not be on the list. But a slip in its `asset` must not hide a listed one that may not serve."""
+    """The problems of listed standards that a mistyped `asset` may stand for. A standard need not be listed."""
     if not member.entry.asset:
         return []
     unknown = f"this lab has no asset {member.entry.asset!r}, which the bench gives for the {member.label}"

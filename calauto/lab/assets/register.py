@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Select, func, select, union
 
 from calauto.errors import InputError
-from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.effects import apply_pending_runs
 from calauto.lab.assets.rows import (
     COLUMNS,
     TEXTS,
@@ -38,6 +38,8 @@ _CHANGEABLE = (*TEXTS, "standard", "status", "calibrated", "due", "interval", "e
 
 @dataclass(frozen=True)
 class HistoryEntry:
+    """One line of an asset's history. `day` is when it happened, and `entered` when it was recorded."""
+
     day: date
     entered: datetime
     kind: str
@@ -53,17 +55,17 @@ class HistoryEntry:
 
 
 def get_asset(lab: LabContext, number: str) -> Asset:
-    """Its number may be in any case."""
+    """The asset of that number, which may be typed in any case."""
     if not lab.has_records:
         raise unknown_asset(number, [])
-    catch_up(lab)
+    apply_pending_runs(lab)
     return lab.store.database.read(lambda connection: require_asset(connection, number))
 
 
 def list_assets(
     lab: LabContext, *, search: str = "", status: str | None = None, limit: int | None = None, offset: int = 0
 ) -> list[Asset]:
-    """In the order of their numbers. Each word of `search` must be somewhere in an asset's text."""
+    """The assets in the order of their numbers. Each word of `search` must be somewhere in an asset's text."""
     query = select(*COLUMNS).where(*asset_filters(search, status)).order_by(assets.c.id_key)
     return [from_row(row) for row in read_rows(lab, query.limit(limit).offset(offset))]
 
@@ -78,10 +80,10 @@ def asset_filters(search: str, status: str | None) -> list[ColumnElement[bool]]:
 
 
 def read_rows(lab: LabContext, query: Select[*tuple[Any, ...]]) -> list[Any]:
-    """Nothing, and no new database, where the lab has no records yet."""
+    """The rows of a query, once pending runs have taken effect. A lab with no records gives none, and stays so."""
     if not lab.has_records:
         return []
-    catch_up(lab)
+    apply_pending_runs(lab)
     return lab.store.database.read(lambda connection: list(connection.execute(query).all()))
 
 
@@ -91,21 +93,28 @@ def count_rows(lab: LabContext, query: Any) -> int:
 
 
 def add_asset(lab: LabContext, asset: Asset, *, person: str = "", day: date | None = None) -> Asset:
-    """A due date that is left out follows from the last calibration and the interval. `day` is when it arrived."""
+    """Add an asset to the list, and return it as stored.
+
+    Args:
+        lab: The `Lab`.
+        asset: The asset. A due date that is left out follows from its last calibration and its interval.
+        person: Who adds it, for its history.
+        day: When it arrived; by default today.
+    """
     today = lab_date(lab)
     asset = check_asset(replace(asset, due=asset.due or asset.due_after(asset.calibrated)))
     check_past(asset.calibrated, today)
-    catch_up(lab)
+    apply_pending_runs(lab)
     with lab.store.transaction() as connection:
         lab.store.database.serialise(connection, "assets")
         if twin := find_asset(connection, asset.id):
             raise InputError(f"there is already an asset {twin.id}. Change it with `calauto assets set`")
         connection.execute(assets.insert(), to_row(asset) | {"imported": "{}"})
-        add_event(connection, asset.id, "added", day or today, "Added.", person=person, **first_facts(asset))
+        add_event(connection, asset.id, "added", day or today, "Added.", person=person, **calibration_date_of(asset))
     return asset
 
 
-def first_facts(asset: Asset) -> dict[str, Any]:
+def calibration_date_of(asset: Asset) -> dict[str, Any]:
     """What an event keeps of a calibration that the lab only has the date of."""
     return {"calibrated": asset.calibrated.isoformat()} if asset.calibrated else {}
 
@@ -117,6 +126,7 @@ def check_past(day: date | None, today: date) -> None:
 
 @contextmanager
 def changing(lab: LabContext, number: str) -> Iterator[tuple[Connection, Asset]]:
+    """A transaction in which the asset is locked, and the asset as it then stands."""
     get_asset(lab, number)
     with lab.store.transaction() as connection:
         yield connection, require_asset(connection, number, lock=True)
@@ -141,7 +151,7 @@ def change_asset(
         if changed := differences(before, after):
             save_asset(connection, after)
             text = ". ".join(filter(None, (changes_in_words(changed), reason.strip())))
-            facts = first_facts(after) if "calibrated" in changed else {}
+            facts = calibration_date_of(after) if "calibrated" in changed else {}
             kind: EventKind = "status" if "status" in changed else "changed"
             add_event(connection, after.id, kind, today, text, person=person, changes=changed, **facts)
     return after
@@ -158,7 +168,7 @@ def with_due_date(before: Asset, after: Asset) -> Asset:
 
 
 def record_repair(lab: LabContext, number: str, *, day: date | None = None, person: str = "", note: str = "") -> Asset:
-    """A repaired asset is due at once, and is no standard until it has been calibrated. A retired one stays so."""
+    """Enter a repair. The asset is due at once, and is no standard until calibrated. A retired one stays so."""
     day = day or lab_date(lab)
     check_past(day, lab_date(lab))
     with changing(lab, number) as (connection, asset):
@@ -183,7 +193,7 @@ def record_calibration(
     person: str = "",
     note: str = "",
 ) -> Asset:
-    """A calibration made elsewhere. `found_out` is out of tolerance as found; `failed` is out of tolerance as left."""
+    """Enter a calibration made elsewhere. `found_out` is out of tolerance as found, and `failed` as left."""
     day = day or lab_date(lab)
     check_past(day, lab_date(lab))
     with changing(lab, number) as (connection, asset):
@@ -227,7 +237,7 @@ def trouble_since(connection: Connection, asset: Asset) -> date | None:
 
 
 def remove_asset(lab: LabContext, number: str) -> None:
-    """For one entered by mistake. One with a history is retired instead."""
+    """Remove an asset that was entered by mistake. One with a history must be retired instead."""
     with changing(lab, number) as (connection, asset):
         events = select(asset_events.c.id).where(asset_events.c.asset == asset.id)
         uses = (
@@ -249,7 +259,7 @@ def runs_of(number: str) -> Any:
 
 
 def asset_history(lab: LabContext, number: str) -> list[HistoryEntry]:
-    """Oldest first, with the runs that have not finished."""
+    """An asset's history, oldest first, with the runs that have not finished."""
     asset = get_asset(lab, number)
     columns = (runs.c.id, runs.c.status, runs.c.decision, runs.c.simulated, runs.c.started, runs.c.operator)
 

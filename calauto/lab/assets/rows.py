@@ -25,6 +25,15 @@ _LONGEST_KEY = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Asset:
+    """An instrument or a standard in a lab's list, with its status and its dates.
+
+    `id` is its number in the list, `owner` becomes the customer on its certificates, and `procedure` names the file of
+    its whole calibration. `standard` marks one of the lab's standards.
+
+    >>> Asset(id="M-7", manufacturer="Keysight", model="34401A").title
+    'Keysight 34401A'
+    """
+
     id: str
     description: str = ""
     manufacturer: str = ""
@@ -69,7 +78,7 @@ COLUMNS = [assets.c[name] for name in (*_PLAIN, "interval_count", "interval_unit
 
 
 def from_row(row: Any) -> Asset:
-    """From a row of `COLUMNS`."""
+    """The asset in a row of `COLUMNS`."""
     count, unit, extra, faults = row[len(_PLAIN) : len(COLUMNS)]
     return Asset(
         **dict(zip(_PLAIN, row, strict=False)),
@@ -131,7 +140,7 @@ def unknown_asset(number: str, similar: list[str]) -> InputError:
 
 
 def matching_assets(connection: Connection, model: str, serial: str, *, simulated: bool = True) -> list[Asset]:
-    """A retired one is given only where there is no other. `simulated=False` leaves simulated assets out."""
+    """The assets of this model and serial number; retired ones only where there is no other."""
     if not serial_key(serial) or not model:
         return []
     rows = connection.execute(select(*COLUMNS).where(assets.c.serial_key == serial_key(serial)))
@@ -152,6 +161,7 @@ def similar_assets(connection: Connection, number: str, model: str) -> list[Asse
 
 
 def only_match(connection: Connection, model: str, serial: str, simulated: bool) -> Asset | None:
+    """The asset of this model and serial number, if there is exactly one."""
     found = [] if is_placeholder(serial) else matching_assets(connection, model, serial, simulated=simulated)
     return found[0] if len(found) == 1 else None
 

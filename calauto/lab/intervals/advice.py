@@ -10,7 +10,7 @@ from calauto.lab.assets.register import changing, get_asset, with_due_date
 from calauto.lab.assets.rows import Asset, add_event, save_asset
 from calauto.lab.context import LabContext, lab_date
 from calauto.lab.intervals.adviser import Adviser, Uncertainties
-from calauto.lab.intervals.history import History, PointHistory, point_history
+from calauto.lab.intervals.history import CalibrationHistory, PointHistory, point_history
 from calauto.lab.intervals.methods import Proposal
 from calauto.reports.drift import DriftChart
 
@@ -19,7 +19,7 @@ METHODS = ("auto", "staircase", "drift", "rp1-drift", "rp1-a3", "rp1-s2", "uncer
 
 @dataclass(frozen=True)
 class IntervalAdvice:
-    """`interval` is None where the history supports none. `chart` is of the point that decides, or the one named."""
+    """A proposed interval with its due date and drift chart. `interval` is None where the history supports none."""
 
     asset: Asset
     proposal: Proposal
@@ -44,7 +44,7 @@ class IntervalAdvice:
 def propose_interval(
     lab: LabContext, number: str, *, method: str = "auto", point: str = "", uncertainties: Uncertainties | None = None
 ) -> IntervalAdvice:
-    """`point` chooses only what is plotted."""
+    """Propose an asset's next interval by one of `METHODS`. `point` chooses only what is plotted."""
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}; choose from {', '.join(METHODS)}")
     if uncertainties not in (None, Uncertainties()) and method != "uncertainty":
@@ -87,7 +87,7 @@ def accept_interval(lab: LabContext, advice: IntervalAdvice, *, person: str) -> 
     return after
 
 
-def _point_named(history: History, text: str) -> PointHistory:
+def _point_named(history: CalibrationHistory, text: str) -> PointHistory:
     wanted = "".join(text.casefold().split())
     names = {"".join(name.casefold().split()): point for name, point in history.points.items()}
     found = [names[wanted]] if wanted in names else [point for name, point in names.items() if name.startswith(wanted)]

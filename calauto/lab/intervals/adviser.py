@@ -10,8 +10,8 @@ from calauto.lab.assets.periods import Period
 from calauto.lab.assets.rows import Asset
 from calauto.lab.context import LabContext
 from calauto.lab.intervals import methods
-from calauto.lab.intervals.history import History, PointHistory, outcomes_of_model
-from calauto.lab.intervals.methods import Limits, Proposal
+from calauto.lab.intervals.history import CalibrationHistory, PointHistory, outcomes_of_model
+from calauto.lab.intervals.methods import IntervalLimits, Proposal
 from calauto.lab.intervals.methods.proposal import in_days, limiting_point, too_little_history
 from calauto.lab.stored.runs import point_name
 from calauto.reports.drift import DriftChart, Forecast
@@ -26,7 +26,7 @@ _FURTHEST = 2.0
 
 @dataclass(frozen=True, kw_only=True)
 class Uncertainties:
-    """For the uncertainty-based method. Left out, the first four come from the first and the latest run's budgets."""
+    """The figures of the uncertainty-based method. Left out, the first four come from the first and latest runs."""
 
     type_a: float | None = None
     rated: float | None = None
@@ -37,14 +37,14 @@ class Uncertainties:
 
 
 class Adviser:
-    """`present` is the interval that the asset last served, from which the methods start."""
+    """Applies the interval methods to one asset. `present` is the interval that it last served, where they start."""
 
-    def __init__(self, lab: LabContext, asset: Asset, history: History, interval: Period) -> None:
+    def __init__(self, lab: LabContext, asset: Asset, history: CalibrationHistory, interval: Period) -> None:
         self._lab = lab
         self._asset = asset
         self._history = history
         self._settings = lab.settings.scheduling.intervals
-        self._limits = Limits(self._settings.shortest_days, self._settings.longest_days)
+        self._limits = IntervalLimits(self._settings.shortest_days, self._settings.longest_days)
         self._judged = [point for point in history.present_points if point.tolerance]
         self.present = history.interval_served or interval
 
@@ -72,7 +72,7 @@ class Adviser:
         return replace(chosen, reasoning=(first, *rest)), deciding
 
     def _best_method(self) -> tuple[str, str]:
-        """Each drift method waits for two degrees of freedom; with one, its band is too wide to say anything."""
+        """The method for `auto`, and why. A drift band needs two degrees of freedom to say anything."""
         dates = [{time.date() for time, _ in point.since_adjustment()} for point in self._judged]
         if dates and min(map(len, dates)) >= 4:
             return "drift", "There are 4 or more results since the last adjustment, so a drift line is fitted."
@@ -172,7 +172,7 @@ class Adviser:
         )
 
     def guarded(self, proposal: Proposal, given: Uncertainties) -> Proposal:
-        """Whatever a method makes of budgets, a group or a trend, more time must be earned in service."""
+        """The proposal, held to what the asset has earned by its time in service, whatever the method gave."""
         history, present = self._history, self.present.days
         if proposal.days is None or not proposal.enough_history:
             return proposal

@@ -16,7 +16,7 @@ from calauto.lab.assets.periods import Period
 from calauto.lab.assets.register import runs_of
 from calauto.lab.assets.rows import Asset
 from calauto.lab.context import LabContext
-from calauto.lab.stored.runs import asset_history_rows, point_name, with_void_points, withdrawn_runs
+from calauto.lab.stored.runs import asset_events_of, point_name, with_void_points, withdrawn_runs
 from calauto.records.fleet_schema import asset_events, assets
 from calauto.records.schema import points, runs
 from calauto.reports.certificate.verdict import rests_on_correction
@@ -27,8 +27,8 @@ _DAY = timedelta(days=1)
 
 
 @dataclass
-class Visit:
-    """A point in one run. `disturbed` is set if it was repaired or adjusted elsewhere since the visit before."""
+class PointInRun:
+    """A test point's results in one run. `disturbed` is set if it was repaired or adjusted since the run before."""
 
     run: str
     time: datetime
@@ -43,9 +43,11 @@ class Visit:
 
 @dataclass
 class PointHistory:
+    """One test point through an asset's calibrations, oldest first."""
+
     name: str
     unit: str
-    visits: list[Visit] = field(default_factory=list)
+    visits: list[PointInRun] = field(default_factory=list)
 
     @property
     def tolerance(self) -> Tolerance | None:
@@ -91,7 +93,9 @@ class PointHistory:
 
 
 @dataclass(frozen=True)
-class History:
+class CalibrationHistory:
+    """An asset's past, as the interval methods need it."""
+
     points: dict[str, PointHistory]
     runs: list[str]
     """Oldest first. Those of the other kind, simulated or real, are only counted, in `ignored`."""
@@ -113,14 +117,14 @@ class History:
         return [point for point in self.points.values() if any(visit.run == self.latest for visit in point.visits)]
 
 
-def point_history(lab: LabContext, asset: Asset) -> History:
-    def read(connection: Connection) -> History:
+def point_history(lab: LabContext, asset: Asset) -> CalibrationHistory:
+    def read(connection: Connection) -> CalibrationHistory:
         made = select(runs.c.id, runs.c.finished, runs.c.simulated).where(runs.c.id.in_(runs_of(asset.id)))
         finished = connection.execute(made.order_by(runs.c.finished, runs.c.position)).all()
         finished = [run for run in finished if run.finished is not None]
         own_kind, withdrawn = [run for run in finished if run.simulated == asset.simulated], withdrawn_runs(connection)
         used = {run.id: run.finished for run in own_kind if run.id not in withdrawn}
-        events = asset_history_rows(connection, asset.id)
+        events = asset_events_of(connection, asset.id)
         rows: dict[str, list[Any]] = {run: [] for run in used}
         for row in connection.execute(select(points).where(points.c.run_id.in_(used)).order_by(points.c.position)):
             rows[row.run_id].append(row)
@@ -129,20 +133,20 @@ def point_history(lab: LabContext, asset: Asset) -> History:
         corrected = {run for run, result in results.items() if rests_on_correction(result)}
         rows = {run: _measurements(lab, results[run], own_rows) for run, own_rows in rows.items()}
         # What a withdrawn run did to the instrument stands, though its results do not.
-        upsets = [event for event in events if _is_upset(event) and event.run_id not in corrected]
+        changes = [event for event in events if _is_change(event) and event.run_id not in corrected]
         events = [event for event in events if event.run_id not in withdrawn]
         whole = {event.run_id for event in events if _is_calibration(event)}
         latest = next((run for run in reversed(used) if run in whole), next(reversed(used), None))
         times = {run.id: run.finished for run in own_kind}
         troubles = [event for event in events if event.kind == "repair" or event.data.get("found_out")]
-        return History(
-            points=_by_point(lab, used, rows, [_moment(lab, event, times) for event in upsets]),
+        return CalibrationHistory(
+            points=_by_point(lab, used, rows, [_moment(lab, event, times) for event in changes]),
             runs=list(used),
             latest=latest,
             ignored=len(finished) - len(own_kind),
             withdrawn=[run.id for run in own_kind if run.id in withdrawn],
             trouble=max((event.day for event in troubles), default=None),
-            undisturbed_days=_undisturbed_days(lab, used, latest, events, upsets, troubles),
+            undisturbed_days=_undisturbed_days(lab, used, latest, events, changes, troubles),
             interval_served=_interval_served(events, latest),
             days_at_interval=_days_at_interval(events, latest),
         )
@@ -151,7 +155,7 @@ def point_history(lab: LabContext, asset: Asset) -> History:
 
 
 def _measurements(lab: LabContext, summary: RunResult, rows: list[Any]) -> list[Any]:
-    """Without void points, and without as-left results that only a fitted correction gives: nothing was changed."""
+    """A run's points, less void ones and as-left results that only a fitted correction gives."""
     if rests_on_correction(summary):
         rows = [row for row in rows if row.phase == "as-found"]
     if not (summary.warnings and any(row.decision in ("fail", None) for row in rows)):
@@ -165,7 +169,7 @@ def _undisturbed_days(
     times: dict[str, datetime],
     latest: str | None,
     events: list[Any],
-    upsets: list[Any],
+    changes: list[Any],
     troubles: list[Any],
 ) -> float:
     if latest is None:
@@ -176,17 +180,17 @@ def _undisturbed_days(
         return 0.0
     known = [day_of(time) for time in times.values()] + [event.day for event in events if event.data.get("counted")]
     known += [date.fromisoformat(event.data["calibrated"]) for event in events if "calibrated" in event.data]
-    starts = [event.day for event in (*upsets, *troubles) if _moment(lab, event, times) < end]
+    starts = [event.day for event in (*changes, *troubles) if _moment(lab, event, times) < end]
     return float((end[0] - max([min(known), *starts])).days)
 
 
-def _is_upset(event: Any) -> bool:
-    """The instrument was changed. Only a run that stopped in mid-adjustment enters a status."""
+def _is_change(event: Any) -> bool:
+    """Whether an event changed the instrument. Only a run that stopped in mid-adjustment enters a status."""
     return bool(event.kind == "repair" or event.data.get("adjusted") or (event.kind == "status" and event.run_id))
 
 
 def _moment(lab: LabContext, event: Any, times: dict[str, datetime]) -> tuple[date, datetime]:
-    """Of two things on one day, the order in which they were entered decides."""
+    """An event's place in time. Of two on one day, the order in which they were entered decides."""
     if event.run_id in times:
         return lab.settings.scheduling.day_of(times[event.run_id]), times[event.run_id]
     return event.day, event.time
@@ -225,7 +229,7 @@ def _interval_served(events: Sequence[Any], latest: str | None) -> Period | None
 
 
 def _days_at_interval(events: Sequence[Any], latest: str | None) -> float:
-    """An accepted interval runs from the calibration before it."""
+    """The days from the calibration before the last accepted interval to the run `latest`."""
     calibrated = start = None
     for event in events:
         if event.kind == "run" and event.run_id == latest:
@@ -238,7 +242,7 @@ def _days_at_interval(events: Sequence[Any], latest: str | None) -> float:
 
 
 def _by_point(
-    lab: LabContext, times: dict[str, datetime], rows: dict[str, list[Any]], upsets: list[tuple[date, datetime]]
+    lab: LabContext, times: dict[str, datetime], rows: dict[str, list[Any]], changes: list[tuple[date, datetime]]
 ) -> dict[str, PointHistory]:
     day_of = lab.settings.scheduling.day_of
     histories: dict[str, PointHistory] = {}
@@ -252,7 +256,7 @@ def _by_point(
             visits = histories.setdefault(name, PointHistory(name, row.unit)).visits
             if not visits or visits[-1].run != run:
                 before = visits[-1].time if visits else time
-                disturbed = any((day_of(before), before) < upset < (day_of(time), time) for upset in upsets)
-                visits.append(Visit(run, time, disturbed))
+                disturbed = any((day_of(before), before) < change < (day_of(time), time) for change in changes)
+                visits.append(PointInRun(run, time, disturbed))
             setattr(visits[-1], "found" if row.phase == "as-found" else "left", row)
     return histories

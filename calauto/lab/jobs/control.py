@@ -18,6 +18,12 @@ from calauto.records.index import has_words, storable
 
 
 def add_job(lab: LabContext, request: JobRequest | JobCheck) -> Job:
+    """Check and add a job, and return it. A worker runs it when it falls due.
+
+    Args:
+        lab: The `Lab`.
+        request: What to run, on which bench, and when.
+    """
     checked = request if isinstance(request, JobCheck) else check_job(lab, request)
     with lab.store.transaction() as connection:
         number = connection.execute(jobs.insert().returning(jobs.c.id), dict(checked.row)).scalar_one()
@@ -25,7 +31,7 @@ def add_job(lab: LabContext, request: JobRequest | JobCheck) -> Job:
 
 
 def get_job(lab: LabContext, job: int | str) -> Job:
-    """By its number, or by a name that only one job has."""
+    """The job of that number, or of a name that only one job has."""
     by_number = str(job).isascii() and str(job).isdigit() and len(str(job)) < 10
     by_name = (jobs.c.name == storable(str(job))) & (jobs.c.state != "removed")
     found = _jobs(lab, select(jobs).where(jobs.c.id == int(job) if by_number else by_name))
@@ -63,7 +69,7 @@ def _jobs(lab: LabContext, query: Any) -> list[Job]:
 def list_job_runs(
     lab: LabContext, *, job: int | None = None, state: str | None = None, limit: int | None = None, offset: int = 0
 ) -> list[JobRun]:
-    """Newest first. `state="waiting"` is what operators have to do."""
+    """The jobs' runs, newest first. `state="waiting"` gives those that wait for an operator."""
     query = select(job_runs).order_by(job_runs.c.id.desc()).limit(limit).offset(offset)
     query = query if job is None else query.where(job_runs.c.job_id == job)
     query = query if state is None else query.where(job_runs.c.state == storable(state))
@@ -71,7 +77,10 @@ def list_job_runs(
 
 
 def set_job_state(lab: LabContext, job: int | str, state: JobState) -> Job:
-    """A pause holds back what is queued, and its cron times are not made up. Removing cancels what is not running."""
+    """Pause, resume or remove a job.
+
+    A pause holds back what is queued, and its cron times are not made up. Removing cancels what is not running.
+    """
     found = _not_removed(lab, job)
     with lab.store.transaction() as connection:
         now, values = claims.time_of(connection), dict[str, Any](state=state)

@@ -12,17 +12,19 @@ from calauto.dialogue import Operator
 from calauto.errors import StoreError
 from calauto.lab.queue import claims
 from calauto.lab.queue.claims import Claim
+from calauto.messages import Message
 from calauto.records.database import ConnectionLost
 from calauto.records.store import Store
 
 _RENEW_AFTER = 0.2
 _GIVE_UP_AFTER = 0.7
 """Shares of the lease. What is left is the time in which the sources reach standby before another worker may start."""
-_LOST = "another worker has taken this job over"
+_LOST = Message("stop.job-taken-over", "another worker has taken this job over")
+_CUT_OFF = Message("stop.worker-cut-off", "the worker lost touch with the database")
 
 
 class Lease:
-    """`since` is `time.monotonic()` from just before the claim."""
+    """A worker's hold on a claim, for a `with` block. `since` is `time.monotonic()` from just before the claim."""
 
     def __init__(
         self,
@@ -57,7 +59,7 @@ class Lease:
         self._store.write_guard = None
 
     def _guard(self, connection: Connection, run_id: str) -> None:
-        """It also ties the run to the job in the transaction that numbers it, so that no crash can part them."""
+        """Refuse a write once the claim is lost. This also ties the run to its job as it is numbered, crash or not."""
         if not claims.update_claimed(connection, self._claim, {"run_id": run_id}):
             self.broken = True
             raise StoreError(_LOST)
@@ -82,7 +84,7 @@ class Lease:
         patience = self._length.total_seconds() * _GIVE_UP_AFTER
         while not self._ended.wait(max(0.0, self._renewed + patience - time.monotonic())):
             if time.monotonic() >= self._renewed + patience:
-                self._break("the worker lost touch with the database")
+                self._break(_CUT_OFF)
                 return
 
     def _break(self, why: str) -> None:

@@ -15,7 +15,7 @@ def _path(worker: str) -> Path:
 
 @contextmanager
 def present(worker: str) -> Iterator[None]:
-    """The system frees the lock of a process that dies, and leaves its file."""
+    """Hold a lock file while the worker lives. The system frees a dead process's lock, and leaves its file."""
     with FileLock(_path(worker), thread_local=False):
         yield
     with suppress(OSError):
@@ -23,7 +23,7 @@ def present(worker: str) -> Iterator[None]:
 
 
 def has_died(worker: str) -> bool:
-    """False where it cannot be told, as for a worker on another machine."""
+    """Whether a worker has died. False where that cannot be told, as for one on another machine."""
     if not _path(worker).exists():
         return False
     try:

@@ -22,7 +22,13 @@ _MOST_RETRIES = 100
 
 @dataclass(frozen=True, kw_only=True)
 class JobRequest:
-    """Exactly one of `cron`, `at` and `when_due`. `at` without a zone of its own is in `time_zone`."""
+    """A job as it is asked for, with the options of `calauto jobs add`.
+
+    Give exactly one of `cron`, `at` and `when_due`. An `at` without a zone of its own is in `time_zone`.
+
+    >>> JobRequest(procedure="dmm", bench="rack.yaml", cron="30 2 * * mon").retries
+    2
+    """
 
     bench: str
     procedure: str = ""
@@ -44,7 +50,7 @@ class JobRequest:
 
 @dataclass(frozen=True)
 class JobCheck:
-    """What to know before a job is added. `problems` would refuse its run today, and may be mended by then."""
+    """A checked request, ready to add. `problems` would refuse its run today, and may be mended by then."""
 
     needs_operator: list[str]
     problems: list[str]

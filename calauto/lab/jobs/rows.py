@@ -19,11 +19,11 @@ JobState = Literal["active", "paused", "removed"]
 
 @dataclass(frozen=True, kw_only=True)
 class JobRun:
-    """One of a job's times. `run` is the calibration run, once one has begun."""
+    """One occasion on which a job runs. `run` is the calibration run, once one has begun."""
 
     id: int
     job: int
-    state: claims.State
+    state: claims.JobRunState
     scheduled: datetime
     failures: int
     next_try: datetime | None
@@ -39,6 +39,8 @@ class JobRun:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
+    """A procedure on a bench, and when to run it."""
+
     id: int
     name: str
     state: JobState
@@ -89,7 +91,7 @@ def job_run_from_row(row: Any) -> JobRun:
 
 
 def bench_key(name: str) -> str:
-    """Bench files of one name are one bench."""
+    """The key under which a bench is held. Bench files of one name are one bench."""
     return indexed(name.casefold())
 
 

@@ -42,7 +42,7 @@ def schedule(
 
 
 def enqueue(connection: Connection, job: Any, occasion: str, scheduled: datetime, message: str = "") -> bool:
-    """False if the job's last run is still open. The caller holds the job's row."""
+    """Queue a run of a job, whose row the caller holds. False if its last run is still open."""
     still_open = select(job_runs.c.id).where(job_runs.c.job_id == job.id, job_runs.c.state.in_(claims.OPEN))
     if connection.execute(still_open).first():
         return False

@@ -16,7 +16,7 @@ from sqlalchemy import Connection, select
 from calauto.dialogue import Notice
 from calauto.engine.operators import Nobody
 from calauto.errors import CalautoError, InstrumentBusy, PreflightError, StoreError
-from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.effects import apply_pending_runs
 from calauto.lab.context import LabContext
 from calauto.lab.jobs.lease import Lease
 from calauto.lab.jobs.presence import has_died, present
@@ -27,6 +27,7 @@ from calauto.lab.queue import claims, outbox
 from calauto.lab.queue.claims import Claim
 from calauto.lab.runs.running import resume_run, start_run
 from calauto.lab.runs.setups import read_bench
+from calauto.messages import Message
 from calauto.records.database import ConnectionLost, with_retries
 from calauto.records.fleet_schema import jobs
 from calauto.records.schema import run_heads, runs
@@ -37,6 +38,7 @@ _LOG_LEVELS = {"started": logging.INFO, "warning": logging.WARNING, "alarm": log
 _BUSY_WAIT = timedelta(minutes=1)
 _BREAKDOWNS = 3
 """So many different jobs in a row point to the worker, as when calauto was upgraded under it."""
+_SHUT_DOWN = Message("stop.worker-shut-down", "the worker was shut down")
 
 
 class _WorkerUnfit(CalautoError):
@@ -55,7 +57,7 @@ class _Unattended(Nobody):
 
 
 @dataclass(frozen=True)
-class _Ending:
+class _Attempt:
     """How an attempt at a job ended. `blameless` is set where the worker or the database was at fault."""
 
     result: RunResult | None
@@ -82,7 +84,7 @@ class _Ending:
 
 
 class Worker:
-    """It needs a `Lab` to itself, as it vouches for every run written through it.
+    """Claims and runs a lab's jobs. It needs a `Lab` to itself, as its lease guards every run written through that.
 
     `benches` are the files or names of those that this machine can reach; left out, it takes every job.
     """
@@ -105,15 +107,15 @@ class Worker:
         if not self._lab.has_records:
             return []
         with present(self.name):
-            return list(self._pass())
+            return list(self._run_due_jobs())
 
     def run_forever(self, poll_seconds: float = 10.0) -> None:
-        """Until `stop`. It outlasts a database that is away for any length of time."""
+        """Run jobs as they fall due, until `stop`. It outlasts a database that is away for any length of time."""
         trouble = ""
         with present(self.name):
             while not self._stopping.is_set():
                 try:
-                    worked, trouble = sum(1 for _ in self._pass()), ""
+                    worked, trouble = sum(1 for _ in self._run_due_jobs()), ""
                 except StoreError as error:
                     if str(error) != trouble:
                         log.warning("%s. Trying again.", error)
@@ -121,17 +123,17 @@ class Worker:
                 self._stopping.wait(0 if worked else poll_seconds)
 
     def stop(self) -> None:
-        """From another thread. A run in hand goes to standby and back into the queue."""
+        """End the worker, from another thread. A run in hand goes to standby and back into the queue."""
         self._stopping.set()
         if operator := self._operator:
-            operator.stop("the worker was shut down")
+            operator.stop(_SHUT_DOWN)
 
-    def _pass(self) -> Iterator[JobRun]:
-        """Scheduling comes once, so that a pass ends even where a job outlasts its own period."""
-        catch_up(self._lab)
+    def _run_due_jobs(self) -> Iterator[JobRun]:
+        """Run what is due. Scheduling comes once, so that this ends even where a job outlasts its own period."""
+        apply_pending_runs(self._lab)
         with_retries(self._schedule)
         while not self._stopping.is_set() and (claimed := with_retries(self._claim)):
-            outcome = self._work(*claimed)
+            outcome = self._attempt(*claimed)
             news = ". ".join(filter(None, (outcome.decision, outcome.message)))
             log.info("Job %s %s%s", outcome.job, outcome.state, f": {news}" if news else "")
             yield outcome
@@ -160,11 +162,11 @@ class Worker:
                 return None
             return claim, job_from_row(connection.execute(select(jobs).where(jobs.c.id == claim.job_id)).one()), since
 
-    def _work(self, claim: Claim, job: Job, since: float) -> JobRun:
+    def _attempt(self, claim: Claim, job: Job, since: float) -> JobRun:
         lab = self._lab
         operator = self._operator = _Unattended(f"job {job.id}, unattended")
         if self._stopping.is_set():
-            operator.stop("the worker was shut down")
+            operator.stop(_SHUT_DOWN)
         result: RunResult | None = None
         error: Exception | None = None
         with Lease(lab.store, claim, operator, self._lease, self._clock, since) as lease:
@@ -177,13 +179,13 @@ class Worker:
                 error = bug
         self._operator = None
         blameless = lease.broken or lease.server_was_away or isinstance(error, ConnectionLost)
-        ending = _Ending(result, error, operator.alarm, blameless or self._stopping.is_set())
-        self._broke_down = self._broke_down | {job.id} if ending.broke_down else set()
-        catch_up(lab)  # a finished run closes its job here, if it has not already
+        attempt = _Attempt(result, error, operator.alarm, blameless or self._stopping.is_set())
+        self._broke_down = self._broke_down | {job.id} if attempt.broke_down else set()
+        apply_pending_runs(lab)  # a finished run closes its job here, if it has not already
 
         def conclude() -> JobRun:
             with lab.store.transaction() as connection:
-                self._release(connection, claim, job, ending)
+                self._release(connection, claim, job, attempt)
                 return job_run(connection, claim.id)
 
         return with_retries(conclude)
@@ -206,16 +208,16 @@ class Worker:
         options = replace(options, seed=options.seed + claim.id) if options.simulate else options
         return start_run(lab, in_lab(lab, job.procedure), in_lab(lab, job.bench), operator, options)
 
-    def _release(self, connection: Connection, claim: Claim, job: Job, ending: _Ending) -> None:
-        """Does nothing where the run finished or the claim was lost, as the token is then gone."""
-        now, live = self._clock(connection), ending.source_may_be_live
+    def _release(self, connection: Connection, claim: Claim, job: Job, attempt: _Attempt) -> None:
+        """Give up the claim, and set the job's next state. Does nothing if the run finished or the claim was lost."""
+        now, live = self._clock(connection), attempt.source_may_be_live
         values: dict[str, Any] = {}
-        state: claims.State = "queued"
-        if ending.result and ending.result.needs_operator:
+        state: claims.JobRunState = "queued"
+        if attempt.result and attempt.result.needs_operator:
             state = "waiting"
-        elif isinstance(ending.error, InstrumentBusy):
+        elif isinstance(attempt.error, InstrumentBusy):
             values = {"not_before": now + _BUSY_WAIT}
-        elif not ending.blameless:
+        elif not attempt.blameless:
             values = {"failures": min(claim.failures, job.retries) + 1}
             if claim.failures < job.retries:
                 values["not_before"] = now + timedelta(seconds=job.retry_seconds)
@@ -223,6 +225,6 @@ class Worker:
                 state, values["ended"] = "failed", now
         if state != "failed" and connection.scalar(select(jobs.c.state).where(jobs.c.id == job.id)) == "removed":
             state, values["ended"] = "cancelled", now
-        released = claims.release(connection, claim, state, ending.message, **values)
+        released = claims.release(connection, claim, state, attempt.message, **values)
         if released and (live or state in ("waiting", "failed")):
-            claims.announce(connection, self._settings, claim.id, now, ending.result, live=live)
+            claims.announce(connection, self._settings, claim.id, now, attempt.result, live=live)

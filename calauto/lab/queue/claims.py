@@ -20,13 +20,15 @@ from calauto.records.index import storable
 from calauto.results import RunResult
 from calauto.settings.scheduling import SchedulingSettings
 
-State = Literal["queued", "running", "waiting", "finished", "failed", "skipped", "cancelled"]
+JobRunState = Literal["queued", "running", "waiting", "finished", "failed", "skipped", "cancelled"]
 OPEN = ("queued", "running", "waiting")
 _UNCLAIMED = {"holds": None, "worker": None, "token": None, "lease_until": None}
 
 
 @dataclass(frozen=True)
 class Claim:
+    """A worker's right to run one occasion of a job, for as long as `token` is the row's."""
+
     id: int
     job_id: int
     token: str
@@ -55,7 +57,7 @@ def claim(
     lease: timedelta,
     benches: Collection[str],
 ) -> Claim | None:
-    """The queued run that has waited longest for a bench that is free."""
+    """Claim the queued run that has waited longest for a bench that is free."""
     held = job_runs.alias("held")
     ready = select(job_runs).where(
         job_runs.c.state == "queued",
@@ -84,7 +86,7 @@ def take_over(
     has_died: Callable[[str], bool],
     is_running: Callable[[str], bool],
 ) -> Claim | None:
-    """A run whose worker has died or gone silent. It keeps its bench, so nothing else starts there first."""
+    """Claim a run whose worker has died or gone silent. It keeps its bench, so nothing else starts there first."""
     running = select(job_runs).where(job_runs.c.state == "running", on_benches(job_runs.c.bench_key, benches))
     for seen in connection.execute(running.order_by(job_runs.c.id)).all():
         is_own = seen.worker == worker
@@ -121,12 +123,12 @@ def _take(connection: Connection, row: Any, worker: str, until: datetime, failur
 
 
 def update_claimed(connection: Connection, claim: Claim, values: Mapping[str, Any]) -> bool:
-    """False if the claim has been lost. Otherwise the row stays locked, so it cannot be lost before the commit."""
+    """Change a claimed row, which then stays locked until the commit. False if the claim has been lost."""
     mine = job_runs.update().where(job_runs.c.id == claim.id, job_runs.c.token == claim.token)
     return connection.execute(mine, dict(values)).rowcount == 1
 
 
-def release(connection: Connection, claim: Claim, state: State, message: str, **values: Any) -> bool:
+def release(connection: Connection, claim: Claim, state: JobRunState, message: str, **values: Any) -> bool:
     return update_claimed(connection, claim, _UNCLAIMED | {"state": state, "message": storable(message)} | values)
 
 

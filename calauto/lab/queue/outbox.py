@@ -28,7 +28,7 @@ _STATES = {
 def post(
     connection: Connection, settings: SchedulingSettings, row: Any, now: datetime, result: RunResult | None, live: bool
 ) -> None:
-    """`row` is a job's run, with the job's name, asset and bench."""
+    """Put a message about a job's run in the outbox. `row` is that run, with the job's name, asset and bench."""
     if row.state == "finished":
         outcome = f"finished: {row.decision or 'no verdict'}"
         topics = {"results"} if row.decision in (None, "pass") else {"results", "failures"}
@@ -82,7 +82,7 @@ def deliver(lab: LabContext, clock: Callable[[Connection], datetime]) -> list[st
 
 
 def _next(lab: LabContext, channel: str, clock: Callable[[Connection], datetime]) -> Any:
-    """Putting off the next attempt first keeps other workers from sending it too."""
+    """The next message to send. Its next attempt is put off first, so that no other worker sends it too."""
     with lab.store.transaction() as connection:
         now = clock(connection)
         query = select(outbox).where(outbox.c.channel == channel, outbox.c.next_try <= now).order_by(outbox.c.id)

@@ -14,7 +14,9 @@ _SAME_CIRCUIT = {"ohm2": "ohm4"}
 
 
 @dataclass(frozen=True)
-class Known:
+class KnownCorrection:
+    """A standard's correction at one value."""
+
     function: str
     value: float
     frequency: float | None
@@ -23,8 +25,8 @@ class Known:
     unit: str = ""
     """Empty where the figures are bare, and so in the unit of whatever asks."""
 
-    def in_unit(self, unit: str) -> "Known | None":
-        """None where `unit` is of another kind."""
+    def in_unit(self, unit: str) -> "KnownCorrection | None":
+        """The same in another unit; None where `unit` is of another kind."""
         if self.unit in ("", unit):
             return self
         if unit_info(self.unit).dimension != unit_info(unit).dimension:
@@ -39,33 +41,35 @@ class Known:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class CorrectionEstimate:
+    """A correction where a standard was used. Unless `exact`, it is interpolated or extrapolated."""
+
     correction: float
     exact: bool
 
 
-class Finding:
-    """Corrections at some values. The true value is the nominal, or the reading, plus the correction."""
+class Corrections:
+    """A standard's corrections at some values. The true value is the nominal, or the reading, plus the correction."""
 
-    def __init__(self, known: Iterable[Known] = ()) -> None:
+    def __init__(self, known: Iterable[KnownCorrection] = ()) -> None:
         self._known = list(known)
 
     @classmethod
-    def of_points(cls, points: Iterable[PointResult]) -> "Finding":
+    def of_points(cls, points: Iterable[PointResult]) -> "Corrections":
         return cls(known_at(point, point.correction) for point in points if not point.void)
 
     @classmethod
-    def of_certificate(cls, certificate: Certificate) -> "Finding":
+    def of_certificate(cls, certificate: Certificate) -> "Corrections":
         points = (point.certified for point in certificate.points)
         return cls(
-            Known(each.function, each.nominal, each.frequency, each.range, each.correction, each.unit)
+            KnownCorrection(each.function, each.nominal, each.frequency, each.range, each.correction, each.unit)
             for each in points
         )
 
-    def at(self, use: StandardUse) -> Estimate | None:
-        """Between known values a straight line; beyond them in proportion, or level for a temperature.
+    def at(self, use: StandardUse) -> CorrectionEstimate | None:
+        """The correction where the standard was used; None for an unknown function.
 
-        None for an unknown function.
+        Between known values it follows a straight line; beyond them it is in proportion, or level for a temperature.
         """
         known = [each for each in self._known if each.function == use.function]
         known = known or [each for each in self._known if each.function == _SAME_CIRCUIT.get(use.function)]
@@ -78,24 +82,24 @@ class Finding:
         if hits := [each for each in known if close(each.value, use.value)]:
             worst = max(hits, key=lambda each: abs(each.correction - use.correction))
             on_range = worst.range is None or use.range is None or same_value(worst.range, use.range)
-            return Estimate(worst.correction, on_range and same_value(nearest, use.frequency))
+            return CorrectionEstimate(worst.correction, on_range and same_value(nearest, use.frequency))
         below = max((each for each in known if each.value < use.value), key=lambda each: each.value, default=None)
         above = min((each for each in known if each.value > use.value), key=lambda each: each.value, default=None)
         if below and above:
             share = (use.value - below.value) / (above.value - below.value)
-            return Estimate(below.correction + share * (above.correction - below.correction), False)
+            return CorrectionEstimate(below.correction + share * (above.correction - below.correction), False)
         edge = min(known, key=lambda each: abs(each.value - use.value))
         scale = use.value / edge.value if edge.value and not is_temperature(use.unit) else 1.0
-        return Estimate(edge.correction * scale, False)
+        return CorrectionEstimate(edge.correction * scale, False)
 
 
-def known_at(point: PointResult, correction: float) -> Known:
+def known_at(point: PointResult, correction: float) -> KnownCorrection:
     nominal = point.reference if point.kind == "size" else point.nominal
-    return Known(point.function, nominal, point.frequency, point.range, correction, point.unit)
+    return KnownCorrection(point.function, nominal, point.frequency, point.range, correction, point.unit)
 
 
 @dataclass(frozen=True)
-class _Statement:
+class _TypedCorrection:
     text: str
     function: str
     nominal: str
@@ -103,35 +107,35 @@ class _Statement:
     amount: str
 
 
-class StatedFinding(Finding):
+class TypedCorrections(Corrections):
     """Typed corrections: `50 ppm` everywhere, `dcv: 50 ppm` for a function, `acv 1 V at 1 kHz: -40 uV` at a point."""
 
     def __init__(self, texts: Sequence[str]) -> None:
         self._statements = [_statement(text) for text in texts]
-        self._used: set[_Statement] = set()
+        self._used: set[_TypedCorrection] = set()
 
-    def at(self, use: StandardUse) -> Estimate | None:
+    def at(self, use: StandardUse) -> CorrectionEstimate | None:
         own = [each for each in self._statements if each.function == use.function]
         if points := [each for each in own if each.nominal]:
-            estimate = Finding(self._known_from(each, use.unit) for each in points).at(use)
+            estimate = Corrections(self._known_from(each, use.unit) for each in points).at(use)
             if estimate and (estimate.exact or len(points) == len(own)):
                 return estimate
         general = [each for each in own if not each.nominal] or [each for each in self._statements if not each.function]
-        return Estimate(self._amount(general[-1], use.unit, use.value), True) if general else None
+        return CorrectionEstimate(self._amount(general[-1], use.unit, use.value), True) if general else None
 
     @property
     def unused(self) -> list[str]:
         return [each.text for each in self._statements if each not in self._used]
 
-    def _known_from(self, statement: _Statement, unit: str) -> Known:
+    def _known_from(self, statement: _TypedCorrection, unit: str) -> KnownCorrection:
         try:
             value = to_unit(statement.nominal, unit)
             frequency = to_unit(statement.frequency, "Hz") if statement.frequency else None
         except InputError as error:
             raise error.at(place=f"the correction {statement.text!r}") from None
-        return Known(statement.function, value, frequency, None, self._amount(statement, unit, value))
+        return KnownCorrection(statement.function, value, frequency, None, self._amount(statement, unit, value))
 
-    def _amount(self, statement: _Statement, unit: str, value: float) -> float:
+    def _amount(self, statement: _TypedCorrection, unit: str, value: float) -> float:
         self._used.add(statement)
         try:
             amount = to_amount(statement.amount, unit, value)
@@ -142,7 +146,7 @@ class StatedFinding(Finding):
         return -amount if value < 0 and to_amount(statement.amount, unit, 0.0) == 0 else amount
 
 
-def _statement(text: str) -> _Statement:
+def _statement(text: str) -> _TypedCorrection:
     where, _, amount = text.rpartition(":")
     function, _, point = where.strip().partition(" ")
     nominal, _, frequency = point.partition(" at ")
@@ -151,4 +155,4 @@ def _statement(text: str) -> _Statement:
             raise InputError("it needs a unit, such as uV, ppm or %")
     except InputError as error:
         raise error.at(place=f"the correction {text!r}") from None
-    return _Statement(text, function.lower(), nominal.strip(), frequency.strip(), amount.strip())
+    return _TypedCorrection(text, function.lower(), nominal.strip(), frequency.strip(), amount.strip())

@@ -1,4 +1,4 @@
-"""One run, worked again with a standard's corrections as they are now known. Its record is not changed."""
+"""One run, recalculated with a standard's corrections as they are now known. Its record is not changed."""
 
 from dataclasses import asdict, dataclass, replace
 from datetime import date
@@ -11,7 +11,7 @@ from calauto.engine.record.history import read_record
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, StoreError
 from calauto.lab.context import LabContext
-from calauto.lab.recall.corrections import Estimate, Finding, known_at
+from calauto.lab.recall.corrections import CorrectionEstimate, Corrections, known_at
 from calauto.lab.runs.listing import run_result
 from calauto.lab.stored.runs import point_name, with_void_points
 from calauto.methods.method import PhaseReadings
@@ -21,7 +21,10 @@ from calauto.results import Decision, PointResult, RunResult, StandardUse, worst
 
 @dataclass(frozen=True, kw_only=True)
 class RecalledPoint:
-    """The `new_` figures are None where nothing is known of the standard there. `estimated` is between known values."""
+    """A point as it was reported, and as it would be.
+
+    The `new_` figures are None where nothing is known of the standard there. `estimated` is between known values.
+    """
 
     point: str
     phase: str
@@ -55,7 +58,7 @@ class RecalledPoint:
 
 @dataclass(frozen=True, kw_only=True)
 class RecalledRun:
-    """`through` are the runs of the in-house standards that lead from the bad one to this run."""
+    """A run that relied on the bad standard. `through` are the runs of the in-house standards that lead to it."""
 
     run: str
     day: date
@@ -69,7 +72,7 @@ class RecalledRun:
     decision: Decision | None
     new_decision: Decision | None
     assessed: bool
-    """Whether every point that relied on the standard could be worked again."""
+    """Whether every point that relied on the standard could be recalculated."""
     points: list[RecalledPoint]
     note: str = ""
 
@@ -88,35 +91,37 @@ class RecalledRun:
 
 
 @dataclass(frozen=True)
-class Cause:
+class BadStandard:
     """How one role of a run was wrong: its corrections are now `finding`, or have moved by it if `through` a run."""
 
     role: str
-    finding: Finding | None
+    finding: Corrections | None
     through: tuple[str, ...] = ()
 
-    def shift(self, use: StandardUse) -> Estimate | None:
+    def shift(self, use: StandardUse) -> CorrectionEstimate | None:
         estimate = self.finding.at(replace(use, correction=0.0) if self.through else use) if self.finding else None
         if estimate is None or self.through:
             return estimate
         return replace(estimate, correction=estimate.correction - use.correction)
 
 
-def rework(lab: LabContext, summary: RunResult, causes: dict[str, Cause]) -> tuple[RecalledRun, Finding | None]:
-    """The run worked again, and how far that moves the corrections that it gave its own item."""
-    note, worked, result = "", [], summary
+def recalculate_run(
+    lab: LabContext, summary: RunResult, causes: dict[str, BadStandard]
+) -> tuple[RecalledRun, Corrections | None]:
+    """The run recalculated, and how far that moves the corrections that it gave its own UUT."""
+    note, recalculated, result = "", [], summary
     try:
         result = with_void_points(lab.store, run_result(lab, summary.id))
         setup = read_record(lab.store.events(summary.id)).setup
     except (InputError, StoreError) as error:
         note = f"It could not be worked again: {error}"
     else:
-        worked = [(point, _rework_point(setup, point, causes)) for point in (*result.points, *result.zeros)]
-    points = [recalled for point, recalled in worked if any(use.role in causes for use in point.relies_on)]
+        recalculated = [(point, _recalculate_point(setup, point, causes)) for point in (*result.points, *result.zeros)]
+    points = [recalled for point, recalled in recalculated if any(use.role in causes for use in point.relies_on)]
     note = note or ("" if points else "No point took a correction from the standard; judge its part by hand.")
     assessed = bool(points) and all(point.new_error is not None for point in points)
     phase = "as-left" if result.phase("as-left") else "as-found"
-    last = [(point, recalled) for point, recalled in worked if point.phase == phase]
+    last = [(point, recalled) for point, recalled in recalculated if point.phase == phase]
     moved = [
         known_at(point, replace(point, error=recalled.new_error).correction - point.correction)
         for point, recalled in last
@@ -146,11 +151,11 @@ def rework(lab: LabContext, summary: RunResult, causes: dict[str, Cause]) -> tup
         points=points,
         note=note,
     )
-    return recalled_run, Finding(moved) if moved else None
+    return recalled_run, Corrections(moved) if moved else None
 
 
-def _rework_point(setup: Setup, point: PointResult, causes: dict[str, Cause]) -> RecalledPoint:
-    """Its uncertainty, tolerance and decision rule stay the run's own."""
+def _recalculate_point(setup: Setup, point: PointResult, causes: dict[str, BadStandard]) -> RecalledPoint:
+    """The point with its error moved. Its uncertainty, tolerance and decision rule stay the run's own."""
     relied = [use for use in point.relies_on if use.role in causes]
     same = {
         name: getattr(point, name) for name in ("phase", "unit", "U", "tolerance", "error", "conformity", "decision")
@@ -176,7 +181,7 @@ def _rework_point(setup: Setup, point: PointResult, causes: dict[str, Cause]) ->
 
 
 def _verdict(setup: Setup, point: PointResult, error: float, zero: bool) -> tuple[str | None, Decision | None]:
-    """A point with no conformance probability had no verdict, or failed whatever its figures, and stays as it was."""
+    """A point's verdict with another error. One with no conformance probability keeps the verdict that it had."""
     if setup.rule is None or point.conformance_probability is None:
         return point.conformity, point.decision
     tolerance, size = Tolerance(point.tolerance_lower, point.tolerance_upper), abs(point.reference)

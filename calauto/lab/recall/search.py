@@ -1,4 +1,4 @@
-"""Finds the calibrations that relied on a bad standard, and works each again with the corrections now found."""
+"""Finds the calibrations that relied on a bad standard, and recalculates each with the corrections now found."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -14,13 +14,13 @@ from calauto.errors import InputError
 from calauto.instruments.standards.certificate import Certificate
 from calauto.instruments.standards.certificate_file import load_certificate
 from calauto.instruments.standards.formats.origin import Standard
-from calauto.lab.assets.effects import catch_up
+from calauto.lab.assets.effects import apply_pending_runs
 from calauto.lab.assets.identity import id_key, same_model, serial_key, serials_differ
 from calauto.lab.assets.rows import Asset, find_asset, matching_assets, require_asset, unknown_asset
 from calauto.lab.context import LabContext, lab_date
-from calauto.lab.recall.corrections import Finding, StatedFinding
-from calauto.lab.recall.recalculation import Cause, RecalledRun, rework
-from calauto.lab.recall.window import Checkpoint, Window, certificate_window, checkpoints, day_checkpoint, window
+from calauto.lab.recall.corrections import Corrections, TypedCorrections
+from calauto.lab.recall.recalculation import BadStandard, RecalledRun, recalculate_run
+from calauto.lab.recall.window import Checkpoint, RecallWindow, certificate_window, checkpoints, day_checkpoint, window
 from calauto.lab.runs.listing import run_named
 from calauto.lab.stored.runs import result_so_far, with_void_points
 from calauto.records.index import storable
@@ -30,6 +30,8 @@ from calauto.results import Equipment, RunResult
 
 @dataclass(frozen=True)
 class Recall:
+    """The runs that relied on a bad standard between two dates."""
+
     standard: str
     since: date | None
     until: date | None
@@ -54,7 +56,7 @@ def recall(
     certificate: Path | None = None,
     corrections: Sequence[str] = (),
 ) -> Recall:
-    """`standard` is an asset's number or a serial number.
+    """Find and recalculate the runs that relied on `standard`, an asset's number or a serial number.
 
     What was found is the as-found results of `run`, a `certificate`, or typed `corrections`. With none of them it is
     the standard's own last run that found it out of tolerance.
@@ -85,7 +87,7 @@ def recall(
         warnings.append(
             "Its error is not known, so nothing is worked again. Give --correction, --certificate or --run."
         )
-    if isinstance(finding, StatedFinding) and found:
+    if isinstance(finding, TypedCorrections) and found:
         warnings += [f"The correction {text!r} applies to none of these points." for text in finding.unused]
     if asset.status == "in-service" and span.until is None:
         warnings.append(f"Nothing stops its further use: `calauto assets set {asset.id} --status out-of-service` does.")
@@ -96,10 +98,10 @@ def recall(
 
 
 def _standard(lab: LabContext, name: str) -> Asset:
-    """One that is not in the list of assets is known by the serial number, or the number, that its runs give."""
+    """The standard's asset. One that is not listed is known by the serial or asset number that its runs give."""
     if not lab.has_records:
         raise unknown_asset(name, [])
-    catch_up(lab)
+    apply_pending_runs(lab)
 
     def read(connection: Connection) -> Asset:
         if asset := find_asset(connection, name):
@@ -119,7 +121,7 @@ def _standard(lab: LabContext, name: str) -> Asset:
 
 
 def _as_found(lab: LabContext, asset: Asset, path: Path) -> Certificate:
-    """A failure is the usual reason for a recall, and a due date has no bearing on one."""
+    """A certificate's as-found results, even if it failed or has expired: neither has a bearing on a recall."""
     standard = Standard(serial=asset.serial, accept=("failed", "serial"), folders=(lab.folder,))
     keys = {"file": str(path), "phase": "as-found", "due": date.max}
     stated = load_certificate(keys, Path("bench"), standard=standard)
@@ -133,12 +135,12 @@ def _as_found(lab: LabContext, asset: Asset, path: Path) -> Certificate:
 
 def _finding(
     lab: LabContext, asset: Asset, run: str | None, stated: Certificate | None, corrections: Sequence[str]
-) -> tuple[Finding | None, str, Window]:
+) -> tuple[Corrections | None, str, RecallWindow]:
     history = checkpoints(lab, asset)
     last_bad = next((each for each in reversed(history) if each.found_out), None)
     if stated is not None:
         issued = day_checkpoint(lab, stated.issued, left_good=False, found_out=True)
-        return Finding.of_certificate(stated), f"certificate {stated.number}", certificate_window(history, issued)
+        return Corrections.of_certificate(stated), f"certificate {stated.number}", certificate_window(history, issued)
     if run is None:
         # An old failure that was put right is not what a new finding, or a standard taken out since, is about.
         calibrated_since = last_bad is not None and last_bad is not history[-1]
@@ -148,7 +150,7 @@ def _finding(
         ):
             last_bad = None
         if corrections:
-            return StatedFinding(corrections), "the corrections given", window(history, last_bad)
+            return TypedCorrections(corrections), "the corrections given", window(history, last_bad)
         if last_bad is None or last_bad.run is None:
             return None, "", window(history, last_bad)
         run = last_bad.run
@@ -158,7 +160,7 @@ def _finding(
     time = result.finished or next((each.latest for each in history if each.run == run), result.started)
     source = f"the as-found results of {'simulated ' if result.simulated else ''}run {run}"
     return (
-        Finding.of_points(result.phase("as-found")),
+        Corrections.of_points(result.phase("as-found")),
         source,
         window(history, Checkpoint(time, time, False, True, run)),
     )
@@ -181,7 +183,7 @@ class _Uses:
         self._spellings = self._read(lambda connection: connection.execute(query).all())
 
     def of(self, asset: Asset) -> list[Any]:
-        """Runs from before it was listed know it only by its serial number, however that was spelt."""
+        """The uses of an asset. Runs from before it was listed know it only by its serial number, however spelt."""
         used, own = run_standards.c, [each for each in self._spellings if _is_same(asset, each)]
         each = [(used.serial == row.serial) & (used.model == row.model) & (used.asset == row.asset) for row in own]
         return self.where(or_(*each)) if own else []
@@ -191,28 +193,28 @@ class _Uses:
         return self._read(lambda connection: list(connection.execute(query.join(run_standards).where(condition))))
 
 
-def _follow(lab: LabContext, index: _Uses, uses: Iterable[Any], finding: Finding | None) -> list[RecalledRun]:
-    """In the order in which they were made, so that a standard is worked again before the runs that rest on it."""
+def _follow(lab: LabContext, index: _Uses, uses: Iterable[Any], finding: Corrections | None) -> list[RecalledRun]:
+    """Recalculate the runs in the order in which they were made, so a standard comes before those that rest on it."""
     queue: list[tuple[datetime, str]] = []
-    causes: dict[str, dict[str, Cause]] = {}
+    causes: dict[str, dict[str, BadStandard]] = {}
     summaries: dict[str, str] = {}
 
-    def add(use: Any, cause: Cause) -> None:
+    def add(use: Any, cause: BadStandard) -> None:
         if use.id not in causes:
             heappush(queue, (use.started, use.id))
             summaries[use.id] = use.summary
         causes.setdefault(use.id, {}).setdefault(cause.role, cause)
 
     for use in uses:
-        add(use, Cause(use.role, finding))
+        add(use, BadStandard(use.role, finding))
     found = []
     while queue:
         _, run_id = heappop(queue)
         summary = RunResult.from_json(json.loads(summaries[run_id]))
-        recalled, moved = rework(lab, summary, causes[run_id])
+        recalled, moved = recalculate_run(lab, summary, causes[run_id])
         found.append(recalled)
         for use in _resting_on(lab, index, summary, recalled.certificates):
-            add(use, Cause(use.role, moved, (*recalled.through, run_id)))
+            add(use, BadStandard(use.role, moved, (*recalled.through, run_id)))
     return found
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from calauto.lab.assets.rows import Asset
 from calauto.lab.context import LabContext
-from calauto.lab.stored.runs import asset_history_rows, withdrawn_runs
+from calauto.lab.stored.runs import asset_events_of, withdrawn_runs
 
 _ISSUED_WITHIN = timedelta(days=60)
 
@@ -25,13 +25,15 @@ class Checkpoint:
 
 
 @dataclass(frozen=True)
-class Window:
+class RecallWindow:
+    """The time in doubt: from when a standard was last known good, until it was put right."""
+
     since: Checkpoint | None
     until: Checkpoint | None
 
-    def starting(self, since: Checkpoint) -> "Window":
-        """One that starts when the last fault was put right, or later, is about a new fault and has no end."""
-        return Window(since, self.until if self.until and self.until.earliest >= since.latest else None)
+    def starting(self, since: Checkpoint) -> "RecallWindow":
+        """The window from `since`. One that starts after the last fault was put right has no end."""
+        return RecallWindow(since, self.until if self.until and self.until.earliest >= since.latest else None)
 
 
 def day_checkpoint(lab: LabContext, day: date, *, left_good: bool, found_out: bool) -> Checkpoint:
@@ -44,14 +46,14 @@ def day_checkpoint(lab: LabContext, day: date, *, left_good: bool, found_out: bo
 
 
 def checkpoints(lab: LabContext, standard: Asset) -> list[Checkpoint]:
-    """Oldest first. A run that did not count as a calibration shows nothing to be good, but may show it to be bad."""
+    """A standard's calibrations, oldest first. A mere check shows nothing to be good, but may show it to be bad."""
 
     def read(connection: Connection) -> list[Checkpoint]:
         found: list[Checkpoint] = []
         listed: set[date] = set()
         known: set[date] = set()
         withdrawn = withdrawn_runs(connection)
-        for row in asset_history_rows(connection, standard.id):
+        for row in asset_events_of(connection, standard.id):
             if row.run_id in withdrawn:
                 continue
             good, bad = bool(row.data.get("counted")), bool(row.data.get("found_out"))
@@ -68,17 +70,17 @@ def checkpoints(lab: LabContext, standard: Asset) -> list[Checkpoint]:
     return lab.store.database.read(read)
 
 
-def window(history: list[Checkpoint], bad: Checkpoint | None) -> Window:
-    """Around `bad`, or with none, from the last good calibration on."""
+def window(history: list[Checkpoint], bad: Checkpoint | None) -> RecallWindow:
+    """The window around `bad` or, with none, from the last good calibration on."""
     if bad is None:
-        return Window(next((each for each in reversed(history) if each.left_good), None), None)
+        return RecallWindow(next((each for each in reversed(history) if each.left_good), None), None)
     before = [each for each in history if each.left_good and each.earliest < bad.earliest]
     after = [each for each in history if each.left_good and each.earliest >= bad.earliest]
-    return Window(before[-1] if before else None, after[0] if after else None)
+    return RecallWindow(before[-1] if before else None, after[0] if after else None)
 
 
-def certificate_window(history: list[Checkpoint], issued: Checkpoint) -> Window:
-    """A certificate is issued after its calibration, so one entered a little earlier may be that very calibration."""
+def certificate_window(history: list[Checkpoint], issued: Checkpoint) -> RecallWindow:
+    """The window for a certificate. A calibration entered a little before its issue may be that very one."""
     recent = [each for each in history if issued.earliest - _ISSUED_WITHIN <= each.earliest < issued.latest]
     bad = next((each for each in reversed(recent) if each.found_out), issued)
-    return Window(window(history, recent[0] if recent else issued).since, window(history, bad).until)
+    return RecallWindow(window(history, recent[0] if recent else issued).since, window(history, bad).until)

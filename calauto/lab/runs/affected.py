@@ -26,7 +26,7 @@ from calauto.results import PointResult, RunResult
 
 _NOTABLE = 0.1  # of U: a change that would show in its second digit
 
-Cause = tuple[str, str]
+Reason = tuple[str, str]
 """A kind of fault, and how it shows in one run."""
 
 
@@ -41,7 +41,7 @@ class Affected:
 
 
 def affected_runs(store: Store, run_id: str | None = None) -> list[Affected]:
-    """Oldest first. A damaged run is left out, as `verify` reports it."""
+    """The reasons to look at runs again, oldest first. A damaged run is left out, as `verify` reports it."""
     found = []
     with suppress(CalautoError):
         for listed in reversed(store.runs()) if run_id is None else [store.result(run_id)]:
@@ -59,7 +59,7 @@ def affected_runs(store: Store, run_id: str | None = None) -> list[Affected]:
     return found
 
 
-def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
+def _causes(stored: RunResult, events: list[Event]) -> Iterator[Reason]:
     if not stored.points:
         return
     yield from _instrument_causes(stored)
@@ -92,13 +92,13 @@ def _causes(stored: RunResult, events: list[Event]) -> Iterator[Cause]:
         yield "wording", "its tolerance is the procedure's, and a certificate issued for it cites the datasheet"
 
 
-def _withdrawal(store: Store, stored: RunResult) -> Iterator[Cause]:
+def _withdrawal(store: Store, stored: RunResult) -> Iterator[Reason]:
     for issued in store.issues(stored.id)[-1:]:
         if withdrawn_in_error(store, stored, issued):
             yield "withdrawn", f"its certificate {issued.number} was replaced by another item's, {issued.replaced_by}"
 
 
-def _instrument_causes(stored: RunResult) -> Iterator[Cause]:
+def _instrument_causes(stored: RunResult) -> Iterator[Reason]:
     """Faults in what was sent to an instrument or heard from it, which no calculation can show."""
     settings = [each for point in stored.points for each in point.settings.values()]
     models = {each.model for each in (stored.item, *stored.standards)}
@@ -124,8 +124,8 @@ def _calculated(run_id: str, setup: Setup, stored: Record, events: Sequence[Even
     return Evaluator(run_id, record).result()
 
 
-def _changes(stored: RunResult, today: RunResult, setup: Setup) -> Iterator[Cause]:
-    titles, places = setup.plan.titles, dict[Cause, dict[str, None]]()
+def _changes(stored: RunResult, today: RunResult, setup: Setup) -> Iterator[Reason]:
+    titles, places = setup.plan.titles, dict[Reason, dict[str, None]]()
     before = {(each.phase, each.key): each for each in stored.points}
     for zero in today.zeros:
         if zero.conformity == "fail":
@@ -137,7 +137,7 @@ def _changes(stored: RunResult, today: RunResult, setup: Setup) -> Iterator[Caus
     return ((kind, f"{text}: {name_some(list(where))}") for (kind, text), where in places.items())
 
 
-def _change(old: PointResult, new: PointResult) -> Cause | None:
+def _change(old: PointResult, new: PointResult) -> Reason | None:
     if new.void and old.decision != "fail":
         return "void", f"a point is void ({new.void})"
     if old.conformity == "pass" and new.conformity != "pass":

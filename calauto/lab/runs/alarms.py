@@ -6,10 +6,11 @@ from datetime import UTC, datetime
 from calauto.engine.safety.alarms import Alarm, Alarms
 from calauto.errors import InputError, StoreError
 from calauto.lab.context import LabContext
+from calauto.records import chain
 
 
 def standing_alarms(lab: LabContext) -> list[Alarm]:
-    """Oldest first. Each holds up the next run on its source."""
+    """The alarms that stand, oldest first. Each holds up the next run on its source."""
     return Alarms(lab.folder / "logs").standing()
 
 
@@ -31,7 +32,6 @@ def acknowledge_alarm(lab: LabContext, alarm_id: str, by: str) -> Alarm:
 
 
 def _enter_in_ledger(lab: LabContext, alarm: Alarm, by: str) -> None:
-    from calauto.records import chain
 
     store = lab.store
     store.is_running(alarm.run)  # refuses a run that these records do not have

@@ -7,7 +7,7 @@ from calauto.files import Document
 from calauto.instruments.standards.certificate import Certificate
 from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
 from calauto.lab.assets.rows import find_asset
-from calauto.lab.stored.runs import failed_points, point_name, some, was_only_a_check, with_void_points
+from calauto.lab.stored.runs import abridged, failed_points, point_name, was_only_a_check, with_void_points
 from calauto.records.store import Issue, Store
 from calauto.reports.certificate.verdict import rests_on_correction
 from calauto.results import PointResult, RunResult
@@ -16,10 +16,10 @@ from calauto.results import PointResult, RunResult
 def certificate_from_run(
     store: Store, run_id: str, *, due: date | str | None = None, channel: str | None = None
 ) -> Certificate:
-    """The run's last phase, unrounded. It bears the number of the run's certificate, if one has been issued.
+    """A standard's certificate from its run's last phase, unrounded, under the issued number if it has one.
 
-    The due date is `due`, else the issued certificate's, else the run's date plus its asset's interval. A
-    run that was only a check lasts no longer than its asset's calibration.
+    The due date is `due`, else the issued certificate's, else the run's date plus its asset's interval. A run that was
+    only a check lasts no longer than its asset's calibration.
     """
     result = with_void_points(store, store.result(run_id))
     if result.status != "finished":
@@ -35,7 +35,7 @@ def certificate_from_run(
         raise InputError(f"run {run_id} failed, and a standard that failed is not to be relied on")
     if undecided:
         raise InputError(
-            f"run {run_id} could not decide whether the standard conforms at {some(undecided)}, so it is not to be "
+            f"run {run_id} could not decide whether the standard conforms at {abridged(undecided)}, so it is not to be "
             "relied on. Calibrate it against a better standard, or under a rule that can decide"
         )
     if rests_on_correction(result):

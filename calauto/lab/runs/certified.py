@@ -20,7 +20,7 @@ def can_recalculate(result: RunResult) -> bool:
     return result.method in plugin_names("methods")
 
 
-def findings(store: Store, result: RunResult) -> list[Discrepancy]:
+def discrepancies(store: Store, result: RunResult) -> list[Discrepancy]:
     """What stands against issuing. Where the method is not installed, all is checked but the calculation."""
     if can_recalculate(result):
         return verify(store, result.id).findings
@@ -28,7 +28,7 @@ def findings(store: Store, result: RunResult) -> list[Discrepancy]:
 
 
 def with_origin_of_limits(result: RunResult, setup: Mapping[str, Any]) -> RunResult:
-    """For a result stored without `limits_from`: the stored plan's limits are compared with the stored datasheet's."""
+    """The result with `limits_from`, for one stored without: its plan's limits are compared with its datasheet's."""
     if any(point.limits_from for point in result.points):
         return result
     with suppress(InputError, KeyError, ValueError):  # then no origin is claimed

@@ -1,4 +1,4 @@
-"""Why a stopped run may not go on: its unit, or a standard, has been changed since the run began."""
+"""Why a stopped run may not go on: its UUT, or a standard, has been changed since the run began."""
 
 import json
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from calauto.results import Equipment, RunResult
 
 
 def changes_since_start(lab: LabContext, run_id: str) -> list[str]:
-    """Pre-flight problems. Readings from before and after such a change are not of one state of the instrument."""
+    """Each change as a pre-flight problem: readings from before and after it are not of one instrument."""
 
     def read(connection: Connection) -> list[str]:
         row = connection.execute(select(runs.c.position, runs.c.summary).where(runs.c.id == run_id)).one()
@@ -39,7 +39,10 @@ def changes_since_start(lab: LabContext, run_id: str) -> list[str]:
 
 
 def _adjustments_since(connection: Connection, stopped: RunResult, position: int) -> Iterator[RunResult]:
-    """The ledger gives the order, as a simulation's clock runs ahead and a file's readings may be old."""
+    """The other runs that have adjusted something since this one began.
+
+    The ledger gives the order, as a simulation's clock runs ahead and a file's readings may be old.
+    """
     active = select(ledger.c.run_id).where(ledger.c.position > position)
     query = select(runs.c.position, runs.c.summary).where(
         runs.c.id.in_(active),

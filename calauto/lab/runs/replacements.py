@@ -20,7 +20,10 @@ def predecessor(
     differences: Sequence[str],
     misidentified: bool,
 ) -> Issue | None:
-    """None for a run's first certificate. One that is already replaced was withdrawn by another item's."""
+    """The certificate that a new one amends or replaces; None for a run's first.
+
+    If it is already replaced, it was withdrawn in error by another UUT's.
+    """
     if misidentified and not earlier:
         raise InputError("--misidentified is said of an earlier certificate; give its number with --earlier")
     if change is None:
@@ -67,7 +70,7 @@ def withdrawn_in_error(store: Store, result: RunResult, issued: Issue) -> bool:
 
 
 def same_item(first: RunResult, second: RunResult) -> bool:
-    """The same asset number or serial number must say so, and neither of those nor the model may say otherwise."""
+    """Whether two runs are of one UUT: an asset or serial number says so, and neither those nor the model deny it."""
     runs = (first, second)
     assets = [id_key(run.asset or run.item.asset) for run in runs]
     serials = [serial_key(run.item.serial) for run in runs]

@@ -1,4 +1,4 @@
-"""Checks a lab's records, and works every result again from its raw readings."""
+"""Checks a lab's records, and recalculates every result from its raw readings."""
 
 import math
 import re
@@ -35,14 +35,14 @@ def verify(store: Store, run_id: str | None = None, *, head: str | None = None) 
     wanted = None if run_id is None else storable(run_id)
     try:
         with store.snapshot() as connection:
-            return audit(store.database, connection, wanted, noted_head=noted, recalculate=_rework)
+            return audit(store.database, connection, wanted, noted_head=noted, recalculate=_recalculate)
     except ConnectionLost:
         raise
     except StoreError as error:
         return Verification(head="", findings=[Discrepancy("database", None, f"it cannot be read to its end: {error}")])
 
 
-def _rework(run_id: str, events: list[Event], stored: Mapping[str, Any]) -> list[str]:
+def _recalculate(run_id: str, events: list[Event], stored: Mapping[str, Any]) -> list[str]:
     try:
         again = evaluate(run_id, events).to_json()
     except Exception as error:  # a lab's own method may raise anything, and the other runs must still be checked

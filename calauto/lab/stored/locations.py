@@ -13,8 +13,8 @@ _NEAR = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
-class Spot:
-    """A test point, and the limits of its error."""
+class Location:
+    """Where a test point lies (function, channel, range, value and frequency), and the limits of its error."""
 
     function: str
     nominal: float
@@ -28,8 +28,8 @@ class Spot:
     upper: float | None = None
 
     @classmethod
-    def of(cls, point: Any) -> "Spot":
-        """From a `PointResult`, or a row of the points' index."""
+    def of(cls, point: Any) -> "Location":
+        """The location of a `PointResult`, or of a row of the points' index."""
         place = {
             name: getattr(point, name) for name in ("function", "nominal", "unit", "channel", "range", "frequency")
         }
@@ -37,12 +37,12 @@ class Spot:
         return cls(**place, **limits, label=getattr(point, "label", ""), is_artefact=point.kind == "size")
 
     @classmethod
-    def measured(cls, point: PointResult, result: RunResult) -> "Spot":
-        """To set beside an earlier run's. An ADC channel's range is only its procedure's span, so it matches any."""
+    def measured(cls, point: PointResult, result: RunResult) -> "Location":
+        """A location to compare with an earlier run's. An ADC channel's range is its procedure's, so matches any."""
         return replace(cls.of(point), range=None) if result.method == "adc-channel" else cls.of(point)
 
-    def in_unit(self, unit: str) -> "Spot":
-        """Unchanged where `unit` is of another kind."""
+    def in_unit(self, unit: str) -> "Location":
+        """The same location in another unit; unchanged where `unit` is of another kind."""
         if unit == self.unit or unit_info(unit).dimension != unit_info(self.unit).dimension:
             return self
         converted: dict[str, Any] = {
@@ -52,15 +52,15 @@ class Spot:
         }
         return replace(self, unit=unit, **converted)
 
-    def shares_range(self, other: "Spot") -> bool:
+    def shares_range(self, other: "Location") -> bool:
         ranges_agree = self.range is None or other.range is None or close(self.range, other.range)
         return (self.function, self.channel, self.unit) == (other.function, other.channel, other.unit) and ranges_agree
 
-    def is_at(self, other: "Spot") -> bool:
+    def is_at(self, other: "Location") -> bool:
         values = ((self.nominal, other.nominal), (self.frequency or 0.0, other.frequency or 0.0))
         return self.shares_range(other) and all(close(*pair) for pair in values)
 
-    def is_spanned_by(self, others: Sequence["Spot"]) -> bool:
+    def is_spanned_by(self, others: Sequence["Location"]) -> bool:
         """Whether points on its range lie at it, near it or on both sides of it. An artefact stands only for itself."""
         others = [each for each in others if self.shares_range(each)]
         if self.is_artefact or not others:
@@ -74,10 +74,10 @@ class Spot:
 
 
 def close(first: float, second: float) -> bool:
-    """Equal, but for what converting a unit leaves behind."""
+    """Whether two numbers are equal, but for the rounding of a unit's conversion."""
     return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-12)
 
 
 def is_temperature(unit: str) -> bool:
-    """Its zero is arbitrary, so a share of its value means nothing."""
+    """Whether a unit is a temperature's. Its zero is arbitrary, so a share of its value means nothing."""
     return unit_info(unit).dimension == unit_info("K").dimension

@@ -19,7 +19,7 @@ from calauto.results import Phase, PointResult, RunResult
 
 
 @dataclass(frozen=True)
-class Order:
+class RunRequest:
     """What a run was asked to do. Reading it needs no plug-in."""
 
     only: list[str]
@@ -48,7 +48,7 @@ class Order:
         return False
 
 
-def order_of(connection: Connection, result: RunResult) -> Order:
+def request_of(connection: Connection, result: RunResult) -> RunRequest:
     started = next(iter(event_data(connection, result.id, "started")), {})
     setup, only = setup_data(connection, result.id), started.get("options", {}).get("only", [])
     procedure, plan = setup.get("procedure", {}), setup.get("plan", {})
@@ -57,7 +57,7 @@ def order_of(connection: Connection, result: RunResult) -> Order:
     standard_plan = "limited" in plan and not (chosen or only)
     has_datasheet = not setup or result.item.role in setup["bench"]["datasheets"]
     path, content = procedure.get("path") or "", procedure.get("data")
-    return Order(only, result.procedure, path, content, standard_plan, plan.get("points", []), has_datasheet)
+    return RunRequest(only, result.procedure, path, content, standard_plan, plan.get("points", []), has_datasheet)
 
 
 def setup_data(connection: Connection, run_id: str) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def event_data(connection: Connection, run_id: str, kind: str) -> list[dict[str,
 
 
 def withdrawn_runs(connection: Connection) -> set[str]:
-    """Those whose every certificate has been replaced, so that the lab no longer stands by their results."""
+    """The runs whose every certificate has been replaced, so that the lab no longer stands by their results."""
     successors = issues.alias()
     replaced = select(issues.c.run_id).join(successors, successors.c.replaces == issues.c.number)
     valid = func.sum(case((successors.c.number.is_(None), 1), else_=0))
@@ -83,7 +83,7 @@ def withdrawn_runs(connection: Connection) -> set[str]:
 
 
 def was_only_a_check(connection: Connection, run_id: str) -> bool:
-    """It passed, and covered less than its asset's calibration does."""
+    """Whether a run passed, and covered less than its asset's calibration does."""
     query = select(asset_events.c.data).where(asset_events.c.run_id == run_id, asset_events.c.kind == "run")
     return any(data.get("whole") is False for data in connection.scalars(query).all())
 
@@ -98,7 +98,7 @@ def result_so_far(store: Store, run_id: str) -> RunResult:
     return evaluate(run_id, store.events(run_id))
 
 
-def asset_history_rows(connection: Connection, number: str) -> list[Any]:
+def asset_events_of(connection: Connection, number: str) -> list[Any]:
     """An asset's events in the order entered, each with its run's `started` and `finished`.
 
     What was entered of a run while it was unfinished gives way to its outcome, and a pass that was undone is left out.
@@ -114,7 +114,7 @@ def asset_history_rows(connection: Connection, number: str) -> list[Any]:
 
 
 def with_void_points(store: Store, result: RunResult) -> RunResult:
-    """0.1.x gave a void point only a warning, so which points were void is calculated again from the readings."""
+    """The result with its void points marked. 0.1.x only warned of them, so they are found from the readings."""
     suspects = [each for each in result.points if each.warnings and each.conformance_probability is None]
     if not (suspects and result.software.startswith("calauto 0.1.")):
         return result
@@ -153,12 +153,13 @@ def failed_points(store: Store, result: RunResult, phase: Phase | None = None) -
 
 
 def point_name(point: Any) -> str:
-    """The same for the same point under any procedure."""
+    """A point's name, which is the same under any procedure: `dcv 10 V on 10 V`."""
     words = [point.channel, point.function, format_quantity(point.nominal, point.unit)]
     words += [f"at {format_quantity(point.frequency, 'Hz')}"] if point.frequency else []
     words += [f"on {format_quantity(point.range, point.unit)}"] if point.range else []
     return " ".join(filter(None, words))
 
 
-def some(names: Sequence[str]) -> str:
+def abridged(names: Sequence[str]) -> str:
+    """A list of names in words, of which a long one gives the first three."""
     return ", ".join(names) if len(names) <= 4 else f"{', '.join(names[:3])} and {len(names) - 3} more"

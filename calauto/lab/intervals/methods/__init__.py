@@ -1,7 +1,7 @@
 """Methods that propose a recalibration interval, each with its reasoning. Pure; times are in days."""
 
 from calauto.lab.intervals.methods.drift import drift_between_adjustments, drift_line
-from calauto.lab.intervals.methods.proposal import BandPoint, Limits, Proposal, shortest_proposal
+from calauto.lab.intervals.methods.proposal import BandPoint, IntervalLimits, Proposal, shortest_proposal
 from calauto.lab.intervals.methods.reliability import (
     Bin,
     ReliabilityCurve,
@@ -23,7 +23,7 @@ from calauto.lab.intervals.methods.uncertainty_growth import (
 __all__ = [
     "BandPoint",
     "Bin",
-    "Limits",
+    "IntervalLimits",
     "Proposal",
     "PublishedInterval",
     "ReliabilityCurve",

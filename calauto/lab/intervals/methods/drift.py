@@ -8,8 +8,8 @@ from calauto.errors import InputError
 from calauto.lab.intervals.methods.proposal import (
     DEFAULT_LIMITS,
     BandPoint,
-    Figure,
-    Limits,
+    IntervalLimits,
+    MethodFigure,
     Proposal,
     in_days,
     percent,
@@ -36,7 +36,7 @@ def drift_line(
     tolerance: Tolerance,
     *,
     probability: float = 0.95,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: IntervalLimits = DEFAULT_LIMITS,
 ) -> Proposal:
     """Due when the prediction band of a line through the errors meets a limit (ILAC G24, method 2).
 
@@ -83,7 +83,7 @@ def drift_line(
     warnings = [_NO_SCATTER] if line.warnings else []
     if interval and ahead > last - min(days):
         warnings.append("The forecast reaches further ahead than the history reaches back.")
-    figures: dict[str, Figure] = {
+    figures: dict[str, MethodFigure] = {
         "intercept": intercept.value,
         "slope": slope.value,
         "u_slope": slope.u,
@@ -114,7 +114,7 @@ def drift_between_adjustments(
     tolerance: Tolerance | None = None,
     probability: float = 0.95,
     target_uncertainty: float | None = None,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: IntervalLimits = DEFAULT_LIMITS,
 ) -> Proposal:
     """Forecast from the last as-left value, by a line through the origin (NCSLI RP-1, variables data).
 
@@ -152,7 +152,7 @@ def drift_between_adjustments(
         f"{len(times)} changes between calibrations show a drift of {slope.value * 365.25:.3g} a year (standard "
         f"uncertainty {slope.u * 365.25:.2g}), with a scatter of {line.s:.2g}."
     ]
-    figures: dict[str, Figure] = {"slope": slope.value, "u_slope": slope.u, "s": line.s}
+    figures: dict[str, MethodFigure] = {"slope": slope.value, "u_slope": slope.u, "s": line.s}
     ends: list[float] = []
     if tolerance is not None:
 

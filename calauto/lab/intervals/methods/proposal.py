@@ -8,11 +8,11 @@ from typing import Any, Literal
 from calauto.errors import InputError
 
 Action = Literal["lengthen", "shorten", "keep", "none"]
-Figure = float | str | None
+MethodFigure = float | str | None
 
 
 @dataclass(frozen=True, slots=True)
-class Limits:
+class IntervalLimits:
     """The shortest and the longest interval that the laboratory allows."""
 
     shortest: float = 30.0
@@ -26,7 +26,7 @@ class Limits:
             )
 
 
-DEFAULT_LIMITS = Limits()
+DEFAULT_LIMITS = IntervalLimits()
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +55,7 @@ class Proposal:
     unlimited_days: float | None
     reasoning: tuple[str, ...]
     warnings: tuple[str, ...] = ()
-    figures: Mapping[str, Figure] = field(default_factory=dict)
+    figures: Mapping[str, MethodFigure] = field(default_factory=dict)
     band: tuple[BandPoint, ...] = ()
     adjust_first: bool = False
     enough_history: bool = True
@@ -101,11 +101,11 @@ def propose(
     method: str,
     present: float,
     days: float | None,
-    limits: Limits,
+    limits: IntervalLimits,
     reasoning: Iterable[str],
     *,
     warnings: Iterable[str] = (),
-    figures: Mapping[str, Figure] | None = None,
+    figures: Mapping[str, MethodFigure] | None = None,
     band: Iterable[BandPoint] = (),
     adjust_first: bool = False,
 ) -> Proposal:
@@ -134,7 +134,9 @@ def propose(
     )
 
 
-def too_little_history(method: str, present: float, why: str, figures: Mapping[str, Figure] | None = None) -> Proposal:
+def too_little_history(
+    method: str, present: float, why: str, figures: Mapping[str, MethodFigure] | None = None
+) -> Proposal:
     _check_days(present, "the present interval")
     reasoning = (why, f"The present interval of {in_days(present)} is kept.")
     return Proposal(method, present, present, None, reasoning, figures=dict(figures or {}), enough_history=False)

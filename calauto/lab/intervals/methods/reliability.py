@@ -11,8 +11,8 @@ import numpy as np
 from calauto.errors import InputError
 from calauto.lab.intervals.methods.proposal import (
     DEFAULT_LIMITS,
-    Figure,
-    Limits,
+    IntervalLimits,
+    MethodFigure,
     Proposal,
     in_days,
     percent,
@@ -76,7 +76,7 @@ def interval_test(
     *,
     reliability: float = 0.95,
     confidence: float = 0.5,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: IntervalLimits = DEFAULT_LIMITS,
 ) -> Proposal:
     """Method A3: `good` of `total` calibrations, made at about the present interval, were in tolerance."""
     from scipy.special import bdtr, bdtrc
@@ -89,13 +89,13 @@ def interval_test(
     good, total = int(good), int(total)
     observed = good / total
     tail = float(bdtr(good, total, reliability) if observed <= reliability else bdtrc(good - 1, total, reliability))
-    doubt = min(1.0, tail if good in (0, total) else 2 * tail)
-    rejection, surplus = 1 - doubt, observed - reliability
+    significance = min(1.0, tail if good in (0, total) else 2 * tail)
+    rejection, surplus = 1 - significance, observed - reliability
     if surplus <= 0:
         step = max(0.5, 10 ** (surplus * rejection))
     else:
         # The exponent overflows as the doubt vanishes, so the limit of doubling is applied to it.
-        step = 2.0 if surplus >= math.log10(2) * doubt else 10 ** (surplus / doubt)
+        step = 2.0 if surplus >= math.log10(2) * significance else 10 ** (surplus / significance)
     candidate, adopted = present_days * step, rejection > confidence
     reasoning = [
         f"{good} of {total} calibrations ({percent(observed)}) were in tolerance, against a target of "
@@ -174,14 +174,14 @@ def binomial_method(
     *,
     reliability: float = 0.95,
     curve: CurveName | None = None,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: IntervalLimits = DEFAULT_LIMITS,
 ) -> Proposal:
     """Method S2: when a fitted reliability curve falls to the target. With no `curve`, the one of least F is used."""
     check_probability(reliability, "the target reliability")
     if why := _cannot_fit(bins):
         return too_little_history("rp1-s2", present_days, why)
     curves = [fit_reliability(bins, name) for name in ([curve] if curve else get_args(CurveName))]
-    figures: dict[str, Figure] = {f"days_{fitted.name}": fitted.days_to(reliability) for fitted in curves}
+    figures: dict[str, MethodFigure] = {f"days_{fitted.name}": fitted.days_to(reliability) for fitted in curves}
     good, total = sum(entry.good for entry in bins), sum(entry.total for entry in bins)
     accepted = sorted((fitted for fitted in curves if not fitted.rejected), key=lambda fitted: fitted.f)
     if not accepted:

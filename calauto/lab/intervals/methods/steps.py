@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from calauto.errors import InputError
 from calauto.lab.intervals.methods.proposal import (
     DEFAULT_LIMITS,
-    Limits,
+    IntervalLimits,
     Proposal,
     in_days,
     percent,
@@ -25,9 +25,9 @@ def staircase(
     threshold: float = 0.8,
     lengthen: float = 1.25,
     shorten: float = 0.5,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: IntervalLimits = DEFAULT_LIMITS,
 ) -> Proposal:
-    """`ratios` holds error / tolerance for each test point of the latest as-found calibration."""
+    """Step the interval by the worst of `ratios`: error / tolerance at each point of the latest as-found results."""
     if not 0 < threshold <= 1:
         raise InputError(f"the threshold must be above 0 and at most 1, not {threshold:g}")
     if not 0 < shorten <= 1 <= lengthen <= 10:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from calauto.errors import InputError
 from calauto.lab.assets.periods import DAYS_PER_MONTH
-from calauto.lab.intervals.methods.proposal import DEFAULT_LIMITS, Figure, Limits, Proposal, propose
+from calauto.lab.intervals.methods.proposal import DEFAULT_LIMITS, IntervalLimits, MethodFigure, Proposal, propose
 from calauto.uncertainty.statistics import Estimate, reject_outliers, summarize
 from calauto.uncertainty.statistics.estimate import check_not_negative, check_positive, student_factor
 
@@ -109,7 +109,7 @@ def uncertainty_based(
     years: float,
     probability: float = 0.95,
     permitted: float | None = None,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: IntervalLimits = DEFAULT_LIMITS,
 ) -> Proposal:
     """The published method, guarded so that getting worse never earns a longer interval.
 
@@ -153,7 +153,7 @@ def uncertainty_based(
         months = min(published.exact_months, unchanged)
         reasoning.append(f"It gets no more than an unchanged instrument would: {unchanged:.1f} months.")
 
-    figures: dict[str, Figure] = {
+    figures: dict[str, MethodFigure] = {
         "t1_years": published.t1_years,
         "t2_years": published.t2_years,
         "published_months": published.months,
