@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import reference
 from calauto.files import Document, read_yaml
 from calauto.instruments.bench import BenchFile
 from calauto.plugins import load_plugin, plugin_names
@@ -67,3 +68,15 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_generated_reference_is_up_to_date():
+    stale = [name for name, text in reference.pages().items() if (reference.FOLDER / name).read_text("utf-8") != text]
+    assert stale == [], "run: python tools/reference.py"
+
+
+def test_the_reference_says_what_every_key_and_option_means():
+    pages = reference.pages().items()
+    assert [
+        (name, row) for name, text in pages for row in re.findall(r"^\| (`.*?`) .*\|  \|$", text, re.MULTILINE)
+    ] == []

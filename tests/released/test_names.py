@@ -17,27 +17,13 @@ from calauto.cli.main import app
 from calauto.lab.starting.schemas import schemas
 from calauto.plugins import plugin_names, shipped_files
 from calauto.results import RunResult, adapter
+from reference import PUBLIC
 
 HERE = Path(__file__).parent
-# As in docs/api.md. None stands for the module's `__all__`.
-MODULES = {
-    "calauto": None,
-    "calauto.uncertainty": None,
-    "calauto.uncertainty.statistics": None,
-    "calauto.conformity": None,
-    "calauto.rehearsal": None,
-    "calauto.testing": None,
-    "calauto.lab.certificates": "certificate draft issue",
-    "calauto.instruments.interfaces": "Calibrator Meter LengthReadout AdcChannel EnvironmentSensor AdjustmentStep "
-    "Conditions DriverContext Expectation Identity Output Reading Request Setting",
-    "calauto.instruments.link": "Link ScpiLink DriverOptions driver_options parse_number",
-    "calauto_simulators.bench": "SimulatedBench",
-    "calauto_simulators.server": "serve",
-}
 
 
 def python_names():
-    for module_name, listed in MODULES.items():
+    for module_name, listed in PUBLIC.items():
         module = import_module(module_name)
         names = listed.split() if listed else module.__all__
         yield f"names of {module_name}", names
