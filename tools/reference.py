@@ -115,7 +115,7 @@ class _Keys:
         for key, each in part.get("properties", {}).items():
             takes = self._takes(each, parts, f"{path}{key}", nested)
             default = "required" if key in part.get("required", ()) else _shown_default(each.get("default"))
-            rows.append(f"| `{key}` | {takes} | {default} | {_cell(each.get('description', ''))} |")
+            rows.append(f"| `{key}` | {takes} | {default} | {_cell(_meaning(each, parts))} |")
         yield _prose(part.get("description", ""))
         yield "\n".join(rows) if len(rows) > 2 else ""
         for where, child in nested:
@@ -146,6 +146,12 @@ class _Keys:
             return f"by name: {self._takes(node.get('additionalProperties'), parts, f'{path}.NAME', nested)}"
         bounds = (f"{words} {node[key]:,.10g}" for key, words in _BOUNDS.items() if key in node)
         return " ".join([_TYPES.get(str(node.get("type")), "anything"), *bounds])
+
+
+def _meaning(key: Schema, parts: Schema) -> str:
+    """A key's own description, or else the first paragraph of that of the part which it takes."""
+    names = re.findall(r'"#/\$defs/(\w+)"', json.dumps(key))
+    return key.get("description") or (parts[names[0]].get("description", "").partition("\n\n")[0] if names else "")
 
 
 def _shown_default(default: Any) -> str:
@@ -222,7 +228,10 @@ def _class(kind: type) -> Iterator[str]:
             members.append((name + _signature(getattr(kind, name)), inspect.getdoc(getattr(kind, name)) or ""))
         elif isinstance(member, property) or hasattr(member, "func"):
             members.append((name, member.__doc__ or ""))
-    yield "\n".join(f"- `{name}`{': ' * bool(note)}{_cell(note.partition('>>>')[0])}" for name, note in members)
+    long = [(name, note) for name, note in members if "\n\n" in note]
+    yield "\n".join(f"- `{name}`{': ' * bool(note)}{_cell(note)}" for name, note in members if (name, note) not in long)
+    for name, note in long:
+        yield from (f"#### `{name}`", _prose(note))
 
 
 def _attribute_notes(kind: type) -> dict[str, str]:
@@ -246,7 +255,14 @@ def _signature(function: Any) -> str:
 def _prose(docstring: str) -> str:
     """A docstring as Markdown, with its examples fenced."""
     paragraphs = inspect.cleandoc(docstring).replace("\b\n", "").split("\n\n")
-    return "\n\n".join(f"```pycon\n{textwrap.dedent(each)}\n```" if ">>>" in each else each for each in paragraphs)
+    return "\n\n".join(map(_paragraph, paragraphs))
+
+
+def _paragraph(text: str) -> str:
+    heading, _, rest = text.partition("\n")
+    if heading in ("Args:", "Attributes:", "Parameters:"):
+        return "\n".join(f"- {_cell(each)}" for each in re.split(r"\n(?=\S)", textwrap.dedent(rest)))
+    return f"```pycon\n{textwrap.dedent(text)}\n```" if ">>>" in text else text
 
 
 def _cell(text: str) -> str:
