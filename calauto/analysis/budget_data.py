@@ -21,7 +21,7 @@ _KEYS = Remedies(
 )
 
 
-class Evaluated(NamedTuple):
+class TypeAEstimate(NamedTuple):
     """An estimate, its type A component, and how they were arrived at."""
 
     value: float
@@ -43,7 +43,7 @@ class _TableSpec(FileModel):
         """`measured` are the columns in the input's unit. The reader ends with `Table.account`."""
         options = self.model_dump(include={"sheet", "encoding", "decimal", "unit_column", "where"})
         path = (base or Path()) / (self.file or "")
-        source = sources.Source(path, ignore=self.ignore_columns, remedies=_KEYS, **options)
+        source = sources.DataFile(path, ignore=self.ignore_columns, remedies=_KEYS, **options)
         table = source.table([*measured, *others])
         if measured:
             source.measured(table, *measured)
@@ -88,7 +88,7 @@ class GroupsFileSpec(_TableSpec):
         return groups
 
 
-def from_groups(groups: list[list[float]], effect: str) -> Evaluated:
+def from_groups(groups: list[list[float]], effect: str) -> TypeAEstimate:
     """GUM H.5. `effect` is `test`, or says whether a between-group effect is taken to exist."""
     from calauto.uncertainty.statistics import anova
 
@@ -103,7 +103,7 @@ def from_groups(groups: list[list[float]], effect: str) -> Evaluated:
     if found.significant and not between:
         warnings += ("the groups differ significantly, so pooling them understates the uncertainty",)
     name = "group means" if between else "pooled readings"
-    return Evaluated(estimate.value, Component.standard(name, estimate.u, estimate.dof), note, warnings)
+    return TypeAEstimate(estimate.value, Component.standard(name, estimate.u, estimate.dof), note, warnings)
 
 
 class FitSpec(_TableSpec):
@@ -132,7 +132,7 @@ class FitSpec(_TableSpec):
     def _order(self) -> int:
         return self.coefficient if isinstance(self.coefficient, int) else int(self.coefficient == "slope")
 
-    def evaluate(self, base: Path | None, unit: str) -> Evaluated:
+    def evaluate(self, base: Path | None, unit: str) -> TypeAEstimate:
         from calauto.uncertainty.statistics import fit_polynomial
 
         measured = [data for data in (self.y, self.u) if isinstance(data, str)]
@@ -161,4 +161,4 @@ class FitSpec(_TableSpec):
         note = f"least squares of degree {self.degree} through {len(x)} points"
         if fit.s is not None:
             note += f", residual standard deviation {fit.s:.4g}"
-        return Evaluated(estimate.value, Component("fit", estimate.u, estimate.dof, origin=origin), note, warnings)
+        return TypeAEstimate(estimate.value, Component("fit", estimate.u, estimate.dof, origin=origin), note, warnings)

@@ -84,7 +84,7 @@ class BudgetFile:
 
     @property
     def notes(self) -> list[str]:
-        """Rejected readings, and how estimates were worked out from data."""
+        """Rejected readings, and how estimates were calculated from data."""
         notes = []
         for name, resolved in self.inputs.items():
             unit = f" {resolved.input.unit}".rstrip()

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from calauto.analysis.budget_components import ComponentSpec, Dof
-from calauto.analysis.budget_data import ColumnSpec, Evaluated, FitSpec, GroupsFileSpec, from_groups
+from calauto.analysis.budget_data import ColumnSpec, FitSpec, GroupsFileSpec, TypeAEstimate, from_groups
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel, ShortFormModel
 from calauto.files.cells import refuse_overload
@@ -22,7 +22,7 @@ _SOURCES = ("value", "readings", "groups", "fit")
 _LIST_OR_FILE = Discriminator(lambda given: "[file]" if isinstance(given, dict | FileModel) else "[list]")
 
 
-class Rejected(NamedTuple):
+class RejectedReading(NamedTuple):
     """`position` counts from 1. `test` is `simultaneous` for a reading that went with an outlier of its set."""
 
     position: int
@@ -33,7 +33,7 @@ class Rejected(NamedTuple):
 @dataclass
 class ResolvedInput:
     input: Input
-    rejected: list[Rejected] = field(default_factory=list)
+    rejected: list[RejectedReading] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -138,7 +138,7 @@ class InputSpec(ShortFormModel):
             return self._from_readings(self.readings.read(base, unit, complete=dropped is not None), dropped or ())
         if self.readings is not None:
             return self._from_readings([_reading(reading, unit) for reading in self.readings], dropped or ())
-        found: Evaluated
+        found: TypeAEstimate
         if self.fit:
             found = self.fit.evaluate(base, unit)
         elif isinstance(self.groups, GroupsFileSpec):
@@ -163,5 +163,7 @@ class InputSpec(ShortFormModel):
             found = Input(found.value, self.unit, [scatter])
         elif len(found.readings) == 1:
             warnings.append("one reading shows no scatter, so there is no type A term; `pooled` can supply one")
-        rejected = [Rejected(position, reading, tests[position]) for position, reading in numbered if position in tests]
+        rejected = [
+            RejectedReading(position, reading, tests[position]) for position, reading in numbered if position in tests
+        ]
         return ResolvedInput(found, rejected, [], warnings)

@@ -1,10 +1,10 @@
 """Findings on the conformity of single results."""
 
 from calauto.analysis.measurement import INFINITE_DOF, Measurement, Written
-from calauto.analysis.sources import READING_NAMES, Findings, Source, blaming, listed
+from calauto.analysis.sources import READING_NAMES, AnalysisResult, DataFile, blaming, listed
 from calauto.conformity import Rule
 from calauto.errors import InputError
-from calauto.files import Row, Table
+from calauto.files import Table, TableRow
 from calauto.files.header import TwoColumns
 from calauto.files.meanings import verdict_of
 from calauto.quantities import canonical_unit, parse_quantity, to_unit
@@ -29,7 +29,7 @@ _GROUPS = (("U", "u"), ("tolerance", "lower", "upper"), ("k",), ("dof",), ("nomi
 _ORDER = ("pass", "conditional-pass", "conditional-fail", "fail")
 
 
-def read_results(source: Source) -> Table:
+def read_results(source: DataFile) -> Table:
     """A result in each row. Where there is a column `error`, that is what is judged."""
     table = source.table(aliases=_COLUMNS)
     if "value" not in table.columns and "error" not in table.columns:
@@ -45,11 +45,11 @@ def read_results(source: Source) -> Table:
     return table
 
 
-def judge_one(rule: Rule, written: Written, unit: str) -> Findings:
+def judge_one(rule: Rule, written: Written, unit: str) -> AnalysisResult:
     return _findings(rule, [_point(rule, written, unit)])
 
 
-def judge_table(rule: Rule, table: Table, defaults: Written, unit: str | None) -> Findings:
+def judge_table(rule: Rule, table: Table, defaults: Written, unit: str | None) -> AnalysisResult:
     """The options stand in for a row's uncertainty or tolerance where it has none of its own."""
     result = "error" if "error" in table.columns else "value"
     figures = [key for group in _GROUPS for key in group if key in table.columns]
@@ -86,7 +86,7 @@ def judge_table(rule: Rule, table: Table, defaults: Written, unit: str | None) -
     return findings
 
 
-def _point(rule: Rule, written: Written, unit: str, name: str = "") -> Findings:
+def _point(rule: Rule, written: Written, unit: str, name: str = "") -> AnalysisResult:
     """A `value` has its tolerance about the nominal value, and an `error` about zero."""
     key = "value" if written.get("error") is None else "error"
     with blaming(place=key):
@@ -96,7 +96,7 @@ def _point(rule: Rule, written: Written, unit: str, name: str = "") -> Findings:
     return {"name": name, "value": value, **measured.to_json(), **judgement.to_json()}
 
 
-def _findings(rule: Rule, points: list[Findings]) -> Findings:
+def _findings(rule: Rule, points: list[AnalysisResult]) -> AnalysisResult:
     warnings = [
         (f"Point {point['name'] or position}: " if len(points) > 1 else "") + note
         for position, point in enumerate(points, 1)
@@ -111,7 +111,7 @@ def _findings(rule: Rule, points: list[Findings]) -> Findings:
     }
 
 
-def _cell(row: Row, key: str) -> str:
+def _cell(row: TableRow, key: str) -> str:
     """As an option would give it. It keeps its own unit: it may be a share, or the volts beside an error in ppm."""
     if key in ("k", "dof"):
         return row.text(key) if row.text(key) in INFINITE_DOF else repr(row.number(key))

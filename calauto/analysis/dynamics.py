@@ -4,7 +4,7 @@ from dataclasses import asdict
 from itertools import pairwise
 
 from calauto.analysis.budget_dynamic import DynamicSpec
-from calauto.analysis.sources import Findings, Source, complete, unit_of
+from calauto.analysis.sources import AnalysisResult, DataFile, complete, unit_of
 from calauto.errors import InputError
 from calauto.files import Document, Table
 from calauto.quantities import canonical_unit
@@ -13,8 +13,8 @@ from calauto.quantities.units import factors_of
 
 
 def read_signal(
-    source: Source, *, column: str | None, interval: str | None, unit: str | None, from_rest: bool
-) -> tuple[Findings, str]:
+    source: DataFile, *, column: str | None, interval: str | None, unit: str | None, from_rest: bool
+) -> tuple[AnalysisResult, str]:
     """A spectrum, in the columns frequency and density, or else a record of the input. As a budget file writes it."""
     aliases = {"time": ("t", "seconds"), "frequency": ("f",), "density": ("psd", "power density")}
     table = source.table([column], aliases={name: others for name, others in aliases.items() if name != column})
@@ -35,7 +35,7 @@ def read_signal(
     return {"record": {"samples": complete(table, column, unit), "interval": step, "from_rest": from_rest}}, unit
 
 
-def dynamic_findings(description: Findings, unit: str) -> Findings:
+def dynamic_findings(description: AnalysisResult, unit: str) -> AnalysisResult:
     """`description` is the `dynamic` component of a budget file."""
     spec = Document.from_data({key: value for key, value in description.items() if value is not None}).validate(
         DynamicSpec
@@ -44,7 +44,7 @@ def dynamic_findings(description: Findings, unit: str) -> Findings:
     return {"signal": signal, "amplitude_only": spec.amplitude_only, "unit": unit, **asdict(spec.evaluate(0.0, unit))}
 
 
-def _spectrum(table: Table, unit: str | None) -> tuple[Findings, str]:
+def _spectrum(table: Table, unit: str | None) -> tuple[AnalysisResult, str]:
     """The density is in the input's unit squared per hertz, so its own unit, such as mV^2/Hz, gives the input's."""
     written = table.unit("density")
     if unit is None and written:

@@ -4,7 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calauto.analysis.sources import READING_NAMES, Findings, Source, blaming, complete, estimate_json, listed, unit_of
+from calauto.analysis.sources import (
+    READING_NAMES,
+    AnalysisResult,
+    DataFile,
+    blaming,
+    complete,
+    estimate_json,
+    listed,
+    unit_of,
+)
 from calauto.errors import InputError
 from calauto.files import Table
 from calauto.quantities import to_unit
@@ -17,7 +26,7 @@ class Weights:
     """The observations' standard uncertainties, as a column, or their covariance, as a file of its own."""
 
     column: str | None = None
-    covariance: Source | None = None
+    covariance: DataFile | None = None
     weighting: Weighting = "absolute"
 
     def read(self, table: Table, unit: str) -> tuple[list[float] | None, list[list[float]] | None]:
@@ -31,7 +40,7 @@ class Weights:
 
 
 def curve_findings(
-    source: Source,
+    source: DataFile,
     *,
     x: str | None,
     y: str | None,
@@ -42,7 +51,7 @@ def curve_findings(
     at: Sequence[str],
     invert: Sequence[str],
     probability: float,
-) -> Findings:
+) -> AnalysisResult:
     table = source.table([x, y, weights.column], [name for name, given in (("x", x), ("y", y)) if not given])
     x, y = _axes(table, x, y, weights.column)
     source.measured(table, y, *filter(None, [weights.column]))
@@ -90,7 +99,7 @@ def curve_findings(
 
 
 def combined_findings(
-    source: Source,
+    source: DataFile,
     *,
     column: str | None,
     unit: str | None,
@@ -98,7 +107,7 @@ def combined_findings(
     constraints: Sequence[str],
     at: Sequence[str],
     probability: float,
-) -> Findings:
+) -> AnalysisResult:
     """Each row is an observation of a sum of unknowns: written out, or as a coefficient in each unknown's column."""
     aliases = {"combination": ("equation", "sum", "expression"), **({} if column else {"value": READING_NAMES})}
     table = source.table([column, weights.column], aliases=aliases)
@@ -185,7 +194,7 @@ def _per(unit: str, x_unit: str, order: int) -> str:
     return f"{unit or 1}/{divisor}" + (f"**{order}" if order > 1 else "")
 
 
-def _fit_json(fit: Fit, unit: str, observed: Sequence[float], labels: Sequence[Findings]) -> Findings:
+def _fit_json(fit: Fit, unit: str, observed: Sequence[float], labels: Sequence[AnalysisResult]) -> AnalysisResult:
     points = zip(labels, observed, fit.residuals.tolist(), strict=True)
     return {
         "unit": unit,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from calauto.analysis.sources import Findings, blaming, finite_or_none
+from calauto.analysis.sources import AnalysisResult, blaming, finite_or_none
 from calauto.conformity import Tolerance
 from calauto.errors import InputError
 from calauto.quantities import parse_number, parse_quantity, to_amount, to_unit
@@ -53,7 +53,7 @@ class Measurement:
             raise InputError(f"U = {expanded:g} is not the coverage factor times u = {u:g}")
         return cls(tolerance, expanded, u, math.inf if dof is None else dof, unit, is_of_errors(written))
 
-    def to_json(self) -> Findings:
+    def to_json(self) -> AnalysisResult:
         return {
             "unit": self.unit,
             "lower": self.tolerance.lower,

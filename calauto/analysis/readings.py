@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 
 from calauto.analysis.sources import (
     READING_NAMES,
-    Findings,
-    Source,
+    AnalysisResult,
+    DataFile,
     complete,
     estimate_json,
     filled,
@@ -32,7 +32,7 @@ _GROUP_COLUMNS = {
 }
 
 
-def series_findings(result: SeriesAnalysis, unit: str, probability: float, test: str, *, timed: bool) -> Findings:
+def series_findings(result: SeriesAnalysis, unit: str, probability: float, test: str, *, timed: bool) -> AnalysisResult:
     summary, screening = result.summary, result.screening
     rejected = [
         {"position": each.index + 1, "value": each.value, "statistic": each.statistic, "limit": each.limit}
@@ -53,7 +53,7 @@ def series_findings(result: SeriesAnalysis, unit: str, probability: float, test:
 
 
 def read_groups(
-    source: Source, *, by: str | None, column: str | None, columns: Sequence[str], unit: str | None
+    source: DataFile, *, by: str | None, column: str | None, columns: Sequence[str], unit: str | None
 ) -> tuple[dict[str, Group], str]:
     """A row for each reading with its group's name; a row for each group with mean, s and n; or a column for each."""
     if columns:
@@ -87,7 +87,7 @@ def read_groups(
     return _by_column(source, table, table.columns, unit)
 
 
-def group_findings(groups: Mapping[str, Group], unit: str, alpha: float, probability: float) -> Findings:
+def group_findings(groups: Mapping[str, Group], unit: str, alpha: float, probability: float) -> AnalysisResult:
     result = anova(groups.values(), alpha=alpha)
     return {
         **estimate_json(result.estimate, probability, unit),
@@ -108,8 +108,8 @@ def group_findings(groups: Mapping[str, Group], unit: str, alpha: float, probabi
 
 
 def reduction_findings(
-    source: Source, equations: Sequence[str], units: Mapping[str, str], probability: float
-) -> Findings:
+    source: DataFile, equations: Sequence[str], units: Mapping[str, str], probability: float
+) -> AnalysisResult:
     """`units` names the results to report, and may give the unit of a column whose header has none."""
     model = Model(equations)
     if unknown := [name for name in units if name not in (*model.inputs, *model.results)]:
@@ -152,7 +152,9 @@ def reduction_findings(
     }
 
 
-def _by_column(source: Source, table: Table, columns: Sequence[str], unit: str | None) -> tuple[dict[str, Group], str]:
+def _by_column(
+    source: DataFile, table: Table, columns: Sequence[str], unit: str | None
+) -> tuple[dict[str, Group], str]:
     if len({*columns}) < len(columns):
         raise InputError("two groups' columns have the same name")
     source.measured(table, *columns)

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from calauto.analysis.measurement import Measurement
-from calauto.analysis.sources import Findings, Source, blaming, unit_of
+from calauto.analysis.sources import AnalysisResult, DataFile, blaming, unit_of
 from calauto.conformity import Prior, Tolerance, global_risk, worst_case_false_accept
 from calauto.quantities import convert
 from calauto.uncertainty.statistics import summarize
@@ -13,7 +13,7 @@ _HARDLY_ANY = 0.01
 
 
 def population_from_file(
-    source: Source, column: str | None, unit: str | None, *, of_errors: bool
+    source: DataFile, column: str | None, unit: str | None, *, of_errors: bool
 ) -> tuple[float, float, str]:
     """The mean and standard deviation of past results, and their unit."""
     table, column = source.readings(column)
@@ -30,7 +30,7 @@ def population_from_file(
 
 def risk_findings(
     measured: Measurement, prior: Prior, acceptance: Tolerance | None, description: str, notes: tuple[str, ...] = ()
-) -> Findings:
+) -> AnalysisResult:
     tolerance, u = measured.tolerance, measured.u
     worst = worst_case_false_accept(u, tolerance, acceptance) if tolerance.half_width and acceptance else None
     risk = global_risk(prior, u, tolerance, acceptance)
@@ -60,7 +60,7 @@ def risk_findings(
 
 def guard_band_findings(
     measured: Measurement, prior: Prior | None, band: float | None, target: float, description: str
-) -> Findings:
+) -> AnalysisResult:
     acceptance = None if band is None else measured.tolerance.narrowed(band)
     if band == 0:
         description += " None is needed: the tolerance itself meets the target."
@@ -72,7 +72,7 @@ def guard_band_findings(
     return {"guard_band": band, "target": target, **found}
 
 
-def _acceptance_json(acceptance: Tolerance | None) -> Findings:
+def _acceptance_json(acceptance: Tolerance | None) -> AnalysisResult:
     return {
         "has_acceptance_zone": acceptance is not None,
         "acceptance_lower": acceptance and acceptance.lower,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calauto.errors import InputError
-from calauto.files import Account, Remedies, Row, Table, read_table
+from calauto.files import Account, Remedies, Table, TableRow, read_table
 from calauto.files.cells import is_counter, refuse_overload
 from calauto.files.header import unit_suffix
 from calauto.files.meanings import is_plainly_unit, words_in
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from calauto.uncertainty.statistics import Estimate
 
 # What every analysis returns: the document that --json prints, and that the text report is written from.
-Findings = dict[str, Any]
+AnalysisResult = dict[str, Any]
 
 READING_NAMES = ("reading", "readings", "values", "measured", "result", "indication")
 OPTIONS = Remedies(
@@ -34,7 +34,7 @@ _BOOKKEEPING = re.compile(r"(?i)(.*\b)?(time(stamp)?|date|alarm|index|scan|sweep
 
 
 @dataclass(frozen=True)
-class Source:
+class DataFile:
     """A file, and what the user has said about reading it."""
 
     path: Path
@@ -143,7 +143,7 @@ def filled(table: Table, column: str, unit: str) -> list[float]:
 
 def grouped(table: Table, column: str, by: str, unit: str) -> dict[str, list[float]]:
     """The readings of each group that the column `by` names."""
-    groups: dict[str, list[Row]] = {}
+    groups: dict[str, list[TableRow]] = {}
     for row in table.rows:
         if not row.text(by):
             raise row.error(by, "this reading belongs to no group")
@@ -172,7 +172,7 @@ def _reading(word: str) -> float:
 
 
 @contextmanager
-def blaming(source: Source | None = None, place: str | None = None) -> Iterator[None]:
+def blaming(source: DataFile | None = None, place: str | None = None) -> Iterator[None]:
     """Name the file or the option in an error that does not yet say where it came from."""
     try:
         yield
@@ -186,7 +186,7 @@ def finite_or_none(number: float | None) -> float | None:
     return number if number is not None and math.isfinite(number) else None
 
 
-def estimate_json(estimate: "Estimate", probability: float, unit: str) -> Findings:
+def estimate_json(estimate: "Estimate", probability: float, unit: str) -> AnalysisResult:
     k = estimate.coverage_factor(probability)
     return {
         "value": estimate.value,

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
-from calauto.analysis.sources import Findings, blaming, finite_or_none
+from calauto.analysis.sources import AnalysisResult, blaming, finite_or_none
 from calauto.errors import InputError
 from calauto.quantities import Accuracy, parse_number, parse_quantity, to_amount, to_unit
 from calauto.uncertainty.statistics import (
@@ -34,7 +34,7 @@ def class_findings(
     coefficients: Sequence[str],
     random: str | None,
     hysteresis: str | None,
-) -> Findings:
+) -> AnalysisResult:
     """`marking` is a class, or a datasheet's expression such as "0.5 % + 1 digit"."""
     basic_limit, meaning = _basic_limit(marking, unit, range, resolution)
     with blaming(place="--influence"):
@@ -69,7 +69,7 @@ def class_findings(
 
 def limit_findings(
     limits: ErrorLimits | None, converted: ConvertedUncertainty, unit: str, rounding: RoundingRule, mean: float | None
-) -> Findings:
+) -> AnalysisResult:
     """With no `limits`, only the whole error's limit is known, and that is U."""
     parts = dict.fromkeys(("s", "n", "random_limit", "theta", "factor", "s_theta", "s_total"))
     delta = limits.delta if limits else converted.U
@@ -118,11 +118,11 @@ def _influence(text: str) -> tuple[str, float]:
     return found["name"].strip(), influence_limit(1, share, departure, step.value)
 
 
-def _limit_term(name: str, limit: float) -> Findings:
+def _limit_term(name: str, limit: float) -> AnalysisResult:
     return {"name": name, "limit": limit, "bias": 0.0, "u": limit / math.sqrt(3)}
 
 
-def _coefficient_term(text: str, unit: str, reading: float) -> Findings:
+def _coefficient_term(text: str, unit: str, reading: float) -> AnalysisResult:
     found = _COEFFICIENT.fullmatch(text)
     if not found:
         raise InputError(f'write "temperature: 0.05 % from -10 to 40 ref 20", not {text!r}')

@@ -4,7 +4,8 @@ from calauto.files.account import Account, Remedies, collecting_accounts
 from calauto.files.dates import DateOrder, date_order, parse_date
 from calauto.files.document import Document, load_yaml, parse_yaml, read_yaml
 from calauto.files.model import Amount, FileDate, FileModel, FunctionName, ShortFormModel
-from calauto.files.table import Row, Table
+from calauto.files.row import TableRow
+from calauto.files.table import Table
 from calauto.files.table_reader import read_table
 from calauto.files.text import read_text
 from calauto.files.writers import write_csv, write_xlsx
@@ -18,9 +19,9 @@ __all__ = [
     "FileModel",
     "FunctionName",
     "Remedies",
-    "Row",
     "ShortFormModel",
     "Table",
+    "TableRow",
     "collecting_accounts",
     "date_order",
     "load_yaml",

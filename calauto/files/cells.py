@@ -9,7 +9,7 @@ from calauto.errors import InputError
 from calauto.quantities.numbers import quoted
 
 
-class Stored(str):
+class StoredNumber(str):
     """A number that a spreadsheet holds as a number, so that its point is certainly a decimal point."""
 
 
@@ -17,17 +17,17 @@ class Uncomputed(str):
     """A formula that was saved without its result."""
 
 
-Line = tuple[int, list[str]]
+NumberedCells = tuple[int, list[str]]
 
 
 @dataclass
 class Grid:
     """The rows that are not empty, each with its line number."""
 
-    rows: list[Line]
+    rows: list[NumberedCells]
     delimiter: str | None = None
     sheet: str | None = None
-    other_sheets: dict[str, list[Line]] = field(default_factory=dict)
+    other_sheets: dict[str, list[NumberedCells]] = field(default_factory=dict)
     """The first rows of each other sheet. One that is hidden, or that the user's choice rules out, has none."""
     comments: list[str] = field(default_factory=list)
     """The text of the lines that start with "# ", which are not among the rows."""
@@ -73,5 +73,5 @@ def is_total(cell: str) -> bool:
 
 
 def is_summary(cell: str) -> bool:
-    """Whether a cell labels its row as worked out from other rows: a total, a mean or the like."""
+    """Whether a cell labels its row as calculated from other rows: a total, a mean or the like."""
     return is_total(cell) or bool(_STATISTIC.fullmatch(cell))

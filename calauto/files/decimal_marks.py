@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from calauto.errors import InputError
-from calauto.files.cells import Stored
+from calauto.files.cells import StoredNumber
 from calauto.files.header import is_unit
 from calauto.quantities import DecimalMark
 from calauto.quantities.numbers import mark_shown, quoted, split_number
@@ -14,7 +14,7 @@ def evidence(cells: Iterable[str]) -> set[str]:
     """The marks seen: "," for 0,5; "?," for 1,000; "grouped," for 1,234.5; and the same for the point."""
     seen: set[str] = set()
     for cell in set(cells):
-        if ("," in cell or "." in cell) and not isinstance(cell, Stored) and (mark := mark_shown(cell)):
+        if ("," in cell or "." in cell) and not isinstance(cell, StoredNumber) and (mark := mark_shown(cell)):
             if mark in (".", ","):
                 try:
                     rest = split_number(cell)[1]

@@ -7,8 +7,8 @@ from itertools import islice
 
 from calauto.errors import InputError
 from calauto.files import limits
-from calauto.files.cells import Grid, Line, is_numeric
-from calauto.files.header import Wanted, find_header, is_unit, split_unit
+from calauto.files.cells import Grid, NumberedCells, is_numeric
+from calauto.files.header import WantedColumns, find_header, is_unit, split_unit
 from calauto.files.spaced import split_at_spaces
 from calauto.quantities import DecimalMark
 from calauto.quantities.numbers import quoted
@@ -20,14 +20,14 @@ _WHOLE_PART = re.compile(r"(?:^|[-+−± ])[0-9]+$")
 _OTHER_PART = re.compile(r"[0-9]+(?![0-9.])|[0-9]{3}\.")
 
 
-def read_delimited(text: str, wanted: Wanted, decimal: DecimalMark | None) -> Grid:
+def read_delimited(text: str, wanted: WantedColumns, decimal: DecimalMark | None) -> Grid:
     if stated := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*(?=\n|$)', text, re.IGNORECASE):
         delimiter, text = stated[1], text[stated.end() :]
     else:
         delimiter = _find_delimiter(text[:200_000], wanted, decimal)
     if text.count(delimiter) + text.count("\n") >= limits.TABLE_CELLS:
         _count_cells(text, delimiter)
-    rows: list[Line] = []
+    rows: list[NumberedCells] = []
     comments: list[str] = []
     for row in _rows(text, delimiter, strict=True, comments=comments):
         rows.append(row)
@@ -54,7 +54,7 @@ def _count_cells(text: str, delimiter: str) -> None:
             raise _too_large(line)
 
 
-def _commented_header(text: str, first_line: int, wanted: Wanted) -> list[Line]:
+def _commented_header(text: str, first_line: int, wanted: WantedColumns) -> list[NumberedCells]:
     """Over a bare column of numbers, "# reading (mV)" is the header, as its unit must not be lost."""
     above = enumerate(map(str.strip, text.split("\n", first_line - 1)[:-1]), 1)
     with_units = [(line, comment) for line, comment in above if is_unit(split_unit(comment)[1])]
@@ -63,7 +63,7 @@ def _commented_header(text: str, first_line: int, wanted: Wanted) -> list[Line]:
     return [(line, [comment]) for line, comment in candidates[-1:]]
 
 
-def _rows(text: str, delimiter: str, *, strict: bool, comments: list[str] | None = None) -> Iterator[Line]:
+def _rows(text: str, delimiter: str, *, strict: bool, comments: list[str] | None = None) -> Iterator[NumberedCells]:
     if strict and '" ' in text:  # csv's strict mode, which finds unclosed quotes, also refuses a space after one
         text = re.sub(f'(?m)(?<=[^"{re.escape(delimiter)}\n])" +(?={re.escape(delimiter)}|$)', '"', text)
     has_apostrophes = "'" in text
@@ -78,7 +78,7 @@ def _rows(text: str, delimiter: str, *, strict: bool, comments: list[str] | None
             yield line, cells
 
 
-def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[Line]:
+def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[NumberedCells]:
     line, length = 1, 0
 
     def lines() -> Iterator[str]:
@@ -102,7 +102,7 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[Line]:
             raise InputError(cause, place=f"line {line}") from None
 
 
-def _find_delimiter(text: str, wanted: Wanted, decimal: DecimalMark | None) -> str:
+def _find_delimiter(text: str, wanted: WantedColumns, decimal: DecimalMark | None) -> str:
     """The one that shows the most wanted names, and then the one that gives the rows the header's length."""
     best, best_score = _ONE_COLUMN, (-1, -1.0)
     samples = {}
@@ -123,7 +123,9 @@ def _find_delimiter(text: str, wanted: Wanted, decimal: DecimalMark | None) -> s
     return best
 
 
-def _is_one_column(split: list[Line], whole: list[Line], wanted: Wanted, decimal: DecimalMark | None) -> bool:
+def _is_one_column(
+    split: list[NumberedCells], whole: list[NumberedCells], wanted: WantedColumns, decimal: DecimalMark | None
+) -> bool:
     """Whether the commas are decimal commas, under no header or under one like "reading, mV"."""
     index = find_header(split, wanted)
     start = next((i for i, (_, cells) in enumerate(whole) if is_numeric(cells[0])), len(whole))

@@ -10,7 +10,7 @@ from functools import lru_cache
 from calauto.errors import InputError
 from calauto.files import limits
 from calauto.files.account import Remedies
-from calauto.files.cells import Line, is_numeric
+from calauto.files.cells import NumberedCells, is_numeric
 from calauto.quantities.numbers import quoted
 from calauto.quantities.quantity import without_plus_minus
 from calauto.quantities.symbols import is_common_symbol
@@ -42,7 +42,7 @@ def is_unit(text: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     name: str
     index: int
     header: str
@@ -53,7 +53,7 @@ class Column:
     could_be: str = ""  # the wanted name that another column fits better
 
 
-def heading_of(column: Column) -> str:
+def heading_of(column: TableColumn) -> str:
     return column.header or f"column {column.index + 1}"
 
 
@@ -86,7 +86,7 @@ def _closeness(header: str, named: str) -> float | None:
     return None
 
 
-class Wanted:
+class WantedColumns:
     """The columns that a reader asks for. Its own name for one goes before its aliases, which go in their order.
 
     A heading that the user has `chosen` for a name goes before all, and one that is `ignored` matches nothing.
@@ -144,11 +144,11 @@ class Wanted:
             return 0
         return len({found[0] for cell in cells[: limits.TABLE_COLUMNS] if cell and (found := self.match(cell))})
 
-    def columns(self, header: list[str], remedies: Remedies) -> list[Column]:
+    def columns(self, header: list[str], remedies: Remedies) -> list[TableColumn]:
         """Every named column: the wanted ones under our names, the others under their own."""
         if "unit" in self._open:
             header = _with_owners(header)
-        ignored = {index for named in self.ignored for index in closest(header, named)}
+        ignored = {index for named in self.ignored for index in headed_as(header, named)}
         matches = {
             index: found
             for index, cell in enumerate(header)
@@ -160,11 +160,11 @@ class Wanted:
             same = _stem_key(header[first]) == _stem_key(header[index]) and name not in self.chosen
             if first != index and (matches[first][1] == rank or (same and len(name) > 1)):
                 raise TwoColumns(name, header[first], header[index], remedies.choose)
-        columns: list[Column] = []
+        columns: list[TableColumn] = []
         for index, cell in enumerate(header):
             if index in chosen.values():
                 name, rank, unit = matches[index]
-                columns.append(Column(name, index, cell, unit, wanted=True, named=rank < 0))
+                columns.append(TableColumn(name, index, cell, unit, wanted=True, named=rank < 0))
             elif cell:
                 name, unit = split_unit(cell)
                 for absent in self._open if index not in ignored else ():
@@ -176,7 +176,7 @@ class Wanted:
                 if name in chosen or any(name == each.name for each in columns):
                     name = f"{cell} (column {index + 1})"
                 rival = matches[index][0] if index in matches and matches[index][1] >= 0 else ""
-                columns.append(Column(name, index, cell, unit, ignored=index in ignored, could_be=rival))
+                columns.append(TableColumn(name, index, cell, unit, ignored=index in ignored, could_be=rival))
         return columns
 
 
@@ -210,7 +210,7 @@ def column_choices(texts: Iterable[str], names: Sequence[str], example: str) -> 
     return chosen
 
 
-def closest(header: list[str], named: str) -> list[int]:
+def headed_as(header: list[str], named: str) -> list[int]:
     """Where the heading that a user has named is."""
     ranks = {index: rank for index, cell in enumerate(header) if cell and (rank := _closeness(cell, named)) is not None}
     return [index for index, rank in ranks.items() if rank == min(ranks.values())]
@@ -221,7 +221,7 @@ def _stem_key(header: str) -> str:
     return name_key(split_unit(header)[0]) + "#" * bool(_NUMBER_SIGN.search(header))
 
 
-def with_units(columns: list[Column], units: list[str], values: list[str]) -> list[Column] | None:
+def with_units(columns: list[TableColumn], units: list[str], values: list[str]) -> list[TableColumn] | None:
     """The columns with the units of the row under the header, or None if that row is not units over numbers."""
     written = {index: cell.strip("()[] ") for index, cell in enumerate(units) if cell.strip("()[]- ")}
     below = [cell for index, cell in enumerate(values) if index in written and cell]
@@ -241,7 +241,7 @@ def _one_slip_apart(written: str, name: str) -> bool:
     return a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:]
 
 
-def find_header(rows: list[Line], wanted: Wanted) -> int | None:
+def find_header(rows: list[NumberedCells], wanted: WantedColumns) -> int | None:
     """The index of the header among the title rows, or None if the table starts with numbers."""
     top = [cells for _, cells in rows[: limits.TITLE_ROWS + 1]]
     if not top:
@@ -272,7 +272,7 @@ def find_header(rows: list[Line], wanted: Wanted) -> int | None:
     return names
 
 
-def _is_data(index: int, rows: list[list[str]], wanted: Wanted) -> bool:
+def _is_data(index: int, rows: list[list[str]], wanted: WantedColumns) -> bool:
     """In a table with no header, `--column 2` is the second column, and not the row that happens to hold a 2."""
     if not (wanted.names and all(name.isdigit() for name in wanted.required) and all(map(is_numeric, rows[index]))):
         return False

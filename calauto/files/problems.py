@@ -27,7 +27,7 @@ _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at mos
 
 
 @dataclass
-class Problem:
+class KeyProblem:
     location: Location
     cause: str = ""
     expected: str = ""  # set where the value is of the wrong kind altogether
@@ -49,12 +49,14 @@ def closest_key(word: str, known: Iterable[str]) -> str | None:
     return closest(word, known, 0.65, fold)
 
 
-def problems_of(errors: Iterable[Mapping[str, Any]], data: Any, known_keys: dict[Location, list[str]]) -> list[Problem]:
+def problems_of(
+    errors: Iterable[Mapping[str, Any]], data: Any, known_keys: dict[Location, list[str]]
+) -> list[KeyProblem]:
     problems, meant = [], set()
     for error in errors:
         absent = error["type"] == "missing"
         location, branches = _locate(error["loc"][:-1] if absent else error["loc"], data)
-        problem = Problem(location, found=error.get("input"), branches=branches)
+        problem = KeyProblem(location, found=error.get("input"), branches=branches)
         if absent:
             key = error["loc"][-1]
             problem.cause = _missing(key) if isinstance(key, str) else f"needs at least {key + 1} items"
@@ -104,10 +106,10 @@ def _locate(steps: Location, data: Any) -> tuple[Location, tuple[tuple[Location,
     return location, tuple(branches)
 
 
-def _settle_unions(problems: list[Problem], level: int) -> list[Problem]:
+def _settle_unions(problems: list[KeyProblem], level: int) -> list[KeyProblem]:
     """Of each union, keep the complaints of the member that came nearest."""
     settled = []
-    unions: dict[Location, dict[str, list[Problem]]] = {}
+    unions: dict[Location, dict[str, list[KeyProblem]]] = {}
     for problem in problems:
         if len(problem.branches) > level:
             location, member = problem.branches[level]
@@ -122,11 +124,11 @@ def _settle_unions(problems: list[Problem], level: int) -> list[Problem]:
         else:
             expected = " or ".join(dict.fromkeys(found[0].expected for found in attempts))
             first = attempts[0][0]
-            settled.append(first if len(attempts) == 1 else Problem(location, "", expected, first.found))
+            settled.append(first if len(attempts) == 1 else KeyProblem(location, "", expected, first.found))
     return settled
 
 
-def _explain(problem: Problem, error: Mapping[str, Any]) -> None:
+def _explain(problem: KeyProblem, error: Mapping[str, Any]) -> None:
     kind, context, found = error["type"], error.get("ctx", {}), problem.found
     raised = context.get("error")
     if isinstance(raised, WrongKind):

@@ -3,15 +3,67 @@
 import re
 from collections.abc import Iterable, Sequence
 from math import fsum
+from typing import NamedTuple
 
+from calauto.files.account import Remedies, examples
 from calauto.files.cells import is_numeric
-from calauto.files.header import name_key
-from calauto.files.meanings import coupling_of, is_direction, is_person_heading, is_remark_heading
+from calauto.files.header import TableColumn, heading_of, name_key
+from calauto.files.meanings import (
+    coupling_of,
+    is_direction,
+    is_person_heading,
+    is_remark_heading,
+    is_yes_or_no,
+    meaning_of,
+    words_in,
+    yes_or_no,
+)
+from calauto.files.row import TableRow
+from calauto.files.table_cells import TableCells
+from calauto.files.unused import unused_refusal
+from calauto.quantities.numbers import quoted
 
 _NAMES_THE_MEASURAND = re.compile(r"(?i)(?:meas\w* )?(?:ch|chan(?:nel)?|kanal|канал|func(?:tion)?|funktion)(?:\W+\w*)?")
 _MOST_LABELS = 40
 # Ratios of the variance between the groups to that within them. Whole numbers often only count days or runs.
 _APART_BY_WORDS, _APART_BY_NUMBERS = 8, 1000
+
+
+class AveragedRows(NamedTuple):
+    """The rows whose cells in one column make one series. `strict` where a verdict rests on its mean."""
+
+    column: str
+    rows: Sequence[TableRow]
+    strict: bool
+
+
+def refuse_mixed_series(table: TableCells, every: Sequence[AveragedRows], unused: list[TableColumn]) -> None:
+    """Stop where rows that are averaged are told apart by an unused column, or by AC and DC in their units."""
+    # A column with a known meaning has been judged by the rule for that.
+    plain = [column for column in unused if every and meaning_of(column.header, table.words_of(column)) is None]
+    for column in plain if any(series.strict for series in every) else ():
+        words = table.words_of(column)
+        if is_yes_or_no(words) and len(set(map(yes_or_no, words))) > 1:
+            cause = f"the column {quoted(heading_of(column))} is not used, but may hold verdicts ({examples(words)})."
+            raise unused_refusal(table, table.rows[0], column, cause, Remedies.rows)
+    for name, rows, strict in every:
+        _refuse_mixed_units(table, table.need_column(name), rows)
+        for column in plain:
+            heading, labels = heading_of(column), [row._cell(column) for row in rows]
+            if splits_series(column.header, labels, (row._value(name) for row in rows), strict=strict):
+                told = f"tells apart readings that would be averaged ({examples(words_in(labels))})"
+                row = next(row for row, label in zip(rows, labels, strict=True) if label != labels[0])
+                use = table.remedies.rows.format(heading=heading, text=next(filter(None, labels)))
+                raise unused_refusal(table, row, column, f"the column {quoted(heading)} is not used, but {told}.", use)
+
+
+def _refuse_mixed_units(table: TableCells, readings: TableColumn, rows: Sequence[TableRow]) -> None:
+    for column in filter(None, (table.units_of(readings), readings)):
+        units = {row._cell(column).lstrip("+-−0123456789.,eE") for row in rows}
+        if len(set(map(coupling_of, units)) - {""}) > 1:
+            cause = f"the column {quoted(heading_of(column))} mixes kinds of measurement, such as AC and DC."
+            use = table.remedies.rows.format(heading=heading_of(column), text=rows[0]._cell(column))
+            raise rows[0].error("", f"{cause} To read one, {Remedies.rows if column is readings else use}")
 
 
 def splits_series(heading: str, labels: Sequence[str], values: Iterable[float], *, strict: bool) -> bool:

@@ -3,7 +3,7 @@
 import re
 
 from calauto.errors import InputError
-from calauto.files.cells import Line, is_counter, is_numeric
+from calauto.files.cells import NumberedCells, is_counter, is_numeric
 from calauto.files.header import is_unit
 from calauto.files.meanings import is_unit_heading
 from calauto.quantities.numbers import quoted
@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"[-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")
 _HEADING = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")
 
 
-def split_at_spaces(rows: list[Line]) -> list[Line] | None:
+def split_at_spaces(rows: list[NumberedCells]) -> list[NumberedCells] | None:
     """The rows of a one-column table split into cells, if each is the same count of numbers."""
     start = next((index for index, (_, cells) in enumerate(rows) if is_numeric(cells[0])), len(rows))
     if start == len(rows) or " " not in rows[start][1][0]:

@@ -10,10 +10,10 @@ from calauto.files import limits
 from calauto.files.account import Remedies
 from calauto.files.cells import Grid, is_numeric
 from calauto.files.delimited import check_length, read_delimited
-from calauto.files.header import Column, Wanted, closest, find_header, with_units
+from calauto.files.header import TableColumn, WantedColumns, find_header, headed_as, with_units
 from calauto.files.logs import find_log
-from calauto.files.row import place_of
-from calauto.files.table import Table, missing_columns
+from calauto.files.table import Table
+from calauto.files.table_cells import missing_columns, place_of
 from calauto.files.text import OLD_OFFICE_SIGNATURE, ZIP_SIGNATURE, FilePath, decode, read_bytes
 from calauto.quantities import DecimalMark
 
@@ -41,7 +41,7 @@ def read_table(
     `columns` gives the heading that the user chose for a name, and `ignore` the headings that the user wants left
     unused. `remedies` says how they do that, for the refusals. End with `Table.account`.
     """
-    wanted = Wanted(required, optional, aliases, remark, columns, ignore)
+    wanted = WantedColumns(required, optional, aliases, remark, columns, ignore)
     remedies = remedies or Remedies()
     try:
         content = read_bytes(path, limits.TABLE_BYTES)
@@ -77,7 +77,7 @@ class MissingColumns(InputError):
     """There is no header, or the row that was taken for it is like the others."""
 
 
-def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, remedies: Remedies) -> Table:
+def _table(path: Path, grid: Grid, wanted: WantedColumns, decimal: DecimalMark | None, remedies: Remedies) -> Table:
     if not grid.rows:
         raise InputError("the file is empty")
     log, index = find_log(grid.rows) or (None, find_header(grid.rows, wanted))
@@ -97,7 +97,7 @@ def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, 
     titles = [cells for _, cells in grid.rows[: index or 0]]
     headings = [column.header for column in columns]
     numbered = [int(each[7:]) - 1 for each in wanted.ignored if re.fullmatch("column [1-9][0-9]{0,3}", each)]
-    if absent := [each for each in wanted.ignored if not closest(headings, each) and not each.startswith("column ")]:
+    if absent := [each for each in wanted.ignored if not headed_as(headings, each) and not each.startswith("column ")]:
         raise MissingColumns(missing_columns(absent, headings), place=place_of(grid.sheet, line))
     if index is None:
         header = ["?" if any(column.index == i for column in columns) else "" for i in range(columns[-1].index + 1)]
@@ -116,11 +116,11 @@ def _table(path: Path, grid: Grid, wanted: Wanted, decimal: DecimalMark | None, 
                 except InputError as error:
                     raise error.at(place=f"line {line}") from None
     unheaded = set(numbered) - {column.index for column in columns}
-    columns += [Column("", index, f"column {index + 1}", ignored=True) for index in unheaded]
+    columns += [TableColumn("", index, f"column {index + 1}", ignored=True) for index in unheaded]
     return Table(path, grid, columns, decimal, remedies, log, titles)
 
 
-def _lack(grid: Grid, index: int | None, columns: list[Column], wanted: Wanted, missing: list[str]) -> str:
+def _lack(grid: Grid, index: int | None, columns: list[TableColumn], wanted: WantedColumns, missing: list[str]) -> str:
     """Why the required columns are not there."""
     needed = ", ".join(wanted.chosen.get(name, name) for name in wanted.required)
     if index is None:
@@ -142,12 +142,12 @@ def _is_like_the_rest(grid: Grid, index: int) -> bool:
     return any(is_data(position, cell) for position, cell in enumerate(header))
 
 
-def _numbered(grid: Grid, wanted: Wanted) -> list[Column]:
+def _numbered(grid: Grid, wanted: WantedColumns) -> list[TableColumn]:
     """The columns of a table that has no header."""
     used = sorted({index for _, cells in grid.rows for index, cell in enumerate(cells) if cell})
     names = [*wanted.names, "value"][:1] if len(used) == 1 else [str(n) for n in range(1, len(used) + 1)]
     named = {heading: name for name, heading in wanted.chosen.items()}
     return [
-        Column(named.get(name, name), index, name, ignored=name in wanted.ignored)
+        TableColumn(named.get(name, name), index, name, ignored=name in wanted.ignored)
         for name, index in zip(names, used, strict=True)
     ]

@@ -1,42 +1,33 @@
 """The rule for what a reader leaves unused: it may be left only where it cannot change the result."""
 
-from typing import TYPE_CHECKING
-
 from calauto.errors import InputError
-from calauto.files.account import Remedies, examples
+from calauto.files.account import examples
 from calauto.files.cells import is_numeric
-from calauto.files.header import Column, closest, heading_of, is_unit, split_unit
+from calauto.files.header import TableColumn, headed_as, heading_of, is_unit, split_unit
 from calauto.files.meanings import (
-    coupling_of,
     is_good_word,
     is_plainly_unit,
     is_unit_heading,
-    is_yes_or_no,
     meaning_of,
     phase_named,
     unit_named,
-    words_in,
-    yes_or_no,
 )
-from calauto.files.series import splits_series
+from calauto.files.table_cells import RowCells, TableCells
 from calauto.files.unit_columns import owner_of, size_of
 from calauto.quantities.numbers import quoted
 
-if TYPE_CHECKING:
-    from calauto.files.table import Row, Table
 
-
-def refuse_unused(table: "Table", unused: list[Column]) -> None:
+def refuse_unused(table: TableCells, unused: list[TableColumn]) -> None:
     """Stop for units other than those assumed, for a second phase, and for a verdict or status that is not good."""
     for column in unused:
-        words = table._words(column)
+        words = table.words_of(column)
         meaning, heading = meaning_of(column.header, words), heading_of(column)
         if meaning == "units":
             if not is_for_unread(table, column):
                 _check_units(table, column)
             continue
         if meaning == "phases":
-            odd = _other_phases(table._cells(column))
+            odd = _other_phases(table.cells_of(column))
             kept = odd[0] if odd else ""
         else:
             is_good = {word: is_good_word(word, column.header) for word in words} if meaning else {}
@@ -46,35 +37,7 @@ def refuse_unused(table: "Table", unused: list[Column]) -> None:
             row = next(row for row in table.rows if row._cell(column) == odd[0])
             use = table.remedies.rows.format(heading=heading, text=kept)
             cause = f"the column {quoted(heading)} is not used, but seems to hold {meaning} ({examples(words)})."
-            raise _refusal(table, row, column, cause, use)
-
-
-def refuse_mixed_series(table: "Table", unused: list[Column]) -> None:
-    """Stop where rows that are averaged are told apart by an unused column, or by AC and DC in their units."""
-    for column in unused if any(strict for *_, strict in table._series) else ():
-        words = table._words(column)
-        if is_yes_or_no(words) and len(set(map(yes_or_no, words))) > 1:
-            cause = f"the column {quoted(heading_of(column))} is not used, but may hold verdicts ({examples(words)})."
-            raise _refusal(table, table.rows[0], column, cause, Remedies.rows)
-    for name, rows, strict in table._series:
-        main = table._need(name)
-        rows = [row for row in rows if row._cell(main)]
-        for column in filter(None, (table._units_of(main), main)):
-            texts = {row._cell(column).lstrip("+-−0123456789.,") for row in rows}
-            if len({coupling_of(text) for text in texts if text[-1:].isalpha() or ")" in text} - {""}) > 1:
-                cause = f"the column {quoted(heading_of(column))} mixes kinds of measurement, such as AC and DC."
-                use = table.remedies.rows.format(heading=heading_of(column), text=rows[0]._cell(column))
-                raise rows[0].error("", f"{cause} To read one, {Remedies.rows if column is main else use}")
-        for column in unused:
-            labels = [row._cell(column) for row in rows]
-            if len(set(labels)) < 2 or meaning_of(column.header, table._words(column)) is not None:
-                continue
-            if splits_series(column.header, labels, (row._value(name) for row in rows), strict=strict):
-                heading, first = heading_of(column), next(filter(None, labels))
-                told = f"tells apart readings that would be averaged ({examples(words_in(labels))})"
-                row = next(row for row, label in zip(rows, labels, strict=True) if label != labels[0])
-                use = table.remedies.rows.format(heading=heading, text=first)
-                raise _refusal(table, row, column, f"the column {quoted(heading)} is not used, but {told}.", use)
+            raise unused_refusal(table, row, column, cause, use)
 
 
 def _other_phases(cells: list[str]) -> list[str]:
@@ -83,23 +46,23 @@ def _other_phases(cells: list[str]) -> list[str]:
     return [cell for cell, phase in phases.items() if phase != phases[cells[0]]]
 
 
-def refuse_other_sheets(table: "Table", used: list[Column]) -> None:
+def refuse_other_sheets(table: TableCells, used: list[TableColumn]) -> None:
     """Stop where another sheet has the columns that were read, over other cells."""
     own = [row._cells for row in table.rows]
     for name, top in table.other_sheets.items():
         rows = [cells for _, cells in top]
         for index, cells in enumerate(rows[:-1]):
-            is_header = bool(used) and all(closest(cells, split_unit(each.header)[0]) for each in used)
+            is_header = bool(used) and all(headed_as(cells, split_unit(each.header)[0]) for each in used)
             if is_header and rows[index + 1 :] != own:
                 remedy = table.remedies.sheet.format(sheet=table.sheet)
                 both = f"the sheets {quoted(table.sheet)} and {quoted(name)} both have the columns that are needed"
                 raise InputError(f"{both}. To say which is meant, {remedy}", file=table.path)
 
 
-def refuse_other_unit(table: "Table", row: "Row", units: Column, column: Column, assumed: str) -> None:
+def refuse_other_unit(table: TableCells, row: RowCells, units: TableColumn, column: TableColumn, assumed: str) -> None:
     """Stop where a column of units says that a number is not in the unit that it was taken in."""
-    written, words = row._cell(units), table._words(units)
-    before = next((each for each in table._columns if each.index == units.index - 1), column)
+    written, words = row._cell(units), table.words_of(units)
+    before = next((each for each in table.every_column if each.index == units.index - 1), column)
     if written not in words or written == assumed:
         return
     if before is not column and (before.name == "reading" or row._cell(before).endswith(written)):
@@ -108,33 +71,35 @@ def refuse_other_unit(table: "Table", row: "Row", units: Column, column: Column,
     size = size_of(unit, assumed or unit_named(usual) or usual)
     if size is None:
         is_plain = is_unit_heading(units.header) or any(map(is_plainly_unit, (written, *written.split())))
-        read = {each for stated in table._units_read.values() for each in stated}
+        read = {each for stated in table.units_read.values() for each in stated}
         is_anothers = any(each and size_of(unit, each) is not None for each in read) or _is_celsius(unit, assumed)
-        is_anothers |= before.index not in table._used and is_numeric(row._cell(before))
+        is_anothers |= before.index not in table.used_indexes and is_numeric(row._cell(before))
         differs = is_plain and not is_anothers and (bool(assumed) or written != usual)
     if differs if size is None else size != 1:
         cause = (
             f"is {row._cell(column)} in {written}, as the column {quoted(heading_of(units))} says, "
             f"or in {assumed or usual}?"
         )
-        raise _refusal(table, row, units, cause, table.remedies.units.format(heading=heading_of(units)), column.name)
+        raise unused_refusal(
+            table, row, units, cause, table.remedies.units.format(heading=heading_of(units)), column.name
+        )
 
 
-def is_for_unread(table: "Table", units: Column) -> bool:
+def is_for_unread(table: TableCells, units: TableColumn) -> bool:
     """Whether units belong to numbers that are not read, as those of a source-meter's source do."""
-    columns = table._columns
+    columns = table.every_column
     if owner := owner_of(units, columns):
-        return owner.index not in table._units_read
+        return owner.index not in table.units_read
     before = next((each for each in columns if each.index == units.index - 1), None)
-    if before is None or before.index in table._used or before.unit:
+    if before is None or before.index in table.used_indexes or before.unit:
         return False
     is_paired = not units.header or sum(is_unit_heading(each.header) for each in columns) > 1
-    return is_paired and any(map(is_numeric, table._words(before)))
+    return is_paired and any(map(is_numeric, table.words_of(before)))
 
 
-def _check_units(table: "Table", units: Column) -> None:
-    for column in (each for each in table._columns if each.index in table._units_read):
-        assumed = table._assumed.get(column.index, {})
+def _check_units(table: TableCells, units: TableColumn) -> None:
+    for column in (each for each in table.every_column if each.index in table.units_read):
+        assumed = table.assumed_units.get(column.index, {})
         # A heading's unit is as much in doubt, where the next column is headed "Unit" and says otherwise.
         is_contested = is_unit(column.unit) and column.index == units.index - 1 and is_unit_heading(units.header)
         for row in table.rows if assumed or is_contested else ():
@@ -146,6 +111,8 @@ def _is_celsius(unit: str, assumed: str) -> bool:
     return (unit, assumed) == ("C", "degC")
 
 
-def _refusal(table: "Table", row: "Row", column: Column, cause: str, use: str, at: str = "") -> InputError:
+def unused_refusal(
+    table: TableCells, row: RowCells, column: TableColumn, cause: str, use: str, at: str = ""
+) -> InputError:
     ignore = table.remedies.ignore.format(heading=heading_of(column))
     return row.error(at, f"{cause} To heed it, {use}; if it does not matter, {ignore}")

@@ -12,7 +12,7 @@ from typing import Any
 
 from calauto.errors import InputError
 from calauto.files import limits
-from calauto.files.cells import Grid, Line, Stored, Uncomputed
+from calauto.files.cells import Grid, NumberedCells, StoredNumber, Uncomputed
 from calauto.files.header import is_unit, name_key
 from calauto.quantities.numbers import quoted, shift_point
 
@@ -85,7 +85,7 @@ def _open(content: bytes, *, results: bool) -> Any:
         return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
 
 
-def _rows(page: Any, formulas: Any, most: int | None = None) -> list[Line]:
+def _rows(page: Any, formulas: Any, most: int | None = None) -> list[NumberedCells]:
     page.reset_dimensions()  # some programs state a wrong size, and the rows past it would be lost
     if formulas:
         formulas.reset_dimensions()
@@ -119,16 +119,16 @@ def _text(cell: Any) -> str:
     return str(value).strip()
 
 
-def _number(value: float, style: str) -> Stored:
+def _number(value: float, style: str) -> StoredNumber:
     """The number in full, with what its format adds to its meaning: leading zeros, per cent or a unit."""
     unit = ""
     if style != "General":
         style = style.partition(";")[0]
         if re.fullmatch("0{2,30}", style) and value == int(value):
-            return Stored(f"{int(value):0{len(style)}d}")
+            return StoredNumber(f"{int(value):0{len(style)}d}")
         literal = r'"([^"]*)"|\\(.)'
         if "%" in re.sub(literal, "", style):
             value, unit = shift_point(float(value), 2), "%"
         elif is_unit(shown := "".join(a + b for a, b in re.findall(literal, style)).strip()) and shown != "°":
             unit = shown
-    return Stored(f"{repr(value).removesuffix('.0')} {unit}".strip())
+    return StoredNumber(f"{repr(value).removesuffix('.0')} {unit}".strip())

@@ -10,8 +10,7 @@ from calauto.analysis.budget_inputs import PooledSpec
 from calauto.dialogue import Hookup, Lead
 from calauto.doubts import Doubt
 from calauto.errors import InputError
-from calauto.files import Amount, Document, FileModel, ShortFormModel
-from calauto.files import Row as TableRow
+from calauto.files import Amount, Document, FileModel, ShortFormModel, TableRow
 from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.models.datasheet import FUNCTION_UNITS, Datasheet, Specification, lacks_unit, same_value
 from calauto.instruments.standards.certificate import CertifiedPoint

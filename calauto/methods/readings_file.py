@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from calauto.errors import InputError
-from calauto.files import Remedies, Row, Table, read_table
+from calauto.files import Remedies, Table, TableRow, read_table
 from calauto.files.header import column_choices
 from calauto.files.meanings import phase_named
 from calauto.files.table_choices import table_choices
@@ -50,14 +50,14 @@ class ReadingsFile:
         self._column = column
         self._phases: dict[Phase, dict[str, Series | bool]] = {}
         self._previous: dict[tuple[Phase, str], Step] = {}
-        self._averaged: dict[tuple[str, Phase, str, str, str], list[Row]] = {}
+        self._averaged: dict[tuple[str, Phase, str, str, str], list[TableRow]] = {}
         columns = [*required, *filter(None, [column])]
         others = [*optional, "phase", "temperature", "humidity"]
         aliases = {name: known for name, known in _ALIASES.items() if name in (*columns, *others)}
         self.table = _read(path, columns, others, aliases)
         self.rows = self.table.rows
 
-    def choose(self, row: Row, steps: Sequence[Step], name: str = "point") -> Step:
+    def choose(self, row: TableRow, steps: Sequence[Step], name: str = "point") -> Step:
         """Where the plan has one point several times, its series come in that order, with other rows between."""
         phase = self.phase_of(row)
         previous = self._previous.get((phase, name))
@@ -66,7 +66,9 @@ class ReadingsFile:
         chosen = self._previous[phase, name] = previous if previous in steps and previous else steps[0]
         return chosen
 
-    def add(self, row: Row, step: Step, name: str = "point", channel: str = "", column: str | None = None) -> Series:
+    def add(
+        self, row: TableRow, step: Step, name: str = "point", channel: str = "", column: str | None = None
+    ) -> Series:
         column = column or self._column
         read = next((read for read in step.reads if read.name == name), None)
         if read is None:
@@ -97,7 +99,7 @@ class ReadingsFile:
         return self._phases
 
     @staticmethod
-    def enter_applied(row: Row, series: Series, output: Output, span: float | None, *, required: bool) -> None:
+    def enter_applied(row: TableRow, series: Series, output: Output, span: float | None, *, required: bool) -> None:
         """The `applied` column. It must be near the nominal value, for which the tolerance was calculated."""
         if not row.text("applied"):
             if required and series.applied is None:
@@ -115,7 +117,7 @@ class ReadingsFile:
         series.applied = applied
 
     @staticmethod
-    def phase_of(row: Row) -> Phase:
+    def phase_of(row: TableRow) -> Phase:
         written = row.text("phase")
         if (phase := phase_named(written)) is None and any(map(str.isalnum, written)):
             raise row.error("phase", f"{written!r} is neither as-found nor as-left")
@@ -129,7 +131,7 @@ class ReadingsFile:
         wanted = sum(read.request.count for read in step.reads if read.name == name) if step else 0
         return step is None or self._count(phase, step, name) >= wanted
 
-    def _conditions(self, row: Row, so_far: Conditions) -> Conditions:
+    def _conditions(self, row: TableRow, so_far: Conditions) -> Conditions:
         """A series' worst: the temperature furthest from the middle of its limits, and the highest humidity."""
         temperature = row.amount("temperature", "degC") if row.text("temperature") else None
         humidity = row.amount("humidity", "%") if row.text("humidity") else None

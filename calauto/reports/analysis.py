@@ -3,7 +3,7 @@
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from itertools import combinations
 
-from calauto.analysis.sources import Findings
+from calauto.analysis.sources import AnalysisResult
 from calauto.reports.analysis_text import beside, dof, estimates, figure, paragraph, percent, report, statement, table
 from calauto.uncertainty.statistics import round_limit
 
@@ -11,7 +11,7 @@ _MOST_POINTS = 60
 _TESTS = {"grubbs": "Grubbs' test", "three-sigma": "the three-sigma test"}
 
 
-def series_report(found: Findings) -> str:
+def series_report(found: AnalysisResult) -> str:
     unit, u, outliers = found["unit"], found["u"], found["outliers"]
     rejected, shape, drift = outliers["rejected"], found["normality"], found["drift"]
     summary = [
@@ -45,7 +45,7 @@ def series_report(found: Findings) -> str:
     return report(found, table(summary), table(checks), [f"Mean = {statement(found)} (type A only)"])
 
 
-def groups_report(found: Findings) -> str:
+def groups_report(found: AnalysisResult) -> str:
     unit, between, within = found["unit"], found["between"], found["within"]
     groups = [
         (group["name"], str(group["n"]), beside(group["mean"], found["u"], unit), figure(group["s"], unit))
@@ -73,7 +73,7 @@ def groups_report(found: Findings) -> str:
     )
 
 
-def reduction_report(found: Findings) -> str:
+def reduction_report(found: AnalysisResult) -> str:
     return report(
         found,
         [f"{found['n']} sets of simultaneous readings; type A only."],
@@ -83,7 +83,7 @@ def reduction_report(found: Findings) -> str:
     )
 
 
-def curve_report(found: Findings) -> str:
+def curve_report(found: AnalysisResult) -> str:
     x, y = found["x"], found["y"]
     origin = x["origin"]
     variable = f"(x {'-' if origin > 0 else '+'} {figure(abs(origin), digits=12)})" if origin else "x"
@@ -100,7 +100,7 @@ def curve_report(found: Findings) -> str:
     )
 
 
-def combined_report(found: Findings) -> str:
+def combined_report(found: AnalysisResult) -> str:
     return report(
         found,
         *_solution(found, "Unknown", "Combination", [point["combination"] for point in found["points"]]),
@@ -108,7 +108,7 @@ def combined_report(found: Findings) -> str:
     )
 
 
-def class_report(found: Findings) -> str:
+def class_report(found: AnalysisResult) -> str:
     unit = found["unit"]
     meaning = found["class"] if found["class"] == found["meaning"] else f"{found['class']}, which is {found['meaning']}"
     sections = [
@@ -132,7 +132,7 @@ def class_report(found: Findings) -> str:
     return report(found, *sections)
 
 
-def limits_report(found: Findings) -> str:
+def limits_report(found: AnalysisResult) -> str:
     unit, limits, converted, rounded = found["unit"], found["limits"], found["uncertainty"], found["rounded"]
     classical = [
         ("S", "random error's standard deviation", limits["s"], unit),
@@ -166,7 +166,7 @@ def limits_report(found: Findings) -> str:
     return report(found, *blocks, [f"{result}, P = {found['probability']:g}"])
 
 
-def dynamic_report(found: Findings) -> str:
+def dynamic_report(found: AnalysisResult) -> str:
     unit = found["unit"]
     rows = [("Dynamic uncertainty u (rms)", figure(found["u"], unit, 5))]
     if found["peak"] is not None:
@@ -178,7 +178,7 @@ def dynamic_report(found: Findings) -> str:
     return report(found, table(rows), [f"{counted} Use u in a budget as a standard uncertainty."])
 
 
-def _against(test: Findings) -> str:
+def _against(test: AnalysisResult) -> str:
     return f"G = {test['statistic']:.3f}, limit {test['limit']:.3f}"
 
 
@@ -194,7 +194,7 @@ def _correlations(rows: list[list[str | float]]) -> list[str]:
     return paragraph(", ".join(f"r({a},{b})={r:.3f}" for a, b, r in rows).replace("=-0.000", "=0.000"))
 
 
-def _solution(found: Findings, heading: str, label: str, labels: list[str]) -> list[list[str]]:
+def _solution(found: AnalysisResult, heading: str, label: str, labels: list[str]) -> list[list[str]]:
     unit, coefficients = found["unit"], found["coefficients"]
     pairs = [
         [a["name"], b["name"], found["correlation"][i][j]]

@@ -1,10 +1,10 @@
 """Decisions, risks and guard bands as plain text."""
 
-from calauto.analysis.sources import Findings
+from calauto.analysis.sources import AnalysisResult
 from calauto.reports.analysis_text import beside, figure, paragraph, percent, report, table
 
 
-def decision_report(found: Findings) -> str:
+def decision_report(found: AnalysisResult) -> str:
     headings = ("Point", "Value", "U", "Tolerance", "Acceptance", "TUR", "P(conform)", "Statement")
     rows = [
         (
@@ -24,7 +24,7 @@ def decision_report(found: Findings) -> str:
     )
 
 
-def risk_report(found: Findings) -> str:
+def risk_report(found: AnalysisResult) -> str:
     unit, prior = found["unit"], found.get("prior")
     setting = [
         ("Tolerance", _tolerance(found)),
@@ -46,7 +46,7 @@ def risk_report(found: Findings) -> str:
     return report(found, paragraph(found["description"]), table(setting), _risks(found) if prior else [])
 
 
-def _risks(found: Findings) -> list[str]:
+def _risks(found: AnalysisResult) -> list[str]:
     names = {
         "false_accept": "False accept, of all items (PFA)",
         "conditional_false_accept": "False accept, of those accepted",
@@ -72,11 +72,11 @@ def _risks(found: Findings) -> list[str]:
     return lines
 
 
-def _tolerance(point: Findings) -> str:
+def _tolerance(point: AnalysisResult) -> str:
     return _interval(point["lower"], point["upper"], 0, point["unit"])
 
 
-def _acceptance(point: Findings) -> str:
+def _acceptance(point: AnalysisResult) -> str:
     if not point["has_acceptance_zone"]:
         return "none"
     return _interval(point["acceptance_lower"], point["acceptance_upper"], point["U"] / 100, point["unit"])

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from calauto.analysis.sources import Findings
+from calauto.analysis.sources import AnalysisResult
 from calauto.quantities import round_result
 
 _WIDTH = 100
@@ -45,7 +45,7 @@ def dof(number: float | None) -> str:
     return "inf" if number is None else figure(number)
 
 
-def statement(estimate: Findings) -> str:
+def statement(estimate: AnalysisResult) -> str:
     """A result as it is stated: (15.806 +/- 0.035) V, k = 2.14, 95 %."""
     value, expanded = round_result(estimate["value"], estimate["U"])
     result = f"({value} +/- {expanded}) {estimate['unit']}" if estimate["unit"] else f"{value} +/- {expanded}"
@@ -63,7 +63,7 @@ def table(rows: Iterable[Sequence[str]], alignment: str = "<") -> list[str]:
     ]
 
 
-def estimates(heading: str, named: Iterable[tuple[str, Findings]]) -> list[str]:
+def estimates(heading: str, named: Iterable[tuple[str, AnalysisResult]]) -> list[str]:
     rows = [
         (name, beside(each["value"], each["u"]), figure(each["u"]), dof(each["dof"]), statement(each))
         for name, each in named
@@ -75,6 +75,6 @@ def paragraph(text: str) -> list[str]:
     return textwrap.wrap(one_line(text), _WIDTH, break_on_hyphens=False)
 
 
-def report(findings: Findings, *sections: Sequence[str]) -> str:
+def report(findings: AnalysisResult, *sections: Sequence[str]) -> str:
     warnings = [line for warning in findings["warnings"] for line in paragraph(f"Warning: {warning}")]
     return "\n\n".join("\n".join(lines) for lines in (*sections, warnings) if lines)

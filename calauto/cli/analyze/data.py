@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from calauto.cli.analyze import options as shared
-from calauto.cli.analyze.options import Common, option, share
+from calauto.cli.analyze.options import CommonOptions, option, share
 from calauto.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class _WeightOptions:
         option("absolute: trust the uncertainties. relative: scale them to the residuals. none: only propagate them."),
     ] = "absolute"
 
-    def read(self, common: Common) -> "Weights":
+    def read(self, common: CommonOptions) -> "Weights":
         from calauto.analysis.fits import Weights
 
         matrix = common.source(self.covariance, beside=True) if self.covariance else None
@@ -42,7 +42,7 @@ def readings(
     alpha: _Alpha = "0.05",
     resolution: Annotated[str | None, option("The display's step: one step is neither an outlier nor drift.")] = None,
     probability: shared.Probability = "0.95",
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Repeated readings: mean, outliers, normality and drift."""
     from calauto.analysis.readings import series_findings
@@ -85,7 +85,7 @@ def groups(
     unit: shared.Unit = None,
     alpha: _Alpha = "0.05",
     probability: shared.Probability = "0.95",
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Groups of readings: analysis of variance.
 
@@ -110,7 +110,7 @@ def reduction(
     model: Annotated[list[str], option('An equation in the columns\' names: "Z = V / I". May be repeated.')],
     unit: Annotated[list[str] | None, option("A result to report and its unit: Z=ohm. May be repeated.")] = None,
     probability: shared.Probability = "0.95",
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Simultaneous readings: the reduction method.
 
@@ -141,7 +141,7 @@ def fit(
     at: Annotated[list[str] | None, option("Predict the curve at this x. May be repeated.")] = None,
     invert: Annotated[list[str] | None, option("Find the x that gives this y. May be repeated.")] = None,
     probability: shared.Probability = "0.95",
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """A line or polynomial by least squares, with predictions."""
     from calauto.analysis.fits import curve_findings
@@ -174,7 +174,7 @@ def combined(
     constraint: Annotated[list[str] | None, option('An exact sum: "a + b + c = 180". May be repeated.')] = None,
     at: Annotated[list[str] | None, option('A sum to predict: "m1 + m2". May be repeated.')] = None,
     probability: shared.Probability = "0.95",
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Combined measurements, such as a set of weights.
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calauto.cli.analyze import options as shared
-from calauto.cli.analyze.options import Common, amount, option, refuse_unused, share, unit_from
+from calauto.cli.analyze.options import CommonOptions, amount, option, refuse_unused, share, unit_from
 from calauto.conformity import Prior, Rule, RuleName, Tolerance, guard_band_for_global_risk
 from calauto.conformity.priors import PriorShape
 from calauto.errors import InputError
@@ -57,7 +57,7 @@ class _PopulationOptions:
     )
     column: shared.Column = None
 
-    def read(self, written: "Written", unit: str | None, common: Common) -> "tuple[Measurement, Prior | None]":
+    def read(self, written: "Written", unit: str | None, common: CommonOptions) -> "tuple[Measurement, Prior | None]":
         """The measurement, and the population if one is described. A file of past results may give both their unit."""
         from calauto.analysis.measurement import Measurement, is_of_errors
         from calauto.analysis.risks import population_from_file
@@ -117,7 +117,7 @@ def decision(
     min_tur: Annotated[float | None, option("Nothing passes at a lower test uncertainty ratio.")] = None,
     four_state: Annotated[bool, option("Report results near a limit as conditional.", "--four-state")] = False,
     unit: shared.Unit = None,
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Judge results against their tolerances.
 
@@ -180,7 +180,7 @@ def risk(
     accept_lower: Annotated[str | None, option("A lower acceptance limit, in place of a rule.")] = None,
     accept_upper: Annotated[str | None, option("An upper acceptance limit, in place of a rule.")] = None,
     unit: shared.Unit = None,
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Global false-accept and false-reject risks of a rule."""
     from calauto.analysis.measurement import signed_amount
@@ -225,7 +225,7 @@ def guard_band(
     widen: Annotated[bool, option("Let the limits move outside the tolerance.", "--widen")] = False,
     population: _PopulationOptions,
     unit: shared.Unit = None,
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """The guard band that holds a risk to a target."""
     from calauto.analysis.risks import guard_band_findings

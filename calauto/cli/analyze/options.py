@@ -14,7 +14,7 @@ from calauto.cli.common import JsonOption, LabOption, print_json
 from calauto.errors import InputError
 
 if TYPE_CHECKING:
-    from calauto.analysis.sources import Findings, Source
+    from calauto.analysis.sources import AnalysisResult, DataFile
 
 
 def option(help: str, *names: str, metavar: str | None = None) -> Any:
@@ -29,7 +29,7 @@ Probability = Annotated[str, option("The coverage probability.", "--probability"
 
 
 @dataclass(frozen=True)
-class Common:
+class CommonOptions:
     """The options of every analysis: how its file is read, and how its findings are printed."""
 
     sheet: Annotated[str | None, option("The workbook's sheet.")] = None
@@ -42,25 +42,25 @@ class Common:
     lab: LabOption = Path()
 
     @cached_property
-    def _sources(self) -> "list[Source]":
+    def _sources(self) -> "list[DataFile]":
         return []
 
-    def source(self, file: Path, *, beside: bool = False) -> "Source":
+    def source(self, file: Path, *, beside: bool = False) -> "DataFile":
         """The command's file, or one `beside` it to which the options for sheets, rows and columns do not apply."""
-        from calauto.analysis.sources import Source
+        from calauto.analysis.sources import DataFile
 
         pairs = [text.partition("=") for text in self.where or ()]
         where = {heading.strip(): text.strip() for heading, equals, text in pairs if equals}
         if len(where) < len(pairs):
             raise InputError('write --where as HEADING=TEXT, such as "Phase=As left", once for a column')
-        source = Source(file, None, self.encoding, self.decimal)
+        source = DataFile(file, None, self.encoding, self.decimal)
         if not beside:
             ignore = self.ignore_column or ()
             source = replace(source, sheet=self.sheet, ignore=ignore, unit_column=self.unit_column, where=where)
         self._sources.append(source)
         return source
 
-    def show(self, findings: "Findings", report: "Callable[[Findings], str]") -> None:
+    def show(self, findings: "AnalysisResult", report: "Callable[[AnalysisResult], str]") -> None:
         if not self._sources:
             refuse_unused(
                 "without a file", unit_column=self.unit_column, ignore_column=self.ignore_column, where=self.where
@@ -79,7 +79,7 @@ class Common:
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Lets a command take a dataclass of options, such as `Common`, as one parameter. Typer sees its fields."""
+    """Lets a command take a dataclass of options, such as `CommonOptions`, as one parameter. Typer sees its fields."""
     groups: dict[str, Any] = {}
     options: list[Parameter] = []
     for name, parameter in signature(command).parameters.items():

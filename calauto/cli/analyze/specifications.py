@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from calauto.cli.analyze import options as shared
-from calauto.cli.analyze.options import Common, amount, option, refuse_unused, share, unit_from
+from calauto.cli.analyze.options import CommonOptions, amount, option, refuse_unused, share, unit_from
 from calauto.errors import InputError
 
 
@@ -32,7 +32,7 @@ def accuracy_class(
     hysteresis: Annotated[str | None, option("The gap between rising and falling readings.")] = None,
     column: shared.Column = None,
     unit: shared.Unit = None,
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Limits of error from an accuracy class and influences."""
     from calauto.analysis.sources import blaming, unit_of
@@ -93,7 +93,7 @@ def limits(
     probability: shared.Probability = "0.95",
     column: shared.Column = None,
     unit: shared.Unit = None,
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Classical error limits, to and from uncertainty (RMG 43).
 
@@ -165,7 +165,7 @@ def dynamic(
     amplitude_only: Annotated[bool, option("Delay is no error, as in an RMS meter.", "--amplitude-only")] = False,
     column: shared.Column = None,
     unit: shared.Unit = None,
-    common: Common,
+    common: CommonOptions,
 ) -> None:
     """Dynamic uncertainty of a sensor for a given input.
 

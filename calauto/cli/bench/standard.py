@@ -17,7 +17,7 @@ from calauto.files.header import column_choices
 from calauto.instruments.models.datasheet_file import load_datasheet
 from calauto.instruments.standards.formats.mappings import save_mapping
 from calauto.instruments.standards.formats.origin import Standard, some
-from calauto.instruments.standards.formats.source import CertificateSource, ColumnName, Layout
+from calauto.instruments.standards.formats.source import CertificateLayout, CertificateSource, ColumnName
 from calauto.instruments.standards.review import Review, ReviewedPoint, review
 from calauto.quantities import format_quantity
 
@@ -107,13 +107,15 @@ def standard(
         found = review(file, given, Standard(serial=serial, folders=[lab]), limits, datetime.now().astimezone().date())
     except InputError as error:
         raise InputError(_with_options(error.cause), file=error.file, place=error.place) from None
-    source = found.reading.source if found.reading else None
+    source = found.parsed.source if found.parsed else None
     saved = None if save is None else save_mapping(save, file, source or given, lab)
     with to_stderr(as_json):
         _print(found)
         if saved:
             print(one_line(f"Saved as {saved}. It is used for any certificate that is set out like this one."))
-            keys = {name: value for name, value in keys.items() if name not in (*Layout.model_fields, "mapping")}
+            keys = {
+                name: value for name, value in keys.items() if name not in (*CertificateLayout.model_fields, "mapping")
+            }
         print(one_line(f"In a bench file: certificate: {_flow(keys | dict.fromkeys(found.missing, ...))}"))
     if as_json:
         print_json(found.to_json() | {"saved": str(saved) if saved else None})
@@ -158,8 +160,8 @@ def _flow(value: Any) -> str:
 
 
 def _print(found: Review) -> None:
-    if found.reading:
-        print(one_line(found.reading.line), end="\n\n")
+    if found.parsed:
+        print(one_line(found.parsed.line), end="\n\n")
     titles = {"number": "Certificate", "laboratory": "Laboratory", "model": "Model", "serial": "Serial number"}
     for name, title in (titles | {"issued": "Issued", "due": "Due"}).items():
         if found.particulars[name] or name not in ("laboratory", "model"):

@@ -21,7 +21,7 @@ from calauto.instruments.models.datasheet import (
     same_value,
     unit_of,
 )
-from calauto.instruments.standards.formats.origin import Origin
+from calauto.instruments.standards.formats.origin import CertificateOrigin
 from calauto.messages import Message
 from calauto.quantities import convert, parse_quantity, to_amount, to_unit, unit_info
 
@@ -136,7 +136,7 @@ class Certificate(FileModel):
     run: str = Field("", description="The run in this lab that it comes from.")
     simulated: bool = Field(False, description="It comes from a simulated run, and serves only in those.")
     points: list[CertificatePoint] = Field(min_length=1, description="The certified values.")
-    origin: SkipJsonSchema[Origin | None] = None
+    origin: SkipJsonSchema[CertificateOrigin | None] = None
     """Set where it was read from a DCC or a table."""
 
     @model_validator(mode="after")

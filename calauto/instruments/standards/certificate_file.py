@@ -9,7 +9,7 @@ from calauto.errors import InputError
 from calauto.files import Document, parse_date, read_yaml
 from calauto.files.respelling import fold
 from calauto.instruments.standards.certificate import Certificate
-from calauto.instruments.standards.formats.origin import Origin, Reading, Standard
+from calauto.instruments.standards.formats.origin import CertificateOrigin, ParsedCertificate, Standard
 from calauto.instruments.standards.formats.source import CertificateSource, is_dcc, is_table
 from calauto.instruments.standards.formats.words import same_serial
 from calauto.quantities.numbers import quoted
@@ -46,25 +46,25 @@ def load_certificate(
 
 def _from_file(path: Path, given: CertificateSource, standard: Standard) -> Certificate:
     try:
-        reading = read_file(path, given, standard)
-        if reading is None:
+        parsed = read_file(path, given, standard)
+        if parsed is None:
             return from_yaml(path, given)
-        for doubt in (doubt for doubt in reading.doubts if doubt.kind not in standard.accept):
+        for doubt in (doubt for doubt in parsed.doubts if doubt.kind not in standard.accept):
             key = f"If it is meant, give the standard `accept: {{{doubt.kind}: WHY}}`, which prints as a deviation"
             raise InputError(f"it {doubt.text}{f' ({doubt.where})' if doubt.where else ''}. {doubt.remedy}. {key}")
-        if missing := [name for name in NEEDED if name not in reading.keys]:
+        if missing := [name for name in NEEDED if name not in parsed.keys]:
             example = ", ".join(f"{name}: ..." for name in missing)
             raise InputError(
                 f"it does not state `{'`, `'.join(missing)}`. "
                 f"Give that in the bench file: certificate: {{file: {given.file}, {example}}}"
             )
-        origin = Origin(account=reading.line, doubts=reading.doubts)
-        return Document.from_data(reading.keys | {"origin": origin.model_dump()}, path).validate(Certificate)
+        origin = CertificateOrigin(account=parsed.line, doubts=parsed.doubts)
+        return Document.from_data(parsed.keys | {"origin": origin.model_dump()}, path).validate(Certificate)
     except InputError as error:
         raise error.at(path) from None
 
 
-def read_file(path: Path, given: CertificateSource, standard: Standard) -> Reading | None:
+def read_file(path: Path, given: CertificateSource, standard: Standard) -> ParsedCertificate | None:
     """A DCC or a table with the keys that are `given`, whatever its doubts. None for what is to be read as YAML."""
     if path.suffix.lower() == ".pdf":
         raise InputError("a PDF cannot be read. Use the DCC that may be attached to it, or a table of its results")
@@ -77,20 +77,20 @@ def read_file(path: Path, given: CertificateSource, standard: Standard) -> Readi
     source, mapping = with_mapping(path, given, standard)
     saved = f"with the saved mapping {quoted(mapping.stem)}" if mapping else ""
     try:
-        reading = (read_dcc if is_dcc(path) else read_certificate_table)(path, source, standard)
+        parsed = (read_dcc if is_dcc(path) else read_certificate_table)(path, source, standard)
     except InputError as error:
         cause = f"{error.cause} (read {saved})" if saved else error.cause
         raise InputError(cause, file=error.file, place=error.place) from None
-    reading.source = source
-    reading.notes[:0] = [saved] if saved else []
-    if given.serial and not same_serial(own := reading.keys.get("serial", given.serial), given.serial):
-        reading.notes.append(f"serial {given.serial} as given, where the file has {own}")
-    reading.keys = _with_bench(reading.keys, given)
+    parsed.source = source
+    parsed.notes[:0] = [saved] if saved else []
+    if given.serial and not same_serial(own := parsed.keys.get("serial", given.serial), given.serial):
+        parsed.notes.append(f"serial {given.serial} as given, where the file has {own}")
+    parsed.keys = _with_bench(parsed.keys, given)
     if standard.functions:
         serves = {*standard.functions, *(["ohm4"] if "ohm2" in standard.functions else [])}
-        functions = (point["function"] for point in reading.keys["points"])
-        reading.notes += [f"the datasheet has no function {quoted(each)}" for each in functions if each not in serves]
-    return reading
+        functions = (point["function"] for point in parsed.keys["points"])
+        parsed.notes += [f"the datasheet has no function {quoted(each)}" for each in functions if each not in serves]
+    return parsed
 
 
 def from_yaml(path: Path, given: CertificateSource) -> Certificate:

@@ -17,7 +17,7 @@ from calauto.instruments.models.datasheet_file import load_datasheet
 from calauto.instruments.standards.certificate import Certificate, CertifiedPoint
 from calauto.instruments.standards.certificate_file import NEEDED, from_yaml, read_file
 from calauto.instruments.standards.doubts import point_doubts
-from calauto.instruments.standards.formats.origin import Reading, Standard
+from calauto.instruments.standards.formats.origin import ParsedCertificate, Standard
 from calauto.instruments.standards.formats.source import CertificateSource
 from calauto.instruments.standards.formats.words import same_serial
 from calauto.plugins import shipped_files
@@ -57,7 +57,7 @@ class ReviewedPoint:
 
 @dataclass(frozen=True)
 class Review:
-    """`particulars` are None where neither the file nor the user gives them. `reading` is None for YAML."""
+    """`particulars` are None where neither the file nor the user gives them. `parsed` is None for YAML."""
 
     path: Path
     particulars: dict[str, str | None]
@@ -65,7 +65,7 @@ class Review:
     points: list[ReviewedPoint]
     doubts: list[Doubt]
     """Those of the points too."""
-    reading: Reading | None
+    parsed: ParsedCertificate | None
 
     @property
     def missing(self) -> list[str]:
@@ -73,18 +73,18 @@ class Review:
 
     @property
     def unused(self) -> list[str]:
-        if self.reading is None:
+        if self.parsed is None:
             return []
-        account = self.reading.account
+        account = self.parsed.account
         sheets = [f"sheet {name}" for name in account.other_sheets]
-        return list(dict.fromkeys([*account.unused, *sheets, *self.reading.unused]))
+        return list(dict.fromkeys([*account.unused, *sheets, *self.parsed.unused]))
 
     def to_json(self) -> dict[str, Any]:
         return {
             "file": str(self.path),
             **self.particulars,
             "datasheet": self.datasheet.model if self.datasheet else None,
-            "read": self.reading.line if self.reading else None,
+            "read": self.parsed.line if self.parsed else None,
             "unused": self.unused,
             "missing": self.missing,
             "doubts": [{"kind": each.kind, "text": each.text, "where": each.where} for each in self.doubts],
@@ -95,23 +95,23 @@ class Review:
 def review(path: Path, given: CertificateSource, standard: Standard, sheet: Datasheet | None, today: date) -> Review:
     """Without `sheet`, the limits are those of the shipped model that the file names, if it names one."""
     try:
-        reading = read_file(path, given, standard.with_datasheet(sheet))
-        if sheet is None and reading and (shipped := _shipped_datasheet(reading.model)):
+        parsed = read_file(path, given, standard.with_datasheet(sheet))
+        if sheet is None and parsed and (shipped := _shipped_datasheet(parsed.model)):
             return review(path, given, standard, shipped, today)
-        if reading is None:
+        if parsed is None:
             certificate = from_yaml(path, given)
         else:
-            certificate = Document.from_data(_STAND_INS | reading.keys, path).validate(Certificate)
+            certificate = Document.from_data(_STAND_INS | parsed.keys, path).validate(Certificate)
         certificate = certificate.in_units_of(sheet) if sheet else certificate
     except InputError as error:
         raise error.at(path) from None
     stated = {name: getattr(certificate, name) for name in ("number", "laboratory", "serial", "issued", "due")}
     particulars = {name: None if value in _STAND_INS.values() else str(value) for name, value in stated.items()}
-    particulars["model"] = reading.model or None if reading else None
+    particulars["model"] = parsed.model or None if parsed else None
     points = [_reviewed(point.certified, sheet) for point in certificate.points]
-    doubts = [*(reading.doubts if reading else ()), *_doubts(certificate, standard, today)]
+    doubts = [*(parsed.doubts if parsed else ()), *_doubts(certificate, standard, today)]
     return Review(
-        path, particulars, sheet, points, doubts + [each for point in points for each in point.doubts], reading
+        path, particulars, sheet, points, doubts + [each for point in points for each in point.doubts], parsed
     )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calauto.errors import InputError
-from calauto.files import DateOrder, Remedies, Row, Table, read_table, write_csv, write_xlsx
+from calauto.files import DateOrder, Remedies, Table, TableRow, read_table, write_csv, write_xlsx
 from calauto.files.cells import is_total
 from calauto.files.meanings import status_named, verdict_of
 from calauto.files.table_reader import MissingColumns
@@ -104,14 +104,14 @@ class AssetSheet:
             table.notes.append(f"bare intervals in {self._unit}")
         table.account()
 
-    def number(self, row: Row) -> str:
+    def number(self, row: TableRow) -> str:
         """In a list that has no numbers of its own, the serial number stands in."""
         column = "id" if "id" in self.headings else "serial"
         if not (number := " ".join(row.text(column).split())):
             raise row.error(column, "the cell is empty, and each asset needs a number")
         return number
 
-    def values(self, row: Row) -> dict[str, Any]:
+    def values(self, row: TableRow) -> dict[str, Any]:
         """The fields whose cells are filled, and `extra`."""
         values: dict[str, Any] = {}
         for name in self.headings:
@@ -125,7 +125,7 @@ class AssetSheet:
         values["extra"] = {heading: text.strip() for heading, text in row.others.items() if text.strip()}
         return values
 
-    def _value(self, row: Row, name: str) -> Any:
+    def _value(self, row: TableRow, name: str) -> Any:
         text = row.text(name).strip()
         if name == "interval":
             return self._interval(row, text)
@@ -139,7 +139,7 @@ class AssetSheet:
             raise row.error(name, f"{cause}; or {_REMEDIES.ignore.format(heading=heading)}")
         return value
 
-    def _interval(self, row: Row, text: str) -> Period:
+    def _interval(self, row: TableRow, text: str) -> Period:
         beside = row.text("interval_unit").strip() if "interval_unit" in self.table.columns else ""
         unit = beside and ("years" if beside.casefold() == "a" else unit_named_in(beside))
         if unit is None and not any(map(str.isalpha, text)):

@@ -16,9 +16,9 @@ from calauto.instruments.standards.formats.dcc_points import columns_of, points_
 from calauto.instruments.standards.formats.dcc_tables import MAPPED, ResultTable, result_tables, says_failed
 from calauto.instruments.standards.formats.dcc_xml import find, names, parse, references, text, types
 from calauto.instruments.standards.formats.marks import doubt_failed, marked, refuse_fitted_correction
-from calauto.instruments.standards.formats.origin import Reading, Standard, some
+from calauto.instruments.standards.formats.origin import ParsedCertificate, Standard, some
 from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
-from calauto.instruments.standards.formats.source import CertificateSource, Layout
+from calauto.instruments.standards.formats.source import CertificateLayout, CertificateSource
 from calauto.instruments.standards.formats.words import functions_titled
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
 from calauto.quantities.numbers import quoted
@@ -30,26 +30,26 @@ _ALTERNATING = re.compile(r"\bAC\b(?!.DC)|(?i:alternat|wechsel)")
 _BESIDE_RESULTS = {"nominal", "range", "frequency"}
 
 
-def read_dcc(path: Path, source: CertificateSource, standard: Standard) -> Reading:
+def read_dcc(path: Path, source: CertificateSource, standard: Standard) -> ParsedCertificate:
     root = parse(read_bytes(path, _DCC_BYTES))
-    reading = Reading(Account(path), _administrative(root))
-    items = choose_items(root, source.serial or standard.serial, reading, is_vouched=source.serial is not None)
+    parsed = ParsedCertificate(Account(path), _administrative(root))
+    items = choose_items(root, source.serial or standard.serial, parsed, is_vouched=source.serial is not None)
     every = result_tables(root, source.columns, {item.get("id", "") for item in items.every})
     _check_keys(every, source)
-    tables = _of_phase(_of_standard(every, items, source, reading), source, reading)
+    tables = _of_phase(_of_standard(every, items, source, parsed), source, parsed)
     statements = find(root, "administrativeData/statements/statement")
     failed = [
         "a statement"
         for each in statements
         if says_failed(each) and not items.are_others(items.among(references(each)))
     ]
-    doubt_failed(reading, failed + [f"result {table.title}" for table in tables if table.has_failed])
-    points = _points(_chosen(tables, source, reading), items, source, reading)
-    reading.keys["points"] = certificate_points(points, source.channel, reading)
-    return reading
+    doubt_failed(parsed, failed + [f"result {table.title}" for table in tables if table.has_failed])
+    points = _points(_chosen(tables, source, parsed), items, source, parsed)
+    parsed.keys["points"] = certificate_points(points, source.channel, parsed)
+    return parsed
 
 
-def dcc_names(path: Path, layout: Layout) -> tuple[str, list[str]]:
+def dcc_names(path: Path, layout: CertificateLayout) -> tuple[str, list[str]]:
     """The laboratory, and the names of the results and their quantities."""
     root = parse(read_bytes(path, _DCC_BYTES))
     tables = result_tables(root, layout.columns, set())
@@ -114,12 +114,12 @@ def _about(table: ResultTable, items: Items) -> list[Element]:
 
 
 def _of_standard(
-    tables: list[ResultTable], items: Items, source: CertificateSource, reading: Reading
+    tables: list[ResultTable], items: Items, source: CertificateSource, parsed: ParsedCertificate
 ) -> list[ResultTable]:
     own = []
     for table in tables:
         if items.are_others(about := _about(table, items)):
-            reading.unused.append(f"the results of {some(map(title_of, about))}")
+            parsed.unused.append(f"the results of {some(map(title_of, about))}")
         elif (
             not about
             and items.has_twin
@@ -131,23 +131,23 @@ def _of_standard(
         else:
             own.append(table)
     if tables and not own:
-        raise InputError(f"it has no results for {some(map(title_of, items.chosen))}, only {some(reading.unused)}")
+        raise InputError(f"it has no results for {some(map(title_of, items.chosen))}, only {some(parsed.unused)}")
     return own
 
 
-def _of_phase(tables: list[ResultTable], source: CertificateSource, reading: Reading) -> list[ResultTable]:
+def _of_phase(tables: list[ResultTable], source: CertificateSource, parsed: ParsedCertificate) -> list[ResultTable]:
     found = [table for table in tables if table.phase == "as-found"]
     others = [table for table in tables if table.phase != "as-found"]
     if source.phase == "as-found":
-        reading.notes += [] if found or not any(table.phase for table in others) else ["it has no results as found"]
-        reading.unused += ["the results as left"] if found and others else []
+        parsed.notes += [] if found or not any(table.phase for table in others) else ["it has no results as found"]
+        parsed.unused += ["the results as left"] if found and others else []
         return found or others
     # A result that is merely named "as found" stands until there is another.
     is_adjusted = any(table.phase == "as-left" for table in others)
     dropped = [table for table in found if table.is_superseded or is_adjusted]
     if dropped and len(dropped) == len(tables):
         raise InputError("it has no results that describe the item as it was handed back, only earlier ones")
-    reading.unused += ["the results as found"] if dropped else []
+    parsed.unused += ["the results as found"] if dropped else []
     return [table for table in tables if not (table.phase == "as-found" and (table.is_superseded or is_adjusted))]
 
 
@@ -163,7 +163,7 @@ def _titled_function(table: ResultTable, source: CertificateSource) -> str | Non
 
 
 def _chosen(
-    tables: list[ResultTable], source: CertificateSource, reading: Reading
+    tables: list[ResultTable], source: CertificateSource, parsed: ParsedCertificate
 ) -> list[tuple[ResultTable, str | None]]:
     """The tables to read, each with the function that the user gives it."""
     for name in source.results or ():
@@ -177,7 +177,7 @@ def _chosen(
         if is_wanted and table.roles(source.columns).keys() - _BESIDE_RESULTS:
             chosen.append((table, given[0] if given else _titled_function(table, source) or source.function))
         else:
-            reading.unused.append(f"result {table.title}")
+            parsed.unused.append(f"result {table.title}")
     if not chosen:
         raise InputError(
             f"no refType says what its quantities are. {_listed(named or tables)}. Say which is which in `columns`, "
@@ -187,7 +187,7 @@ def _chosen(
 
 
 def _points(
-    chosen: list[tuple[ResultTable, str | None]], items: Items, source: CertificateSource, reading: Reading
+    chosen: list[tuple[ResultTable, str | None]], items: Items, source: CertificateSource, parsed: ParsedCertificate
 ) -> list[StatedPoint]:
     points: list[StatedPoint] = []
     used: dict[str, str] = {}
@@ -224,11 +224,11 @@ def _points(
             label = table.labels(roles[role])[0] if roles[role] in table.quantities else f"{role} value"
             used[label] = f"as {role} in {column.units[0]}".removesuffix(" in ")
             if column.expanded and not column.k:
-                reading.notes.append(f"a relative uncertainty, as U with k = {source.k or 0:g}")
+                parsed.notes.append(f"a relative uncertainty, as U with k = {source.k or 0:g}")
         unused += [table.labels(each)[0] for each in table.quantities if each not in roles.values()]
-        reading.notes.append(f"result {table.title} as {some(point.function for point in read)}")
+        parsed.notes.append(f"result {table.title} as {some(point.function for point in read)}")
     if len(unnamed) > 1:
         cause = "they may be of different functions. Name those to read, each with its own: `results: {NAME: dcv, ...}`"
         raise InputError(f"it has the results {some(table.title for table, _ in chosen)}, and {cause}")
-    reading.account = replace(reading.account, used=used, unused=list(dict.fromkeys(unused)))
+    parsed.account = replace(parsed.account, used=used, unused=list(dict.fromkeys(unused)))
     return points

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from calauto.instruments.standards.formats.dcc_xml import find, names, text, types
 from calauto.instruments.standards.formats.marks import doubt_serial
-from calauto.instruments.standards.formats.origin import Reading, some
+from calauto.instruments.standards.formats.origin import ParsedCertificate, some
 from calauto.instruments.standards.formats.words import names_serial, same_serial
 from calauto.quantities.numbers import quoted
 
@@ -54,7 +54,7 @@ def title_of(item: Element) -> str:
     return quoted(next(iter(_serials(item) + _identifiers(item) + names(item)), item.get("id", "")))
 
 
-def choose_items(root: Element, serial: str, reading: Reading, *, is_vouched: bool) -> Items:
+def choose_items(root: Element, serial: str, parsed: ParsedCertificate, *, is_vouched: bool) -> Items:
     """By the `serial` on the bench. `is_vouched` says that the user has given it as this file's."""
     sets, every = find(root, "administrativeData/items"), find(root, "administrativeData/items//item")
     holders = [*sets, *every]
@@ -68,14 +68,14 @@ def choose_items(root: Element, serial: str, reading: Reading, *, is_vouched: bo
     chosen = list(dict.fromkeys(part for each in matching for part in (each, *find(each, ".//item")) if part in every))
     serials = list(dict.fromkeys(own for each in holders for own in _serials(each)))
     if matching or len(serials) == 1:
-        reading.keys["serial"] = serial if matching else serials[0]
+        parsed.keys["serial"] = serial if matching else serials[0]
     elif serial and not is_vouched:
         stated = some(quoted(own) for each in holders for own in _serials(each) or _identifiers(each)) or "nothing"
-        doubt_serial(reading, serial, stated)
+        doubt_serial(parsed, serial, stated)
     elif serials:
-        reading.notes.append(f"the items {some(map(quoted, serials))}")
+        parsed.notes.append(f"the items {some(map(quoted, serials))}")
     models = {text(item, "model") for item in chosen or every} - {""}
-    reading.model = models.pop() if len(models) == 1 else ""
+    parsed.model = models.pop() if len(models) == 1 else ""
     return Items(every, chosen or every)
 
 

@@ -9,7 +9,7 @@ from calauto.errors import InputError
 from calauto.files import load_yaml
 from calauto.files.header import is_unit, name_key, split_unit
 from calauto.instruments.standards.formats.origin import Standard
-from calauto.instruments.standards.formats.source import CertificateSource, Layout, is_table
+from calauto.instruments.standards.formats.source import CertificateLayout, CertificateSource, is_table
 from calauto.quantities.numbers import quoted
 
 _FOLDER = "certificate-mappings"
@@ -17,7 +17,7 @@ _NONE = "none"
 _NAME = re.compile(r"\w[\w .-]{0,59}(?<![ .])")
 
 
-class SavedMapping(Layout):
+class SavedMapping(CertificateLayout):
     """It fits a table that has all its `headings`, and a DCC from its `laboratory` that has the quantities it names."""
 
     headings: list[str] = Field([], description="Those of the table that it was saved from, without their units.")
@@ -62,7 +62,7 @@ def with_mapping(path: Path, source: CertificateSource, standard: Standard) -> t
 
 def _completed(path: Path, source: CertificateSource, mapping: SavedMapping) -> CertificateSource:
     """What the user gives goes first."""
-    keys = mapping.model_dump(include=set(Layout.model_fields) - source.model_fields_set, exclude_unset=True)
+    keys = mapping.model_dump(include=set(CertificateLayout.model_fields) - source.model_fields_set, exclude_unset=True)
     given = {name_key(_stem(heading)) for heading in (*source.columns.values(), *source.ignore)}
     columns = {name: heading for name, heading in mapping.columns.items() if name_key(_stem(heading)) not in given}
     keys["columns"] = columns | source.columns
@@ -93,7 +93,7 @@ def _fits(path: Path, mapping: SavedMapping) -> bool:
     )
 
 
-def _fingerprint(path: Path, layout: Layout) -> tuple[str, list[str]]:
+def _fingerprint(path: Path, layout: CertificateLayout) -> tuple[str, list[str]]:
     if not is_table(path):
         from calauto.instruments.standards.formats.dcc import dcc_names
 
@@ -114,7 +114,7 @@ def save_mapping(name: str, path: Path, source: CertificateSource, folder: Path)
 
     if not _NAME.fullmatch(name) or name.lower() == _NONE:
         raise InputError(f"{quoted(name)} cannot name a mapping: use letters, digits and hyphens, and not {_NONE!r}")
-    keys = source.model_dump(include=set(Layout.model_fields), exclude_defaults=True)
+    keys = source.model_dump(include=set(CertificateLayout.model_fields), exclude_defaults=True)
     if not keys:
         raise InputError("there is nothing to save, as no option says how the file is set out")
     laboratory, found = _fingerprint(path, source)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from calauto.errors import InputError
-from calauto.instruments.standards.formats.origin import Reading
+from calauto.instruments.standards.formats.origin import ParsedCertificate
 from calauto.messages import Message
 
 # From the statement of conformity of calauto's own documents. Issued files never change, so neither may these.
@@ -22,13 +22,13 @@ def marked(marks: Collection[str]) -> dict[str, Any]:
     return {"simulated": True} if "simulated" in marks else {}
 
 
-def doubt_failed(reading: Reading, places: Collection[str]) -> None:
+def doubt_failed(parsed: ParsedCertificate, places: Collection[str]) -> None:
     """`places` are where the file says that the item failed, if it does."""
     if places:
-        reading.doubt("failed", _FAILED, "A standard that failed is not to be relied on", places)
+        parsed.doubt("failed", _FAILED, "A standard that failed is not to be relied on", places)
 
 
-def doubt_serial(reading: Reading, serial: str, stated: str) -> None:
+def doubt_serial(parsed: ParsedCertificate, serial: str, stated: str) -> None:
     """For a file whose identifications, `stated`, do not include the standard's `serial`."""
     text = Message(
         "certificate.serial-not-shown",
@@ -36,7 +36,7 @@ def doubt_serial(reading: Reading, serial: str, stated: str) -> None:
         serial=serial,
         stated=stated,
     )
-    reading.doubt("serial", text, "Check that it is the right file")
+    parsed.doubt("serial", text, "Check that it is the right file")
 
 
 def refuse_fitted_correction(statements: Iterable[str]) -> None:

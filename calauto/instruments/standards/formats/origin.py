@@ -30,7 +30,7 @@ class Standard:
 
 
 @dataclass
-class Reading:
+class ParsedCertificate:
     """One file as it has been understood. A reader fills it in as it goes."""
 
     account: Account
@@ -59,7 +59,7 @@ def some(texts: Iterable[str], most: int = 12) -> str:
     return ", ".join(distinct[:most]) + (f" and {len(distinct) - most} more" if len(distinct) > most else "")
 
 
-class Origin(FileModel):
+class CertificateOrigin(FileModel):
     """How a certificate was read from somebody else's file. A run's record keeps it with the figures."""
 
     account: str

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from calauto.errors import InputError
-from calauto.instruments.standards.formats.origin import Reading, some
+from calauto.instruments.standards.formats.origin import ParsedCertificate, some
 from calauto.instruments.standards.formats.source import ErrorMeans
 from calauto.quantities import Quantity, convert, format_quantity, unit_info
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
@@ -93,10 +93,10 @@ def _rounding(error: float, difference: float, expanded: float) -> float:
 
 def checked_correction(correction: float, shown: float | None, true: float | None, expanded: float) -> float:
     """A stated correction, which must agree with the values beside it."""
-    worked = correction_of(
+    calculated = correction_of(
         shown=shown, true=true, error=correction, expanded=expanded, error_means="true-minus-nominal"
     )
-    if worked != correction:
+    if calculated != correction:
         raise InputError("its sign is wrong: a correction is the true value less the nominal one")
     return correction
 
@@ -112,7 +112,7 @@ def set_point(shown: float, true: float) -> float:
 
 
 def certificate_points(
-    stated: Iterable[StatedPoint], channel: str | None = None, reading: Reading | None = None
+    stated: Iterable[StatedPoint], channel: str | None = None, parsed: ParsedCertificate | None = None
 ) -> list[dict[str, Any]]:
     """As a certificate's `points`: of one channel, and each point once."""
     points = list(stated)
@@ -124,22 +124,22 @@ def certificate_points(
     for point in points:
         if channel in (None, point.channel):
             repeats.setdefault(point.key, []).append(point)
-    if reading is not None:
-        reading.unused += [f"channel {each}" for each in channels if channel not in (None, each)]
-        _account_for_repeats([series for series in repeats.values() if len(series) > 1], reading)
+    if parsed is not None:
+        parsed.unused += [f"channel {each}" for each in channels if channel not in (None, each)]
+        _account_for_repeats([series for series in repeats.values() if len(series) > 1], parsed)
     return [_as_keys(_merged(series)) for series in repeats.values()]
 
 
-def _account_for_repeats(repeated: list[list[StatedPoint]], reading: Reading) -> None:
+def _account_for_repeats(repeated: list[list[StatedPoint]], parsed: ParsedCertificate) -> None:
     if repeated:
         titles = some((series[0].title for series in repeated), 5)
-        reading.notes.append(f"several results for {titles}, merged into an interval that holds them all")
+        parsed.notes.append(f"several results for {titles}, merged into an interval that holds them all")
     if apart := [series[0].title for series in repeated if _disagree(series)]:
         remedy = (
             "They may be from before and after an adjustment, or of different items. "
             "Choose with `rows: {HEADING: TEXT}` in a table, or with `results` in a DCC"
         )
-        reading.doubt("repeated", "has results for one point that differ by more than their U", remedy, apart)
+        parsed.doubt("repeated", "has results for one point that differ by more than their U", remedy, apart)
 
 
 def _disagree(series: list[StatedPoint]) -> bool:

@@ -18,7 +18,7 @@ ColumnName = Literal[
 ]  # fmt: skip
 
 
-class Layout(FileModel):
+class CertificateLayout(FileModel):
     """How one laboratory sets out its certificates: what holds for its next one too."""
 
     columns: dict[ColumnName, str] = Field({}, description="The heading of a column, or the name of a DCC's quantity.")
@@ -40,7 +40,7 @@ class Layout(FileModel):
     decimal: Literal[".", ","] | None = None
 
 
-class CertificateSource(Layout):
+class CertificateSource(CertificateLayout):
     """A file or an earlier run, with whatever it does not state itself."""
 
     file: str | None = Field(None, description="A YAML, DCC, CSV or xlsx file.")

@@ -8,7 +8,7 @@ from calauto.files import Account, Table
 from calauto.files.meanings import phase_in
 from calauto.files.workbook import read_sheets
 from calauto.instruments.standards.formats.marks import doubt_failed
-from calauto.instruments.standards.formats.origin import Reading, Standard, some
+from calauto.instruments.standards.formats.origin import ParsedCertificate, Standard, some
 from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
 from calauto.instruments.standards.formats.source import CertificateSource
 from calauto.instruments.standards.formats.table_columns import is_ours, open_table, settle_columns, unnamed_columns
@@ -18,12 +18,12 @@ from calauto.instruments.standards.formats.table_verdicts import failures, keep_
 from calauto.quantities.numbers import quoted
 
 
-def read_certificate_table(path: Path, source: CertificateSource, standard: Standard) -> Reading:
+def read_certificate_table(path: Path, source: CertificateSource, standard: Standard) -> ParsedCertificate:
     if source.nominal is not None:
         raise InputError("`nominal` is for a DCC. A table needs a column of them")
-    table, reading = open_table(path, source), Reading(Account(path))
+    table, parsed = open_table(path, source), ParsedCertificate(Account(path))
     try:
-        points = _read(table, source, standard, reading, _cover_sheets(table, source))
+        points = _read(table, source, standard, parsed, _cover_sheets(table, source))
     except InputError as error:
         # Whatever is lacking may well be there, under a heading that we do not know.
         known = [*table.columns_like("verdicts"), *table.columns_like("phases")]
@@ -34,16 +34,16 @@ def read_certificate_table(path: Path, source: CertificateSource, standard: Stan
         raise
     if is_ours(table):
         table.pass_over(*table.unused)
-        reading.account = replace(table.account(one_sheet=False), unused=(), other_sheets=())
-        reading.notes.append("the rest is what calauto writes beside its results")
+        parsed.account = replace(table.account(one_sheet=False), unused=(), other_sheets=())
+        parsed.notes.append("the rest is what calauto writes beside its results")
     else:
-        reading.account = table.account(one_sheet=False)
+        parsed.account = table.account(one_sheet=False)
         if source.sheet is None and phase_in(table.sheet or "") != (source.phase or "as-left"):
             _refuse_other_sheets(table, points, source, standard)
-    reading.keys["points"] = certificate_points(points, source.channel, reading)
-    if not is_ours(table) and not any(doubt.kind not in standard.accept for doubt in reading.doubts):
-        refuse_distinctions(table, points, reading)
-    return reading
+    parsed.keys["points"] = certificate_points(points, source.channel, parsed)
+    if not is_ours(table) and not any(doubt.kind not in standard.accept for doubt in parsed.doubts):
+        refuse_distinctions(table, points, parsed)
+    return parsed
 
 
 def _cover_sheets(table: Table, source: CertificateSource) -> Covers:
@@ -60,16 +60,16 @@ def _cover_sheets(table: Table, source: CertificateSource) -> Covers:
 
 
 def _read(
-    table: Table, source: CertificateSource, standard: Standard, reading: Reading, covers: Covers
+    table: Table, source: CertificateSource, standard: Standard, parsed: ParsedCertificate, covers: Covers
 ) -> list[StatedPoint]:
     settle_columns(table, source)
     totals = list(filter(is_total_row, table.rows))
     table.rows = [row for row in table.rows if row not in totals]
-    reading.unused += [f"the row {quoted(row.label)}" for row in totals]
-    not_replaced = keep_rows(table, source, standard, reading)
-    failed = read_particulars(table, covers, source, standard, reading)
-    doubt_failed(reading, [*failed, *failures(table, [*table.rows, *not_replaced, *totals], source)])
-    return table_points(table, source, standard, reading)
+    parsed.unused += [f"the row {quoted(row.label)}" for row in totals]
+    not_replaced = keep_rows(table, source, standard, parsed)
+    failed = read_particulars(table, covers, source, standard, parsed)
+    doubt_failed(parsed, [*failed, *failures(table, [*table.rows, *not_replaced, *totals], source)])
+    return table_points(table, source, standard, parsed)
 
 
 def _refuse_other_sheets(
@@ -78,9 +78,9 @@ def _refuse_other_sheets(
     """The first sheet may hold the results as found, and another those as left, or a failure of another function."""
     keys = {point.key for point in points}
     for name in table.other_sheets:
-        other, reading = source.model_copy(update={"sheet": name}), Reading(Account(table.path))
+        other, parsed = source.model_copy(update={"sheet": name}), ParsedCertificate(Account(table.path))
         try:
-            others = _read(open_table(table.path, other), other, standard, reading, {})
+            others = _read(open_table(table.path, other), other, standard, parsed, {})
         except InputError:
             if phase_in(name) != "as-left":
                 continue
@@ -89,8 +89,8 @@ def _refuse_other_sheets(
             cause = f"the sheet {quoted(name)} seems to hold the results as left"
         elif any(point.key in keys for point in set(others) - set(points)):
             cause = f"the sheets {quoted(table.sheet)} and {quoted(name)} have different results for the same point"
-        elif reading.doubts and set(others) != set(points) and phase_in(name) != "as-found":
-            cause = f"the sheet {quoted(name)} {reading.doubts[0].text} ({reading.doubts[0].where})"
+        elif parsed.doubts and set(others) != set(points) and phase_in(name) != "as-found":
+            cause = f"the sheet {quoted(name)} {parsed.doubts[0].text} ({parsed.doubts[0].where})"
         else:
             continue
         raise InputError(f"{cause}; give the one to read as `sheet`")

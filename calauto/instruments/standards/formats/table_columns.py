@@ -10,7 +10,7 @@ from calauto.files.header import split_unit
 from calauto.files.meanings import phase_in
 from calauto.files.table_reader import MissingColumns
 from calauto.files.unit_columns import size_of
-from calauto.instruments.standards.formats.source import Layout
+from calauto.instruments.standards.formats.source import CertificateLayout
 from calauto.instruments.standards.formats.words import functions_titled
 from calauto.quantities.numbers import quoted
 
@@ -60,7 +60,7 @@ _REMEDIES = Remedies(
 _HERTZ = re.compile(r"(?i)[0-9][0-9.,]* ?[kM]?Hz")
 
 
-def open_table(path: Path, layout: Layout) -> Table:
+def open_table(path: Path, layout: CertificateLayout) -> Table:
     refusals = []
     for key in ("nominal", "indication"):  # by which the table is found among a workbook's sheets
         options: dict[str, Any] = layout.model_dump(include={"sheet", "encoding", "decimal", "columns", "ignore"})
@@ -84,7 +84,7 @@ def unnamed_columns(table: Table) -> list[str]:
     return [name for name in table.columns if name not in COLUMNS]
 
 
-def settle_columns(table: Table, layout: Layout) -> None:
+def settle_columns(table: Table, layout: CertificateLayout) -> None:
     """Take the columns that their cells give away, and ask where two could be meant or one is lacking."""
     _check_figures(table)
     if is_ours(table):
@@ -137,7 +137,7 @@ def _holds_frequencies(table: Table, column: str) -> bool:
     return is_in_hertz(column) and not any(is_in_hertz(name) for name in _FIGURES if name in table.columns)
 
 
-def _refuse_unused_as_left(table: Table, layout: Layout) -> None:
+def _refuse_unused_as_left(table: Table, layout: CertificateLayout) -> None:
     """Results as found and as left may stand side by side, and only the first have a heading that we know."""
     figures = [name for name in ("indication", "true", "correction", "error") if name in table.columns]
     if any(name in layout.columns or phase_in(table.headers[name]) == "as-left" for name in figures):

@@ -12,7 +12,7 @@ from calauto.files.header import name_key
 from calauto.files.meanings import mentions_failure, phase_in, verdict_of, yes_or_no
 from calauto.files.workbook import read_sheets
 from calauto.instruments.standards.formats.marks import doubt_serial, marked, refuse_fitted_correction
-from calauto.instruments.standards.formats.origin import Reading, Standard, some
+from calauto.instruments.standards.formats.origin import ParsedCertificate, Standard, some
 from calauto.instruments.standards.formats.source import CertificateSource
 from calauto.instruments.standards.formats.table_columns import COLUMNS, is_ours
 from calauto.instruments.standards.formats.words import heads_serial, same_serial
@@ -31,11 +31,11 @@ Covers = Mapping[str, list[list[str]]]
 
 
 def read_particulars(
-    table: Table, covers: Covers, source: CertificateSource, standard: Standard, reading: Reading
+    table: Table, covers: Covers, source: CertificateSource, standard: Standard, parsed: ParsedCertificate
 ) -> list[str]:
     """Fill in the certificate's number, dates and the like. Gives the places outside the rows that state a failure."""
-    failed = [*_own_marks(table, reading), *_failures(table.title_rows)]
-    reading.keys |= _in_columns(table)
+    failed = [*_own_marks(table, parsed), *_failures(table.title_rows)]
+    parsed.keys |= _in_columns(table)
     models = {row.text("model") for row in table.rows} - {""}
     stated = _stated(table.title_rows)
     if models:
@@ -50,8 +50,8 @@ def read_particulars(
         for name, values in () if _OF_THE_LABORATORY.search(sheet) else _stated(rows).items():
             stated.setdefault(name, values)
             places.setdefault(name, f"the sheet {quoted(sheet)}")
-    reading.model = stated["model"][0] if len(set(stated.get("model", ()))) == 1 else ""
-    for name in (name for name in _PARTICULARS if name in stated and name not in reading.keys):
+    parsed.model = stated["model"][0] if len(set(stated.get("model", ()))) == 1 else ""
+    for name in (name for name in _PARTICULARS if name in stated and name not in parsed.keys):
         # The laboratory may list its own standards too, each with a serial number and a due date.
         values = [each for each in stated[name] if name == "serial" and same_serial(each, standard.serial)][:1]
         values = values or list(dict.fromkeys(stated[name]))
@@ -60,12 +60,12 @@ def read_particulars(
             value = _date(value, [*stated.get("issued", ()), *stated.get("due", ())])
         given = getattr(source, name)
         if name == "serial" and value is None and standard.serial and given is None:
-            doubt_serial(reading, standard.serial, some(map(quoted, values)))
+            doubt_serial(parsed, standard.serial, some(map(quoted, values)))
         if value is None or (name in ("number", "issued") and given not in (None, value)):
-            reading.unused.append(f"{places[name]}'s `{name}`, {some(map(quoted, values))}")
+            parsed.unused.append(f"{places[name]}'s `{name}`, {some(map(quoted, values))}")
         else:
-            reading.keys[name] = value
-            reading.notes.append(f"`{name}` from {places[name]}")
+            parsed.keys[name] = value
+            parsed.notes.append(f"`{name}` from {places[name]}")
     return failed
 
 
@@ -141,7 +141,7 @@ def _in_columns(table: Table) -> dict[str, Any]:
     return keys
 
 
-def _own_marks(table: Table, reading: Reading) -> list[str]:
+def _own_marks(table: Table, parsed: ParsedCertificate) -> list[str]:
     marks = {word for row in table.rows for word in re.findall(r"\w+", row.text("mark").casefold())}
     titles, statements = ({row.text(name) for row in table.rows} for name in ("title", "statement"))
     if table.sheet is not None and is_ours(table):  # our workbook has these on its first sheet
@@ -149,5 +149,5 @@ def _own_marks(table: Table, reading: Reading) -> list[str]:
         titles.update(cells[0] for cells in front[:1])
         statements.update(*front)
     refuse_fitted_correction(statements)
-    reading.keys |= marked(marks)
+    parsed.keys |= marked(marks)
     return [quoted(title) for title in titles if "unfit" in title.casefold()]

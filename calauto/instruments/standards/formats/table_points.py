@@ -5,11 +5,11 @@ import re
 from dataclasses import replace
 
 from calauto.errors import InputError
-from calauto.files import Row, Table
+from calauto.files import Table, TableRow
 from calauto.files.cells import is_total
 from calauto.files.meanings import is_direction, unit_named, words_in
 from calauto.files.unit_columns import size_of
-from calauto.instruments.standards.formats.origin import Reading, Standard, some
+from calauto.instruments.standards.formats.origin import ParsedCertificate, Standard, some
 from calauto.instruments.standards.formats.points import (
     StatedPoint,
     checked_correction,
@@ -33,7 +33,7 @@ _NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "dc", "inf", "\u221e")
 _COUPLING = re.compile("(?i)[ad]c")
 
 
-def is_total_row(row: Row) -> bool:
+def is_total_row(row: TableRow) -> bool:
     """A three-phase meter's channel "Total", or a flow meter's function, is a point like any other."""
     if not is_total(row.label):
         return False
@@ -41,7 +41,9 @@ def is_total_row(row: Row) -> bool:
     return not (is_name and (_has(row, "nominal") or _has(row, "indication")) and any(_has(row, U) for U in EXPANDED))
 
 
-def table_points(table: Table, source: CertificateSource, standard: Standard, reading: Reading) -> list[StatedPoint]:
+def table_points(
+    table: Table, source: CertificateSource, standard: Standard, parsed: ParsedCertificate
+) -> list[StatedPoint]:
     uncertainty = next(name for name in EXPANDED if name in table.columns)
     if found := K_IN_HEADER.search(table.headers[uncertainty]):
         k = parse_number(found["k"])
@@ -52,7 +54,7 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
         source = source.model_copy(update={"unit": unit})
     if "k" not in table.columns and source.k is None:
         raise InputError("there is no column 'k'; name it in `columns`, or give the coverage factor as `k`")
-    rows, points, titles = table.rows, [], _titles(table, source, standard, reading)
+    rows, points, titles = table.rows, [], _titles(table, source, standard, parsed)
     _check_units(table, source)
     bare = BareNumbers(table, source)
     for row in rows:
@@ -72,7 +74,9 @@ def table_points(table: Table, source: CertificateSource, standard: Standard, re
     return points
 
 
-def _titles(table: Table, source: CertificateSource, standard: Standard, reading: Reading) -> dict[str, str | None]:
+def _titles(
+    table: Table, source: CertificateSource, standard: Standard, parsed: ParsedCertificate
+) -> dict[str, str | None]:
     """The function that each title stands for. None where that depends on the row."""
     written = [title for title in dict.fromkeys(row.text("function") for row in table.rows) if title]
     titles: dict[str, str | None] = {}
@@ -85,7 +89,7 @@ def _titles(table: Table, source: CertificateSource, standard: Standard, reading
         else:
             titles[title] = None if len(possible) > 1 else next(iter(possible), function_name(title))
     if renamed := [f"{quoted(title)} as {name}" for title, name in titles.items() if name not in (None, title)]:
-        reading.notes.append(some(renamed))
+        parsed.notes.append(some(renamed))
     return titles
 
 
@@ -120,7 +124,7 @@ def _is_base(unit: str) -> bool:
     return not unit or any(size_of(unit_named(unit) or unit, base) == 1 for base in FUNCTION_UNITS.values())
 
 
-def _check_functions(rows: list[Row], points: list[StatedPoint]) -> None:
+def _check_functions(rows: list[TableRow], points: list[StatedPoint]) -> None:
     """A point under the wrong function is passed over in a run, and its correction with it."""
     functions, above = {point.function for point in points}, None
     for row, point in zip(rows, points, strict=True):
@@ -132,11 +136,11 @@ def _check_functions(rows: list[Row], points: list[StatedPoint]) -> None:
             raise row.error("function", f"the cell is empty, and could be {above.function} or {point.function}")
 
 
-def _has(row: Row, column: str) -> bool:
+def _has(row: TableRow, column: str) -> bool:
     return row.text(column).casefold() not in _NOTHING
 
 
-def _unit(row: Row, source: CertificateSource) -> str:
+def _unit(row: TableRow, source: CertificateSource) -> str:
     """That of the row's bare numbers."""
     try:
         return canonical_unit(unit_named(row.text("unit")) or row.text("unit") or source.unit or "")
@@ -145,7 +149,7 @@ def _unit(row: Row, source: CertificateSource) -> str:
 
 
 def _function(
-    row: Row, unit: str, frequency: float | None, source: CertificateSource, titles: dict[str, str | None]
+    row: TableRow, unit: str, frequency: float | None, source: CertificateSource, titles: dict[str, str | None]
 ) -> str:
     title = row.text("function")
     coupling = _COUPLING.search(row.text("unit"))
@@ -177,7 +181,7 @@ def _could_be(function: str | None, unit: str, frequency: float | None) -> bool:
 
 
 def _point(
-    row: Row, uncertainty: str, source: CertificateSource, titles: dict[str, str | None], bare: BareNumbers
+    row: TableRow, uncertainty: str, source: CertificateSource, titles: dict[str, str | None], bare: BareNumbers
 ) -> StatedPoint:
     frequency = row.amount("frequency", "Hz") if _has(row, "frequency") else None
     usual = _unit(row, source)

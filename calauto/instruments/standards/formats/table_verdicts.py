@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from calauto.errors import InputError
-from calauto.files import Row, Table
+from calauto.files import Table, TableRow
 from calauto.files.account import examples
 from calauto.files.cells import is_numeric
 from calauto.files.header import TwoColumns, name_key
@@ -23,7 +23,7 @@ from calauto.files.meanings import (
     words_in,
     yes_or_no,
 )
-from calauto.instruments.standards.formats.origin import Reading, Standard
+from calauto.instruments.standards.formats.origin import ParsedCertificate, Standard
 from calauto.instruments.standards.formats.points import StatedPoint
 from calauto.instruments.standards.formats.source import CertificateSource
 from calauto.instruments.standards.formats.table_columns import is_ours, unnamed_columns
@@ -43,7 +43,7 @@ _IN_TOLERANCE = re.compile(r"(?i)\b(?:in|within|inside|meets?)\b.{0,20}(?:tol|sp
 _ROUTINE = re.compile(r"(?i)accredit|akkredit|adjusted|justiert|repaired|traceab|guard|distribution|polarity|material")
 
 
-def keep_rows(table: Table, source: CertificateSource, standard: Standard, reading: Reading) -> list[Row]:
+def keep_rows(table: Table, source: CertificateSource, standard: Standard, parsed: ParsedCertificate) -> list[TableRow]:
     """Leaves the table with the rows to read. Gives those as found that no row as left has replaced."""
     for heading, text in source.rows.items():
         if _says_failed(text, heading) is not None:
@@ -53,7 +53,7 @@ def keep_rows(table: Table, source: CertificateSource, standard: Standard, readi
     words = {row.text("phase") for row in table.rows}
     if words <= {""} or (len(words) == 1 and words <= set(source.rows.values())):
         return []
-    phases: dict[PhaseName, list[Row]] = {}
+    phases: dict[PhaseName, list[TableRow]] = {}
     for row in table.rows:
         if (phase := phase_named(row.text("phase"))) is None:
             heading = table.headers["phase"]
@@ -62,8 +62,8 @@ def keep_rows(table: Table, source: CertificateSource, standard: Standard, readi
         phases.setdefault(phase, []).append(row)
     taken = source.phase if source.phase in phases else max(phases)
     table.rows = phases.pop(taken or "as-left")
-    reading.notes.append(f"the rows {str(taken).replace('-', ' ')}")
-    reading.unused += [f"the rows {phase.replace('-', ' ')}" for phase in phases]
+    parsed.notes.append(f"the rows {str(taken).replace('-', ' ')}")
+    parsed.unused += [f"the rows {phase.replace('-', ' ')}" for phase in phases]
     replaced = set(map(_point_named, table.rows))
     return [] if is_ours(table) else [row for row in phases.get("as-found", ()) if _point_named(row) not in replaced]
 
@@ -86,9 +86,9 @@ def _keep_one_serial(table: Table, standard: Standard) -> None:
         table.rename(single[0], "serial")
 
 
-def refuse_distinctions(table: Table, points: list[StatedPoint], reading: Reading) -> None:
+def refuse_distinctions(table: Table, points: list[StatedPoint], parsed: ParsedCertificate) -> None:
     """Ask about an unused column that sets some points apart from others, whatever its words."""
-    is_set = "serial" in reading.keys or all(point.function == "length" for point in points)
+    is_set = "serial" in parsed.keys or all(point.function == "length" for point in points)
     for column in (column for column in unnamed_columns(table) if column in table.unused and not phase_in(column)):
         heading, cells = table.headers[column], table.cells(column)
         words = words_in(cells)
@@ -126,11 +126,11 @@ def _sets_apart(heading: str, cells: list[str], points: list[StatedPoint]) -> bo
     return not is_by_function
 
 
-def _point_named(row: Row) -> tuple[str, ...]:
+def _point_named(row: TableRow) -> tuple[str, ...]:
     return tuple(row.text(name).casefold() for name in ("function", "nominal", "frequency", "channel"))
 
 
-def failures(table: Table, rows: list[Row], source: CertificateSource) -> Iterator[str]:
+def failures(table: Table, rows: list[TableRow], source: CertificateSource) -> Iterator[str]:
     """Where these rows say that the item failed, under any heading. To ignore a column does not hide that."""
     named = [name for name in ("conformity", "decision", "zero_conformity") if name in table.columns]
     cells = {table.headers[name]: [row.text(name) for row in rows] for name in named}
@@ -183,7 +183,7 @@ def failures(table: Table, rows: list[Row], source: CertificateSource) -> Iterat
             table.pass_over(read[heading])
 
 
-def _place(row: Row, cell: str, heading: str) -> str:
+def _place(row: TableRow, cell: str, heading: str) -> str:
     template = "line {line}: {cell} under {heading}"
     return Message("certificate.failed-in-cell", template, line=row.line, cell=quoted(cell), heading=quoted(heading))
 
