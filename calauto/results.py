@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
+from calauto.messages import Table
 from calauto.uncertainty.components import is_scatter
 
 Phase = Literal["as-found", "as-left"]
@@ -18,7 +19,7 @@ Decision = Literal["pass", "adjust", "fail"]
 LimitsFrom = Literal["", "datasheet", "procedure"]
 Status = Literal["running", "stopped", "finished"]
 
-_BULK = {"points", "zeros"}
+_BULK = {"points", "zeros", "messages"}
 _WORST_FIRST: tuple[Decision, ...] = ("fail", "adjust", "pass")
 
 
@@ -288,6 +289,8 @@ class RunResult:
     points: list[PointResult] = field(default_factory=list)
     zeros: list[PointResult] = field(default_factory=list)
     """The zero readings that were subtracted from points, each judged against the unit's limit at zero."""
+    messages: Table = field(default_factory=dict, compare=False, repr=False)
+    """The `code` and `arguments` of its wording, by the English. Empty in results stored before 0.2.0."""
 
     def phase(self, phase: Phase) -> list[PointResult]:
         return [point for point in self.points if point.phase == phase]

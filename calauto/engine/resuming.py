@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from calauto.engine.identity import same_serial
 from calauto.engine.preflight import doubts
-from calauto.engine.preflight.paperwork import same_serial
 from calauto.engine.record.history import Record
 from calauto.engine.setup import Setup, make_method, make_setup
 from calauto.errors import InputError

@@ -15,8 +15,9 @@ from calauto.errors import InputError
 from calauto.files import Document, read_yaml
 from calauto.files.problems import closest_key
 from calauto.files.table_choices import reading_with
-from calauto.instruments.bench import Bench
+from calauto.instruments.bench import Bench, BenchInstrument, SourceLimits, Unattended
 from calauto.instruments.models.datasheet import same_value
+from calauto.messages import Message
 from calauto.methods.method import Method, Role
 from calauto.methods.plan import EDITION, Plan, Point
 from calauto.methods.procedure import Procedure
@@ -29,8 +30,10 @@ from calauto.spelling import did_you_mean
 _ENVIRONMENT_ROLE = "environment"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setup:
+    """A procedure on a bench, planned: its `method`, its `plan`, and the lab's capability as `cmc`."""
+
     method: Method[Any]
     plan: Plan
     cmc: Sequence[Capability] = field(default_factory=list)
@@ -56,7 +59,7 @@ class Setup:
 
     @cached_property
     def roles(self) -> Mapping[str, Role]:
-        """The method's, and the bench's environment sensor if it has one."""
+        """The method's roles, and the bench's environment sensor if it has one."""
         roles = dict(self.method.roles())
         if _ENVIRONMENT_ROLE in self.bench.members:
             roles.setdefault(_ENVIRONMENT_ROLE, Role("environment", "aid"))
@@ -65,6 +68,31 @@ class Setup:
     @property
     def item_role(self) -> str:
         return next(name for name, role in self.roles.items() if role.part == "item")
+
+    @property
+    def item(self) -> BenchInstrument:
+        """The unit under test."""
+        return self.bench[self.item_role]
+
+    @property
+    def members(self) -> list[BenchInstrument]:
+        """What fills each role."""
+        return [self.bench[role] for role in self.roles]
+
+    @property
+    def driven(self) -> list[BenchInstrument]:
+        """Those that have a driver, unlike an artefact."""
+        return [self.bench[name] for name, role in self.roles.items() if role.kind is not None]
+
+    @property
+    def limits(self) -> SourceLimits:
+        """The most that the bench may source."""
+        return self.bench.file.limits
+
+    @property
+    def unattended(self) -> Unattended:
+        """What the bench allows with nobody present."""
+        return self.bench.file.unattended
 
     @property
     def standard_roles(self) -> list[str]:
@@ -82,17 +110,12 @@ class Setup:
         item = self.roles[self.item_role]
         mode = "measure" if item.kind in (None, "calibrator") else "source"
         cmc = [row for row in self.cmc if row.mode in (None, mode)]
-        return Judge(self.method, self.rule, cmc, self.plan, self.bench[self.item_role].datasheet)
-
-    @cached_property
-    def memo(self) -> dict[str, Any]:
-        """What later stages calculate from this setup alone, kept so that a rehearsal does it once."""
-        return {}
+        return Judge(self.method, self.rule, cmc, self.plan, self.item.datasheet)
 
     @cached_property
     def not_tested(self) -> list[str]:
-        """What the unit's model has and the plan does not cover."""
-        return not_tested(self.plan, self.item_role, self.bench[self.item_role].datasheet)
+        """What the UUT's model has and the plan does not cover."""
+        return not_tested(self.plan, self.item_role, self.item.datasheet)
 
     @cached_property
     def _forecast(self) -> tuple[list[PointResult], list[str]]:
@@ -106,12 +129,12 @@ class Setup:
 
     @property
     def expected(self) -> list[PointResult]:
-        """The results of a perfect unit, less the points that have no budget."""
+        """The results of a perfect UUT, less the points that have no budget."""
         return self._forecast[0]
 
     @property
     def unsupported(self) -> list[str]:
-        """Why those points have none."""
+        """Why some points have no budget."""
         return self._forecast[1]
 
     def on_bench(self, bench: Bench) -> "Setup":
@@ -153,7 +176,7 @@ def read_procedure(name: str | Path, *folders: Path) -> Document:
 def make_setup(
     document: Document, bench: Bench, *, only: Sequence[str] = (), cmc: Sequence[Capability] = (), shorter: bool = False
 ) -> Setup:
-    """`shorter` takes the method's `shorter_plan`, if it has one."""
+    """Plan a procedure on a bench. `only` selects points, and `shorter` takes any `shorter_plan` of the method."""
     method = make_method(document, bench)
     missing = [role for role in method.roles() if role not in bench.members]
     if missing:
@@ -175,6 +198,7 @@ def setup_for_file(usual: Setup, path: Path, options: RunOptions) -> Setup:
 
 
 def make_method(document: Document, bench: Bench) -> Method[Any]:
+    """The method that a procedure names, with the procedure validated."""
     keys = document.data if isinstance(document.data, dict) else {}
     name = next((value for key, value in keys.items() if str(key).lower() == "method"), None)
     if not isinstance(name, str):
@@ -199,7 +223,10 @@ def _subset(plan: Plan, selectors: Sequence[str]) -> Plan:
     if len(points) == len(plan.points):
         return plan
     needed = {key for point in points for key in point.steps}
-    rest = LeftOut(f"{len(plan.points) - len(points)} other points", f"only {', '.join(selectors)} was asked for")
+    rest = LeftOut(
+        Message("left-out.other-points", "{count} other points", count=len(plan.points) - len(points)),
+        Message("left-out.only", "only {selection} was asked for", selection=", ".join(selectors)),
+    )
     steps = tuple(step for step in plan.steps if step.check or step.key in needed)
     zeros = tuple(zero for zero in plan.zeros if zero.steps[-1] in needed)
     return replace(plan, steps=steps, points=points, zeros=zeros, left_out=(*plan.left_out, rest), limited=True)

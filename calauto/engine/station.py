@@ -15,7 +15,15 @@ from calauto.engine.safety.watched import WatchedClock, WatchedOperator, Watched
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, InstrumentError
 from calauto.instruments.clock import Clock
-from calauto.instruments.interfaces import Calibrator, Identity, Indicator, Instrument, Setting, unlogged
+from calauto.instruments.interfaces import (
+    Calibrator,
+    EnvironmentSensor,
+    Identity,
+    Indicator,
+    Instrument,
+    Setting,
+    unlogged,
+)
 from calauto.instruments.opening import build_driver
 from calauto.instruments.port import Port
 from calauto.instruments.simulation import Simulation
@@ -26,8 +34,9 @@ _SLACK_SECONDS = 20.0
 
 
 class Station:
-    """Building it touches nothing. Entering it takes the instruments' locks and starts the guardian.
+    """A run's drivers, with its sources, its clock and its wire log.
 
+    Building it touches nothing. Entering it takes the instruments' locks and starts the guardian.
     One that is `offline` only tells what its drivers would do. `alarms` are the lab's, for a run on hardware.
     """
 
@@ -45,8 +54,6 @@ class Station:
     ) -> None:
         self.clock = clock if simulation else WatchedClock(clock, self._expect)
         self.identities: dict[str, Identity] = {}
-        self.alarms: list[str] = []
-        """Those of `connect`'s problems that leave a source unchecked."""
         self.settings: dict[str, Setting] = {}
         self._bench = setup.bench
         self._on_hardware = simulation is None
@@ -74,14 +81,14 @@ class Station:
         }
         self._calibrators = {role: each for role, each in self.drivers.items() if isinstance(each, Calibrator)}
         self._indicators = {role: each for role, each in self.drivers.items() if isinstance(each, Indicator)}
-        self.sources = Sources(self._calibrators, setup.bench.file.limits, operator, self.reconnect)
+        self.sources = Sources(self._calibrators, setup.limits, operator, self.reconnect)
         self.sources.auto_confirmed = self._on_hardware and operator.confirms_unread
         if alarms is not None and self._on_hardware and self._calibrators:
             self.sources.alarms = RunAlarms(alarms, list(self._calibrators), self._source, operator.name, warn)
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
-            alarms = self.sources.alarms and stack.enter_context(self.sources.alarms)
+            alarms = self.alarms and stack.enter_context(self.alarms)
             if self._on_hardware:
                 stack.enter_context(hold_instruments(self._bench[role] for role in self.drivers))
                 guarded = [role for role, source in self._calibrators.items() if not source.manual]
@@ -110,29 +117,53 @@ class Station:
     def indicator(self, role: str) -> Indicator:
         return self._indicators.get(role) or self.driver(role, Indicator)
 
-    def connect(self) -> list[str]:
-        """Identify every instrument, and put the sources in standby. Returns the problems."""
-        problems = []
+    @property
+    def alarms(self) -> RunAlarms | None:
+        """None where there is no real source."""
+        return self.sources.alarms
+
+    @property
+    def settled_alarms(self) -> list[str]:
+        """What became of the earlier alarms about these sources."""
+        return self.alarms.settled if self.alarms else []
+
+    def belongs_to(self, run_id: str) -> None:
+        """Name the run, for its alarms."""
+        if self.alarms is not None:
+            self.alarms.run = run_id
+
+    def worked_unconfirmed(self) -> list[str]:
+        """The names of the instruments that are worked by hand beside a real source, with no prompt being read."""
+        drivers = self.drivers.values() if self.sources.auto_confirmed and self._calibrators else ()
+        return [each.name for each in drivers if each.manual and not isinstance(each, EnvironmentSensor)]
+
+    def connect(self) -> tuple[list[str], list[str]]:
+        """Identify every instrument, and put the sources in standby.
+
+        Returns the problems, and those of them that leave a source unchecked.
+        """
+        problems: list[str] = []
+        unchecked: list[str] = []
         for role, driver in sorted(self.drivers.items(), key=lambda item: item[0] not in self._calibrators):
             if self._on_hardware and not (self._bench[role].by_hand or self._bench[role].entry.address):
                 problems.append(f"the {driver.name} has no `address` in the bench file. Give it one, or use --simulate")
                 continue
             try:
-                self.identities[role] = self._connect_patiently(driver)
+                self.identities[role] = self._connect_with_retry(driver)
                 if role in self._calibrators and not driver.manual:
                     self.sources.standby(role)
             except StandbyUnconfirmed as error:
                 problems.append(str(error))
-                self.alarms.append(problems[-1])
+                unchecked.append(problems[-1])
             except InstrumentError as error:
                 unknown = ". Its output could not be checked and MAY BE LIVE" if role in self._calibrators else ""
                 problems.append(f"{str(error).rstrip('.')}{unknown}")
-                self.alarms += problems[-1:] if unknown else []
-                if unknown and self.sources.alarms is not None:
-                    self.sources.alarms.sound(role, problems[-1])
+                unchecked += problems[-1:] if unknown else []
+                if unknown and self.alarms is not None:
+                    self.alarms.sound(role, problems[-1])
             except InputError as error:
                 problems.append(str(error))
-        return problems
+        return problems, unchecked
 
     def reconnect(self, role: str) -> None:
         driver = self.drivers[role]
@@ -149,6 +180,10 @@ class Station:
         self.settings[role] = setting
         return configuration
 
+    def forget_settings(self) -> None:
+        """Have every instrument configured afresh before its next reading."""
+        self.settings.clear()
+
     def log_to(self, path: Path) -> None:
         if self._log is not None:
             self._log.open(path)
@@ -160,7 +195,7 @@ class Station:
         return self._log.failure if self._log else ""
 
     def expect_silence(self, seconds: float) -> None:
-        """The bench time of the next step. A driver that has a link of its own announces no wait, so it gets this."""
+        """Tell the guardian how long the next step takes, for a driver whose own link announces no wait."""
         if any(role not in self._with_ports and not self._bench[role].by_hand for role in self.drivers):
             self._allowance = _SLACK_SECONDS + 3 * seconds / self.clock.speed
         self._expect(0.0)
@@ -185,7 +220,7 @@ class Station:
         """A plug-in may use its port while it is being built, before there are any `sources`."""
         return hasattr(self, "sources") and self.sources.should_abandon_read()
 
-    def _connect_patiently(self, driver: Instrument) -> Identity:
+    def _connect_with_retry(self, driver: Instrument) -> Identity:
         try:
             return driver.connect()
         except InstrumentError as error:

@@ -46,7 +46,9 @@ def run_row(result: Mapping[str, Any], position: int) -> dict[str, Any]:
         **texts,
         # Folded here, because SQLite folds only ASCII.
         "search_text": "\n".join([result["id"], *texts.values()]).casefold(),
-        "summary": encode({name: value for name, value in result.items() if name not in ("points", "zeros")}),
+        "summary": encode(
+            {name: value for name, value in result.items() if name not in ("points", "zeros", "messages")}
+        ),
     }
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from importlib.metadata import version
 from typing import NamedTuple
 
 from calauto.engine.options import RunOptions
-from calauto.engine.preflight.paperwork import paperwork_problems
+from calauto.engine.run.runner import software
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, PreflightError
 from calauto.instruments.defects import Defect, DefectKind
@@ -43,7 +42,7 @@ def rehearse_defects(
     if seed < 0 or (processes is not None and processes < 1):
         raise InputError("a rehearsal needs a seed of 0 or more, and at least one process")
     stage = Stage(setup, RunOptions(simulate=True), datetime.now(UTC))
-    if problems := paperwork_problems(setup, stage.options, stage.started):
+    if problems := stage.problems():
         raise PreflightError(problems)
     seeds, item = range(seed * MOST_TRIALS, seed * MOST_TRIALS + trials), setup.bench[setup.item_role]
     contacts = survey(stage, seeds[0])
@@ -73,7 +72,7 @@ def rehearse_defects(
         revision=setup.procedure.revision,
         method=setup.procedure.method.lower(),
         bench=setup.bench.name,
-        software=f"calauto {version('calauto')}",
+        software=software(),
         started=stage.started,
         fingerprint=fingerprint_of(setup),
         equipment=equipment_of(setup),
@@ -116,7 +115,7 @@ class _Campaign:
         scale = self.scales[number]
         kinds = catalogue.defects_of(scale)
         stage = replace(self.stage, setup=_part(self.stage.setup, {each.point.key for each in scale.measured}))
-        if paperwork_problems(stage.setup, stage.options, stage.started):
+        if stage.problems():
             stage = self.stage  # what is in doubt about a part may not be so about the whole
         tries: dict[DefectKind, list[_Try]] = {kind: [] for kind in kinds}
         for seed in self.seeds if kinds else ():

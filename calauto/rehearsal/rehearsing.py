@@ -6,10 +6,9 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
-from importlib.metadata import version
 
 from calauto.engine.options import RunOptions
-from calauto.engine.preflight.paperwork import paperwork_problems
+from calauto.engine.run.runner import software
 from calauto.engine.setup import Setup
 from calauto.errors import InputError, PreflightError
 from calauto.instruments.simulation import simulate
@@ -52,7 +51,7 @@ def rehearse(
     if seed < 0 or (processes is not None and processes < 1):
         raise InputError("a rehearsal needs a seed of 0 or more, and at least one process")
     options, started = RunOptions(simulate=True, adjust=adjust), datetime.now(UTC)
-    if problems := paperwork_problems(setup, options, started):
+    if problems := Stage(setup, options, started).problems():
         raise PreflightError(problems)
     populated = _with_population(setup)
     stage, tally = Stage(populated or setup, options, started), Tally()
@@ -109,7 +108,7 @@ def _findings(setup: Setup, stage: Stage, tally: Tally, seed: int) -> Rehearsal:
         revision=setup.procedure.revision,
         method=setup.procedure.method.lower(),
         bench=setup.bench.name,
-        software=f"calauto {version('calauto')}",
+        software=software(),
         started=stage.started,
         fingerprint=fingerprint_of(setup),
         equipment=equipment_of(setup),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from calauto.engine.record.events import AttemptCompleted, RunEvent
 from calauto.engine.record.history import Record
 from calauto.errors import InputError
 from calauto.instruments.defects import Defect, Where
@@ -38,8 +39,8 @@ def survey(stage: Stage, seed: int) -> list[Contact]:
     setup, tracer = stage.setup, _Tracer(Where(""))
     simulation, contacts = stage.simulation(seed, tracer), {}
 
-    def watch(kind: str, record: Record) -> None:
-        attempt = record.attempts[-1] if kind == "taken" else None
+    def watch(event: RunEvent, record: Record) -> None:
+        attempt = record.attempts[-1] if isinstance(event, AttemptCompleted) else None
         for point in setup.plan.points_ending_at[attempt.step] if attempt else ():
             assert attempt is not None
             query = setup.method.truth(point, record.taken_for(point, attempt))

@@ -6,6 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 from calauto.engine.operators import Agreeing
 from calauto.engine.options import RunOptions
+from calauto.engine.preflight.checks import preflight
+from calauto.engine.preflight.proposal import Proposal
+from calauto.engine.record.events import AdjustmentEnded, AttemptCompleted, RunEvent
 from calauto.engine.record.history import Record
 from calauto.engine.run.runner import Runner
 from calauto.engine.run.session import Watcher
@@ -61,6 +64,10 @@ class Stage:
         parts = (method.procedure, method.bench, method.document)
         return _unpickled, (type(method), parts, setup.plan, setup.cmc, self.options, self.started)
 
+    def problems(self) -> list[str]:
+        """Why pre-flight would refuse every trial."""
+        return preflight(Proposal("plan", self.setup, self.options, self.started))
+
     def simulation(self, seed: int, defect: Defect | None = None) -> Simulation:
         simulation = simulate(self.setup.bench, seed, VirtualClock(self.started))
         if defect is not None:
@@ -71,7 +78,8 @@ class Stage:
         return self._runner(simulation, seed, watcher).start(_journal)
 
     def _runner(self, simulation: Simulation, seed: int, watcher: Watcher | None) -> Runner:
-        return Runner(self.setup, Agreeing("rehearsal"), replace(self.options, seed=seed), simulation, watcher=watcher)
+        options = replace(self.options, seed=seed)
+        return Runner(self.setup, Agreeing("rehearsal"), options, simulation, watcher=watcher, with_messages=False)
 
     def trial(self, seed: int) -> Trial:
         simulation = self.simulation(seed)
@@ -147,14 +155,14 @@ class _Truths:
         self._zeros = {zero.steps[-1]: zero for zero in plan.zeros}
         self._last = 0.0
 
-    def watch(self, kind: str, record: Record) -> None:
-        if kind == "taken":
+    def watch(self, event: RunEvent, record: Record) -> None:
+        if isinstance(event, AttemptCompleted):
             try:
                 self._note(record)
             except CalautoError as error:
                 self.failure = error
                 raise
-        elif kind == "adjustment-ended":
+        elif isinstance(event, AdjustmentEnded):
             self._last = self._simulation.clock.seconds()
 
     def _note(self, record: Record) -> None:

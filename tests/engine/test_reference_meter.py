@@ -6,7 +6,8 @@ import pytest
 
 from benches import CERTIFICATE, Rig, dmm_bench, point
 from calauto import RunOptions
-from calauto.engine.preflight.paperwork import paperwork_problems
+from calauto.engine.preflight.checks import preflight
+from calauto.engine.preflight.proposal import Proposal
 
 REFERENCE = {"driver": "hp-3458a", "serial": "EX3458001", "certificate": CERTIFICATE.replace("5522a", "3458a")}
 POINTS = {"points": [point("dcv", "100 mV", "90 mV")]}
@@ -61,5 +62,5 @@ def test_a_standard_is_not_calibrated_against_itself(tmp_path, address, refused)
     others = {"reference": {**REFERENCE, "address": "GPIB0::22::INSTR"}}
     keys = dmm_bench({"certificate": None}, {"driver": "hp-3458a", "address": address}, others)
     setup, now = Rig(tmp_path, POINTS, keys).setup, datetime.now(UTC)
-    assert any("same address" in each for each in paperwork_problems(setup, RunOptions(), now)) == refused
-    assert not paperwork_problems(setup, RunOptions(simulate=True), now)
+    assert any("same address" in each for each in preflight(Proposal("plan", setup, RunOptions(), now))) == refused
+    assert not preflight(Proposal("plan", setup, RunOptions(simulate=True), now))

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from calauto.engine.evaluation.judging import Judge
-from calauto.engine.preflight.sitting import Preflight
 from calauto.engine.record.history import Record
 from calauto.engine.run.session import Session
 from calauto.engine.safety.alarms import RunAlarms
@@ -57,9 +56,9 @@ def blind(judge, point, taken, measurand, error, *rest, verdict=Judge._verdict):
     return verdict(judge, point, taken, measurand, 0.0, *rest)
 
 
-def silent_on_trims(session, kind, /, write=Session.write, **data):
-    if not kind.startswith("trim"):
-        write(session, kind, **data)
+def silent_on_trims(session, event, write=Session.write):
+    if not event.KIND.startswith("trim"):
+        write(session, event)
 
 
 def forgetful(record, raw_readings=Record.raw_readings):
@@ -108,5 +107,5 @@ def test_the_judge_sees_a_run_that_an_alarm_does_not_hold_up(case, monkeypatch, 
     trial.alarms.folder.mkdir()
     trial.alarms.file("damaged").touch()
     assert not trial.sit() and not trial.judge.findings.keys() - {"stop that names no instrument"}
-    monkeypatch.setattr(Preflight, "_standing_alarms", lambda *_, **__: [])
+    monkeypatch.setattr(RunAlarms, "standing", lambda _: [])
     assert trial.sit() and "source energised while an alarm stood" in trial.judge.findings

@@ -10,10 +10,10 @@ import pytest
 
 from benches import CASES, Rig, Scripted, dmm_bench, point, write
 from calauto import Lab, Nobody, Notice, PreflightError, Prompt, RunOptions
+from calauto.engine.identity import same_instrument
 from calauto.engine.run.runner import Runner
 from calauto.engine.safety import sources as safety
 from calauto.engine.safety.guardian_process import standby_confirmed
-from calauto.engine.safety.locks import same_instrument
 from calauto.instruments.bench import SourceLimits
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import Output
@@ -120,7 +120,7 @@ def test_an_operator_that_fails_keeps_no_alarm_from_the_record(tmp_path):
     operator = at_900_volts(lambda: rig.simulation.inject("calibrator", "mute", lasting=True))
     notify = operator.notify
     operator.notify = lambda notice: 1 / 0 if notice.kind == "alarm" else notify(notice)
-    assert rig.run(operator).source_may_be_live and rig.record.stop["source_may_be_live"]
+    assert rig.run(operator).source_may_be_live and rig.record.stop.source_may_be_live
 
 
 def test_a_meter_left_open_by_a_kill_is_secured_though_the_adjustment_is_declined(tmp_path):

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from calauto.cli.common import JsonOption, LabOption, console, print_json
-from calauto.engine.preflight.connections import Finding, check_bench, check_computer
+from calauto.engine.preflight.connections import Connection, check_bench, check_computer
 from calauto.engine.safety.alarms import Alarm, Alarms, SourceIdentity
 from calauto.errors import InputError
 from calauto.instruments.bench import Bench
@@ -71,7 +71,7 @@ def check(
         raise typer.Exit(2)
 
 
-def _fail_for(alarm: Alarm, bench: Bench, findings: list[Finding]) -> None:
+def _fail_for(alarm: Alarm, bench: Bench, findings: list[Connection]) -> None:
     """Fail each instrument that the alarm may be about, however well it answers."""
     for finding in findings:
         source = SourceIdentity.of(bench, finding.role or "")
@@ -81,7 +81,7 @@ def _fail_for(alarm: Alarm, bench: Bench, findings: list[Finding]) -> None:
             finding.status, finding.problem = "failed", f"{alarm} {advice}"
 
 
-def _show(bench: str | None, findings: list[Finding], notes: list[str]) -> None:
+def _show(bench: str | None, findings: list[Connection], notes: list[str]) -> None:
 
     out = console()
     table = Table(title=bench, title_justify="left", box=None, pad_edge=False)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
+from calauto.engine.identity import same_serial
 from calauto.engine.operators import Nobody
-from calauto.engine.preflight.paperwork import same_serial
 from calauto.engine.safety.locks import hold_instruments
 from calauto.errors import InputError, InstrumentBusy, InstrumentError
 from calauto.instruments import transport
@@ -31,7 +31,9 @@ _NO_NETWORK = "A socket or LAN instrument is never searched for: give its addres
 
 
 @dataclass
-class Finding:
+class Connection:
+    """What answered in one role or at one address, as `calauto check` shows it."""
+
     role: str | None
     driver: str | None
     address: str | None
@@ -48,74 +50,77 @@ class Finding:
         self.serial, self.firmware = identity.serial, identity.firmware
 
 
-def check_bench(bench: Bench, *, simulated: bool, log: Log) -> list[Finding]:
-    """Every role is tried, whatever became of the ones before it."""
+def check_bench(bench: Bench, *, simulated: bool, log: Log) -> list[Connection]:
+    """Connect to each instrument of a bench. Every role is tried, whatever became of the ones before it."""
     simulation = simulate(bench, seed=0) if simulated else None
     return [_check_role(bench, member, simulation, log) for member in bench.members.values()]
 
 
-def check_computer(library: str, log: Log) -> tuple[list[Finding], list[str]]:
+def check_computer(library: str, log: Log) -> tuple[list[Connection], list[str]]:
     """What is plugged in, and notes on where it could not look."""
     resources = discovery.local_resources(library)
-    findings = [_probe(address, library, log) for address in resources.addresses]
-    for finding, description in zip(findings, resources.addresses.values(), strict=True):
+    connections = [_probe(address, library, log) for address in resources.addresses]
+    for connection, description in zip(connections, resources.addresses.values(), strict=True):
         if description:
-            finding.notes.append(description)
+            connection.notes.append(description)
     notes = [f"Not searched, {reason}" for reason in resources.unsearched]
-    if any(finding.status == "silent" for finding in findings):
+    if any(connection.status == "silent" for connection in connections):
         notes.append("Serial ports are tried at 9600 baud, 8N1, with *IDN?. For other instruments, check a bench file.")
-    return findings, [*notes, _NO_NETWORK]
+    return connections, [*notes, _NO_NETWORK]
 
 
-def _check_role(bench: Bench, member: BenchInstrument, simulation: Simulation | None, log: Log) -> Finding:
+def _check_role(bench: Bench, member: BenchInstrument, simulation: Simulation | None, log: Log) -> Connection:
     entry = member.entry
-    finding = Finding(member.role, entry.driver, "simulated" if simulation else entry.address)
+    connection = Connection(member.role, entry.driver, "simulated" if simulation else entry.address)
     if entry.driver == "manual":
-        finding.identified(Identity(member.manufacturer, member.model, entry.serial))
-        finding.status, finding.address = "manual", None
-        return finding
+        connection.identified(Identity(member.manufacturer, member.model, entry.serial))
+        connection.status, connection.address = "manual", None
+        return connection
 
     def record(direction: str, data: bytes) -> None:
         log(member.role, direction, data)
         if direction == "#" and data.startswith(b"old error"):
-            finding.notes.append(f"it held an {data.decode('utf-8', 'replace')}")
+            connection.notes.append(f"it held an {data.decode('utf-8', 'replace')}")
 
     try:
         driver = build_driver(
-            bench, member.role, None, Nobody(), simulation=simulation, log=record, warn=finding.notes.append
+            bench, member.role, None, Nobody(), simulation=simulation, log=record, warn=connection.notes.append
         )
         with ExitStack() as stack:
             if simulation is None:
                 stack.enter_context(hold_instruments([member]))
             stack.callback(driver.close)
-            _identify(driver, entry, finding)
+            _identify(driver, entry, connection)
     except InstrumentBusy as error:
-        finding.status, finding.problem = "in-use", str(error)
+        connection.status, connection.problem = "in-use", str(error)
     except (InstrumentError, InputError) as error:
-        finding.status, finding.problem = "failed", error.cause if isinstance(error, InstrumentError) else str(error)
-    return finding
+        connection.status, connection.problem = (
+            "failed",
+            error.cause if isinstance(error, InstrumentError) else str(error),
+        )
+    return connection
 
 
-def _identify(driver: Instrument, entry: InstrumentEntry, finding: Finding) -> None:
+def _identify(driver: Instrument, entry: InstrumentEntry, connection: Connection) -> None:
     identity = driver.connect()
-    finding.identified(identity)
+    connection.identified(identity)
     if identity.serial and entry.serial and not same_serial(identity.serial, entry.serial):
         raise driver.error(f"its serial number is {identity.serial}, but the bench file says {entry.serial}")
     if not identity.serial:
         source = (
             f"the bench file's {entry.serial} is not checked" if entry.serial else "give its `serial` in the bench file"
         )
-        finding.notes.append(f"it does not report a serial number, so {source}")
+        connection.notes.append(f"it does not report a serial number, so {source}")
     if isinstance(driver, EnvironmentSensor):
         conditions = driver.read_conditions()
         readings = ((conditions.temperature, "degC"), (conditions.humidity, "% humidity"))
-        finding.notes.append(
+        connection.notes.append(
             "it reads " + ", ".join(f"{value:.1f} {unit}" for value, unit in readings if value is not None)
         )
 
 
-def _probe(address: str, library: str, log: Log) -> Finding:
-    finding = Finding(None, None, address)
+def _probe(address: str, library: str, log: Log) -> Connection:
+    connection = Connection(None, None, address)
     settings = LinkSettings(timeout=_PROBE_SECONDS, visa_library=library)
     member = BenchInstrument(address, InstrumentEntry(driver="", address=address, link=settings))
 
@@ -123,21 +128,21 @@ def _probe(address: str, library: str, log: Log) -> Finding:
         return transport.make_port(address, settings, 1.0)
 
     link = Link(
-        DriverContext(member, "meter", Clock(), Nobody(), make_port, partial(log, address), finding.notes.append)
+        DriverContext(member, "meter", Clock(), Nobody(), make_port, partial(log, address), connection.notes.append)
     )
     try:
         with hold_instruments([member]), ExitStack() as stack:
             stack.callback(link.close)
             link.open()
-            finding.identified(parse_identity(link.synchronise("*IDN?", IDENTITY)))
-            finding.driver = _driver_for(finding.model)
+            connection.identified(parse_identity(link.synchronise("*IDN?", IDENTITY)))
+            connection.driver = _driver_for(connection.model)
     except InstrumentBusy:
-        finding.status = "in-use"
+        connection.status = "in-use"
     except NoReplyError:
-        finding.status = "silent"
+        connection.status = "silent"
     except InstrumentError as error:
-        finding.problem = error.cause
-    return finding
+        connection.problem = error.cause
+    return connection
 
 
 def _driver_for(model: str) -> str | None:

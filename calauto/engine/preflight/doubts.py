@@ -3,24 +3,29 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
+from weakref import WeakKeyDictionary
 
 from calauto.doubts import Doubt, as_deviation
 from calauto.engine.evaluation.judging import SCATTER
 from calauto.engine.preflight.bench_doubts import age_doubts, instrument_doubts
 from calauto.engine.preflight.procedure_doubts import coverage_doubts, tolerance_doubts
 from calauto.engine.setup import Setup
-from calauto.messages import name_some
+from calauto.messages import Message, name_some
+
+_lasting: WeakKeyDictionary[Setup, list[Doubt]] = WeakKeyDictionary()
+"""The doubts that do not depend on the date, kept because a rehearsal asks in every trial."""
 
 
 def doubts_of(setup: Setup, now: datetime) -> list[Doubt]:
-    """Each once, with all the places that it concerns."""
-    if "doubts" not in setup.memo:  # a rehearsal asks in every trial
+    """A run's doubts, each once, with all the places that it concerns."""
+    if setup not in _lasting:
         found = (tolerance_doubts(setup), coverage_doubts(setup), instrument_doubts(setup))
-        setup.memo["doubts"] = _merged(each for some in (*found, setup.method.doubts(setup.plan)) for each in some)
-    return [*setup.memo["doubts"], *age_doubts(setup, now.astimezone().date())]
+        _lasting[setup] = _merged(each for some in (*found, setup.method.doubts(setup.plan)) for each in some)
+    return [*_lasting[setup], *age_doubts(setup, now.astimezone().date())]
 
 
 def refusals(setup: Setup, now: datetime) -> Iterator[str]:
+    """The pre-flight problem for each doubt that the files do not accept."""
     for doubt in () if setup.stored else doubts_of(setup, now):
         if not _reason(setup, doubt):
             place = f"the bench's {doubt.role}" if doubt.role else "the procedure"
@@ -29,13 +34,14 @@ def refusals(setup: Setup, now: datetime) -> Iterator[str]:
 
 
 def deviations(setup: Setup, now: datetime | None = None) -> Iterator[str]:
+    """The deviation for each doubt that the files accept."""
     for doubt in doubts_of(setup, now or datetime.now(UTC)):
         if reason := _reason(setup, doubt):
             yield as_deviation(found(doubt), reason)
 
 
 def unused(setup: Setup, now: datetime) -> Iterator[str]:
-    """An acceptance that nothing calls for today would let a later slip through."""
+    """A warning for each acceptance that nothing calls for today, as it would let a later slip through."""
     raised = {("", SCATTER), *((doubt.role, doubt.kind) for doubt in doubts_of(setup, now))}
     for role in ("", *setup.roles):
         for kind in _accepted(setup, role):
@@ -44,7 +50,10 @@ def unused(setup: Setup, now: datetime) -> Iterator[str]:
 
 
 def found(doubt: Doubt) -> str:
-    return f"{doubt.text} ({doubt.where})" if doubt.where else doubt.text
+    """What a doubt found, and where."""
+    return (
+        Message("doubt.where", "{found} ({where})", found=doubt.text, where=doubt.where) if doubt.where else doubt.text
+    )
 
 
 def _accepted(setup: Setup, role: str) -> Mapping[str, str]:

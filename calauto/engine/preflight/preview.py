@@ -1,4 +1,4 @@
-"""What a run would do and how long it would take, worked out without touching the bench."""
+"""What a run would do and how long it would take, calculated without touching the bench."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,18 +8,17 @@ from calauto.engine.lab_checks import LabChecks
 from calauto.engine.operators import Nobody
 from calauto.engine.options import RunOptions
 from calauto.engine.preflight import doubts
-from calauto.engine.preflight.paperwork import operator_needs, paperwork_problems
+from calauto.engine.preflight.checks import preflight
+from calauto.engine.preflight.paperwork import outputs_of, unsure_of_warm_up
+from calauto.engine.preflight.proposal import Proposal
 from calauto.engine.record.evaluator import grouped_warnings
 from calauto.engine.setup import Setup
 from calauto.engine.station import Station
+from calauto.engine.timing import plan_seconds
 from calauto.instruments.clock import Clock
-from calauto.instruments.interfaces import Calibrator, Indicator, Instrument
-from calauto.methods.plan import Read, Step
-from calauto.methods.procedure import seconds
+from calauto.instruments.interfaces import Instrument
 from calauto.results import LeftOut, PointResult, adapter
 
-_LEAD_CHANGE_SECONDS = 45.0
-_BY_HAND_SECONDS = 10.0
 _POINT_KEYS = (
     "key",
     "label",
@@ -38,8 +37,11 @@ _POINT_KEYS = (
 
 @dataclass(frozen=True)
 class Preview:
+    """A run's plan, its expected uncertainties and its pre-flight, as `calauto plan` shows them."""
+
     setup: Setup
     seconds: float
+    """How long it would take at the bench."""
     problems: list[str]
     """Why pre-flight would refuse the run, as far as can be told without connecting."""
     warnings: list[str]
@@ -50,10 +52,11 @@ class Preview:
 
     @property
     def expected(self) -> list[PointResult]:
-        """The results of a perfect unit: each point's tolerance, U and TUR."""
+        """The results of a perfect UUT: each point's tolerance, U and TUR."""
         return self.setup.expected
 
     def to_json(self) -> dict[str, Any]:
+        """What `calauto plan --json` prints."""
         plan = self.setup.plan
         hookups = {point.key: plan.step[point.steps[-1]].hookup for point in plan.points}
         return {
@@ -76,47 +79,37 @@ class Preview:
 
 
 def preview(
-    setup: Setup, options: RunOptions, clock: Clock, lab_checks: LabChecks | list[str], *, about_to_start: bool = False
+    setup: Setup, options: RunOptions, clock: Clock, lab_checks: LabChecks, *, about_to_start: bool = False
 ) -> Preview:
     """`about_to_start` also lists the missing addresses, which `calauto plan` leaves to the run."""
-    problems = lab_checks if isinstance(lab_checks, list) else lab_checks.before_connecting()
-    unreachable = []
-    if about_to_start and not (options.simulate or setup.bench.file.simulated):
-        driven = [setup.bench[name] for name, role in setup.roles.items() if role.kind]
-        unreachable = [
-            f"the {member.label} has no `address` in the bench file. Give it one, or simulate"
-            for member in driven
-            if not (member.by_hand or member.entry.address)
-        ]
-    drivers = Station(setup, Nobody(), clock).drivers
+    drivers, now = Station(setup, Nobody(), clock).drivers, clock.now()
     return Preview(
         setup,
-        sum(step_seconds(setup, drivers, step) for step in setup.plan.steps)
-        + _LEAD_CHANGE_SECONDS * len(setup.plan.hookups),
-        [*problems, *paperwork_problems(setup, options, clock.now()), *unreachable],
-        [*expected_warnings(setup), *doubts.unused(setup, options.measured or clock.now())],
-        operator_needs(setup, drivers, options),
-        list(doubts.deviations(setup, options.measured or clock.now())),
+        plan_seconds(setup.procedure, drivers, setup.plan),
+        preflight(Proposal("console" if about_to_start else "plan", setup, options, now, lab_checks)),
+        [*grouped_warnings(setup.expected, setup.plan), *doubts.unused(setup, options.measured or now)],
+        _operator_needs(setup, drivers, options),
+        list(doubts.deviations(setup, options.measured or now)),
     )
 
 
-def expected_warnings(setup: Setup) -> list[str]:
-    return grouped_warnings(setup.expected, setup.plan)
-
-
-def settling_seconds(setup: Setup, driver: Indicator, read: Read) -> float:
-    settling = setup.procedure.settling
-    return driver.settling_time(read.setting) if settling is None else seconds(settling)
-
-
-def step_seconds(setup: Setup, drivers: Mapping[str, Instrument], step: Step) -> float:
-    total = _BY_HAND_SECONDS * sum(
-        map(bool, (step.instruction, step.check, *(read.instruction for read in step.reads)))
-    )
-    if step.drive is not None and isinstance(source := drivers[step.drive.role], Calibrator):
-        total += source.settling_time(step.drive.output)
-    for index, read in enumerate(step.reads):
-        if isinstance(driver := drivers[read.role], Indicator):
-            total += read.request.count * driver.reading_time(read.setting)
-            total += settling_seconds(setup, driver, read) if index == 0 or read.instruction else 0.0
-    return total
+def _operator_needs(setup: Setup, drivers: Mapping[str, Instrument], options: RunOptions) -> list[str]:
+    """Why this procedure cannot run on this bench with nobody present."""
+    plan, allowed = setup.plan, setup.unattended
+    needs = [f"the {driver.name} is worked or read by hand" for driver in drivers.values() if driver.manual]
+    if len(plan.hookups) > 1:
+        needs.append(f"the leads must be changed: {', then '.join(hookup.name for hookup in plan.hookups)}")
+    if plan.hookups and allowed.wiring != plan.hookups[0].name:
+        needs.append(
+            f"the wiring must be confirmed, as the bench has no `unattended: {{wiring: {plan.hookups[0].name}}}`"
+        )
+    if any(output.hazardous for step in plan.steps for output in outputs_of(step)) and not allowed.hazardous_voltage:
+        needs.append("it uses a hazardous voltage, and the bench has no `unattended: {hazardous_voltage: true}`")
+    if any(step.check or step.instruction or any(read.instruction for read in step.reads) for step in plan.steps):
+        needs.append("it has steps that a person must carry out")
+    if not options.simulate:
+        needs += [
+            f"the {member.label}'s warm-up must be confirmed, as the bench has no `switched_on` for it"
+            for member in unsure_of_warm_up(setup)
+        ]
+    return needs

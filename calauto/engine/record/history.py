@@ -1,25 +1,4 @@
-"""What a run's events add up to. The runner works from this too, so a resumed run knows all that the first one did.
-
-| kind | data |
-|---|---|
-| started | setup (procedure, bench, datasheets, certificates, plan, CMC), options, accepted deviations, operator, ... |
-| resumed | operator, software; setup and accepted deviations, where an earlier edition planned the run |
-| identified | role, and what the instrument said of itself |
-| confirmed | kind and text of a prompt that was agreed to, and by whom |
-| conditions | temperature, humidity |
-| attempt | phase, step |
-| reading | role, name, value, unit; channel, clipped and replaces where they apply |
-| taken | applied, settings: the attempt is complete |
-| discarded | cause: the attempt is void, even if it was complete |
-| check | phase, step, title, passed |
-| warning, deviation | text |
-| adjustment-begun | description, details, state |
-| trim-begun, trim-done | title, value |
-| adjustment-ended | complete, state |
-| adjustment-declined | nothing |
-| stopped | message, needs_operator, source_may_be_live |
-| finished | nothing |
-"""
+"""What a run's events add up to. The runner works from this too, so a resumed run knows all that went before."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -27,9 +6,11 @@ from datetime import datetime
 from typing import Any, Literal
 
 from calauto.engine.options import RunOptions
+from calauto.engine.record import events
 from calauto.engine.setup import Setup
 from calauto.errors import InputError
 from calauto.instruments.interfaces import Conditions, Identity
+from calauto.messages import Table
 from calauto.methods.method import PhaseReadings, Series
 from calauto.methods.plan import Plan, Point
 from calauto.records.journal import Event
@@ -37,22 +18,28 @@ from calauto.results import Check, Phase, Status, adapter
 
 Outcome = Literal["used", "superseded", "discarded", "interrupted"]
 _NOT_GIVEN = Conditions()
+_NOT_STOPPED = events.Stopped("")
 
 
 @dataclass
 class Attempt:
+    """One try at a step. `ordinal` counts through the whole run, and `cause` says why it was discarded."""
+
     phase: Phase
     step: str
     ordinal: int
     series: Series = field(default_factory=Series)
-    readings: list[Event] = field(default_factory=list)
+    readings: list[tuple[datetime, events.ReadingTaken]] = field(default_factory=list)
     complete: bool = False
     cause: str = ""
 
 
 @dataclass(frozen=True)
 class RawReading:
-    """`attempt` counts from 1 at each step. `note` says why a reading was not used."""
+    """One stored reading, and what became of it.
+
+    `attempt` counts from 1 at each step. `note` says why the reading was not used.
+    """
 
     time: datetime
     phase: Phase
@@ -70,6 +57,8 @@ class RawReading:
 
 @dataclass
 class AdjustmentRecord:
+    """How far an adjustment got, by the titles of its steps."""
+
     description: str
     details: Mapping[str, Any]
     states: dict[str, Any]
@@ -79,61 +68,72 @@ class AdjustmentRecord:
 
 
 class Record:
+    """The state of a run, built up by `apply` from each event after `started`."""
+
     def __init__(self, started: Event, setup: Setup | None = None) -> None:
-        self.started = started
-        self.stored_setup: Mapping[str, Any] = started.data["setup"]
+        """`setup` is the one that `started` stores, where the caller has it already."""
+        start = events.typed(started)
+        assert isinstance(start, events.Started)
+        self.started = self.last = started
+        self.stored_setup = start.setup
         """The run's setup as JSON: the latest, if it was brought to a later edition when it was resumed."""
-        self.software: str = started.data["software"]
         self._setup = setup
-        self.options: RunOptions = adapter(RunOptions).validate_python(started.data["options"])
+        self.options: RunOptions = adapter(RunOptions).validate_python(start.options)
+        self.simulated = start.simulated
+        self.software = start.software
+        self.operators = [start.operator]
+        self.deviations = list(start.deviations)
+        self.messages: Table = dict(start.messages or {})
+        """The codes of the stored plan's and the events' wording."""
         self.status: Status = "running"
-        self.last = started
-        self.stop: Mapping[str, Any] = {}
-        self.operators: list[str] = [started.data["operator"]]
+        self.stop = _NOT_STOPPED
         self.identities: dict[str, Identity] = {}
         self.conditions: list[Conditions] = []
         self.attempts: list[Attempt] = []
         self.checks: dict[tuple[Phase, str], Check] = {}
         self.warnings: list[str] = []
-        self.deviations: list[str] = list(started.data.get("deviations", ()))
         self.adjustment: AdjustmentRecord | None = None
         self.adjustment_declined = False
-        self.resumed_at = 0
-        """The ordinal of the first attempt since the run was last resumed."""
         self._complete: dict[tuple[Phase, str], list[Attempt]] = {}
 
-    def apply(self, event: Event) -> None:
-        data = event.data
-        match event.kind:
-            case "reading":
-                self._add_reading(event)
-            case "attempt":
-                self.attempts.append(Attempt(data["phase"], data["step"], len(self.attempts)))
-            case "taken":
-                self._complete_attempt(data)
-            case "discarded":
-                self._discard_attempt(data["cause"])
-            case "conditions":
-                self.conditions.append(Conditions(data["temperature"], data["humidity"]))
-            case "identified":
-                self.identities.setdefault(data["role"], Identity(**data["identity"]))
-            case "check":
-                self.checks[data["phase"], data["step"]] = Check(data["phase"], data["title"], data["passed"])
-            case "warning":
-                self.warnings.append(data["text"])
-            case "deviation":
-                self.deviations.append(data["text"])
-            case "stopped" | "resumed" | "finished":
-                self._change_status(event)
-            case "result" | "confirmed":
-                return
+    def apply(self, stored: Event, event: events.RunEvent | None = None) -> None:
+        """Take in the next event. `event` is its typed form, where the caller has that already."""
+        if stored.kind in ("result", events.Confirmed.KIND):
+            return
+        match event := event or events.typed(stored):
+            case events.ReadingTaken():
+                self._add_reading(stored.time, event)
+            case events.AttemptBegun():
+                self.attempts.append(Attempt(event.phase, event.step, len(self.attempts)))
+            case events.AttemptCompleted():
+                self._complete_attempt(event)
+            case events.AttemptDiscarded():
+                self._discard_attempt(event.cause)
+            case events.ConditionsNoted():
+                self.conditions.append(Conditions(event.temperature, event.humidity))
+            case events.Identified():
+                self.identities.setdefault(event.role, Identity(**event.identity))
+            case events.Checked():
+                self.checks[event.phase, event.step] = Check(event.phase, event.title, event.passed)
+            case events.Warned():
+                self.warnings.append(event.text)
+            case events.Deviated():
+                self.deviations.append(event.text)
+            case events.Stopped():
+                self.status, self.stop = "stopped", event
+            case events.Finished():
+                self.status, self.stop = "finished", _NOT_STOPPED
+            case events.Resumed():
+                self._resume(event)
             case _:
                 self._follow_adjustment(event)
-        self.last = event
+        if isinstance(event, events.WordedEvent) and event.messages:
+            self.messages |= event.messages
+        self.last = stored
 
     @property
     def setup(self) -> Setup:
-        """Made when it is first asked for, as it needs the method's plug-in."""
+        """The run's setup, made when it is first asked for, as it needs the method's plug-in."""
         if self._setup is None:
             self._setup = Setup.from_json(self.stored_setup)
         return self._setup
@@ -150,9 +150,10 @@ class Record:
     @property
     def may_be_live(self) -> bool:
         """Whether the last sitting ended without confirming standby."""
-        return self.status == "running" or bool(self.stop.get("source_may_be_live"))
+        return self.status == "running" or self.stop.source_may_be_live
 
     def complete(self, phase: Phase, step: str) -> list[Attempt]:
+        """The complete attempts at a step, in order."""
         return self._complete.get((phase, step), [])
 
     def taken(self, phase: Phase) -> PhaseReadings:
@@ -187,23 +188,14 @@ class Record:
             outcome, note = self._outcome(attempt, plan)
             title = plan.step[attempt.step].title
             retyped = _retyped(attempt.readings)
-            for index, event in enumerate(attempt.readings):
-                data = event.data
+            for index, (time, each) in enumerate(attempt.readings):
                 fate: tuple[Outcome, str] = (outcome, note)
                 if index in retyped:
                     fate = ("superseded", "typed again")
-                elif data["name"] == "proof":
+                elif each.name == "proof":
                     fate = ("discarded", "only to prove the wiring")
-                where = (
-                    attempt.phase,
-                    attempt.step,
-                    title,
-                    number,
-                    data["role"],
-                    data["name"],
-                    data.get("channel", ""),
-                )
-                yield RawReading(event.time, *where, data["value"], data["unit"], *fate)
+                where = (attempt.phase, attempt.step, title, number, each.role, each.name, each.channel or "")
+                yield RawReading(time, *where, each.value, each.unit, *fate)
 
     def _outcome(self, attempt: Attempt, plan: Plan) -> tuple[Outcome, str]:
         if not attempt.complete:
@@ -216,23 +208,23 @@ class Record:
     def _correction(self, phase: Phase) -> Mapping[str, Any] | None:
         return self.adjustment.details if self.adjustment and phase == "as-left" else None
 
-    def _add_reading(self, event: Event) -> None:
-        attempt, data = self.attempts[-1], event.data
-        attempt.readings.append(event)
-        key = (data["name"], data.get("channel", ""))
+    def _add_reading(self, time: datetime, reading: events.ReadingTaken) -> None:
+        attempt = self.attempts[-1]
+        attempt.readings.append((time, reading))
+        key = (reading.name, reading.channel or "")
         values = attempt.series.readings.setdefault(key, [])
-        if "replaces" in data:
-            values[data["replaces"]] = data["value"]
+        if reading.replaces is None:
+            values.append(reading.value)
         else:
-            values.append(data["value"])
-        if data.get("clipped"):
+            values[reading.replaces] = reading.value
+        if reading.clipped:
             attempt.series.clipped.add(key)
 
-    def _complete_attempt(self, data: Mapping[str, Any]) -> None:
+    def _complete_attempt(self, event: events.AttemptCompleted) -> None:
         attempt = self.attempts[-1]
         attempt.complete = True
-        attempt.series.applied = data["applied"]
-        attempt.series.settings = data["settings"]
+        attempt.series.applied = event.applied
+        attempt.series.settings = event.settings
         attempt.series.conditions = self.latest_conditions
         self._complete.setdefault((attempt.phase, attempt.step), []).append(attempt)
 
@@ -243,55 +235,54 @@ class Record:
             attempt.complete = False
             self._complete[attempt.phase, attempt.step].pop()
 
-    def _change_status(self, event: Event) -> None:
-        self.stop = event.data if event.kind == "stopped" else {}
-        self.status = "stopped" if event.kind == "stopped" else "finished" if event.kind == "finished" else "running"
-        if event.kind == "resumed":
-            self.resumed_at = len(self.attempts)
-            self.operators.append(event.data["operator"])
-            if "setup" in event.data:
-                self.stored_setup, self._setup = event.data["setup"], None
-                self.software += f", resumed with {event.data['software']}"
-                self.deviations += event.data["deviations"]
+    def _resume(self, event: events.Resumed) -> None:
+        self.status, self.stop = "running", _NOT_STOPPED
+        self.operators.append(event.operator)
+        self.deviations += event.deviations or ()
+        if event.setup is not None:
+            self.stored_setup, self._setup = event.setup, None
+            self.software += f", resumed with {event.software}"
 
-    def _follow_adjustment(self, event: Event) -> None:
-        data, adjustment = event.data, self.adjustment
-        if event.kind == "adjustment-declined":
-            self.adjustment_declined = True
-        elif event.kind == "adjustment-begun":
-            if adjustment is None:
-                self.adjustment = AdjustmentRecord(data["description"], data["details"], {"before": data["state"]})
-        elif adjustment is None or event.kind not in ("trim-begun", "trim-done", "adjustment-ended"):
-            raise InputError(f"the record holds an event of the kind {event.kind!r}, which this release cannot place")
-        elif event.kind == "trim-begun":
-            adjustment.unconfirmed.append(data["title"])
-        elif event.kind == "trim-done":
-            adjustment.unconfirmed = [title for title in adjustment.unconfirmed if title != data["title"]]
-            adjustment.done.append(data["title"])
-        else:
-            adjustment.complete = data["complete"]
-            adjustment.states["after"] = data["state"]
+    def _follow_adjustment(self, event: events.RunEvent) -> None:
+        adjustment = self.adjustment
+        match event:
+            case events.AdjustmentDeclined():
+                self.adjustment_declined = True
+            case events.AdjustmentBegun():
+                self.adjustment = adjustment or AdjustmentRecord(
+                    event.description, event.details, {"before": event.state}
+                )
+            case events.AdjustmentStepBegun() if adjustment:
+                adjustment.unconfirmed.append(event.title)
+            case events.AdjustmentStepDone() if adjustment:
+                adjustment.unconfirmed = [title for title in adjustment.unconfirmed if title != event.title]
+                adjustment.done.append(event.title)
+            case events.AdjustmentEnded() if adjustment:
+                adjustment.complete = event.complete
+                adjustment.states["after"] = event.state
+            case _:
+                raise events.misplaced(event.KIND)
 
 
-def _retyped(readings: list[Event]) -> set[int]:
+def _retyped(readings: list[tuple[datetime, events.ReadingTaken]]) -> set[int]:
     """The positions of the readings that a later one replaced."""
-    current: dict[tuple[str, str], list[int]] = {}
+    current: dict[tuple[str, str | None], list[int]] = {}
     replaced = set()
-    for index, event in enumerate(readings):
-        positions = current.setdefault((event.data["name"], event.data.get("channel", "")), [])
-        if "replaces" in event.data:
-            replaced.add(positions[event.data["replaces"]])
-            positions[event.data["replaces"]] = index
-        else:
+    for index, (_, reading) in enumerate(readings):
+        positions = current.setdefault((reading.name, reading.channel), [])
+        if reading.replaces is None:
             positions.append(index)
+        else:
+            replaced.add(positions[reading.replaces])
+            positions[reading.replaces] = index
     return replaced
 
 
-def read_record(events: Iterable[Event]) -> Record:
+def read_record(stored: Iterable[Event]) -> Record:
     """What a run's events add up to. Only its `setup` needs the method's plug-in."""
-    remaining = iter(events)
+    remaining = iter(stored)
     started = next(remaining, None)
-    if started is None or started.kind != "started":
+    if started is None or started.kind != events.Started.KIND:
         raise InputError("the run broke off before anything of it was recorded")
     record = Record(started)
     for event in remaining:

@@ -12,11 +12,14 @@ from calauto.engine.lab_checks import LabChecks
 from calauto.engine.operators import AtSimulatedBench
 from calauto.engine.options import RunOptions
 from calauto.engine.preflight import doubts
-from calauto.engine.preflight import paperwork as preflight
-from calauto.engine.preflight.sitting import IdentityCheck, Preflight, refuse_for
+from calauto.engine.preflight.checks import require_preflight
+from calauto.engine.preflight.paperwork import unsure_of_warm_up
+from calauto.engine.preflight.proposal import Occasion, Proposal
+from calauto.engine.record import events
+from calauto.engine.record.evaluator import grouped_warnings
 from calauto.engine.record.history import Record
-from calauto.engine.run import sequence
 from calauto.engine.run.file_readings import enter_readings
+from calauto.engine.run.sequence import RunSequence
 from calauto.engine.run.session import Session, Watcher
 from calauto.engine.safety.alarms import Alarms
 from calauto.engine.safety.sources import StandbyUnconfirmed
@@ -27,14 +30,25 @@ from calauto.files.table_choices import reading_with
 from calauto.instruments.clock import Clock
 from calauto.instruments.interfaces import Conditions
 from calauto.instruments.simulation import Simulation, simulate
+from calauto.messages import Message, Table, table_of
 from calauto.records.journal import Event, Journal
 from calauto.results import Phase, RunResult, adapter
 
+_AUTO_CONFIRMED = (
+    "nobody is asked to confirm what is done by hand at the {}, as every prompt is agreed to unread. "
+    "Check the wiring yourself, and look at the standby light before you touch a lead"
+)
+_NO_TEMPERATURE = Message(
+    "run.resumed-without-temperature",
+    "no temperature was given when the run was resumed, so the later points' budgets have none",
+)
+
 
 class Runner:
-    """For one sitting. `logs` is the folder for the wire log and the alarms.
+    """Conducts one sitting of a run: its start, or one resumption.
 
-    `problems` are pre-flight problems found elsewhere, and `identity_problems` finds more once the bench has answered.
+    `logs` is the folder for the wire log and the alarms. `lab_checks` is the lab's part of pre-flight. A rehearsal,
+    which keeps no record, saves time with `with_messages=False`.
     """
 
     def __init__(
@@ -46,26 +60,25 @@ class Runner:
         *,
         clock: Clock | None = None,
         logs: Path | None = None,
-        problems: Sequence[str] = (),
-        identity_problems: IdentityCheck = lambda identities: (),
         lab_checks: LabChecks | None = None,
         watcher: Watcher | None = None,
+        with_messages: bool = True,
     ) -> None:
-        if lab_checks is not None:
-            problems, identity_problems = lab_checks.before_connecting(), lab_checks.once_identified
         self._own_simulation = simulation is None and options.simulate and not options.readings
         if self._own_simulation:
             simulation = simulate(setup.bench, options.seed, clock)
         self._setup = setup
-        options = replace(options, simulate=True) if simulation is not None else options
+        self._options = replace(options, simulate=True) if simulation is not None else options
+        self._conditions = Conditions()
         self._person = operator
         self._operator = (
             AtSimulatedBench(operator, simulation, unattended=options.unattended) if simulation else operator
         )
         self._clock = simulation.clock if simulation else clock or Clock(setup.bench.file.speed)
         self._logs = logs
-        self._identity_problems = identity_problems
+        self._lab_checks = lab_checks or LabChecks()
         self._watcher = watcher
+        self._with_messages = with_messages
         self._reminders: list[str] = []
         self._station = Station(
             setup,
@@ -77,143 +90,163 @@ class Runner:
             offline=options.readings is not None,
             alarms=Alarms(logs) if logs is not None and options.readings is None else None,
         )
-        self._admission = Preflight(setup, options, self._station, self._operator, problems)
+        self._sources = self._station.sources
         self.session: Session | None = None
 
-    @property
-    def _options(self) -> RunOptions:
-        return self._admission.options
-
     def start(self, open_journal: Callable[[datetime], Journal]) -> RunResult:
-        """Raises `PreflightError` if the run is refused; nothing is then on record."""
+        """Make a new run. Raises `PreflightError` if it is refused; nothing is then on record."""
         for certificate in (self._setup.bench[role].certificate for role in self._setup.standard_roles):
             if certificate and certificate.origin:
                 self._operator.notify(Notice("info", certificate.origin.account))
         if self._options.readings is not None:
             return self._start_from_file(self._options.readings, open_journal)
         with self._station:
-            self._admission.check_bench(None, self._identity_problems)
+            self._check_bench(None)
             session = self._begin(open_journal)
             return self._conduct(session, lambda: self._measure(session))
 
     def resume(self, journal: Journal, record: Record) -> RunResult:
+        """Go on with a stopped run. A setup of a later edition than the record's goes on record in its place."""
         if record.options.readings is not None:
             raise InputError(f"run {journal.run_id} took its readings from a file. Run that file again instead")
-        sources, suspect = self._station.sources, record.may_be_live and not self._own_simulation
-        if sources.alarms is not None:
-            sources.alarms.run = journal.run_id
+        suspect = record.may_be_live and not self._own_simulation
+        self._station.belongs_to(journal.run_id)
         with self._station:
             if suspect:
-                sources.presume_live()
+                self._sources.presume_live()
             try:
-                self._admission.check_bench(record, self._identity_problems)
+                self._check_bench(record)
                 session = self._open_session(journal, record)
-                session.simulation_restarted = self._own_simulation
-                renewed: dict[str, object] = {}
-                if self._setup.plan.edition > record.setup.plan.edition:
-                    accepted = list(doubts.deviations(self._setup, self._clock.now()))
-                    renewed = {"setup": self._setup.to_json(), "deviations": accepted}
-                session.write("resumed", operator=self._operator.name, software=_software(), **renewed)
+                resumed = events.Resumed(self._operator.name, software())
+                if self._setup.plan.edition > record.plan.edition:
+                    resumed.setup, resumed.deviations = self._setup.to_json(), self._deviations(self._clock.now())
+                    resumed.messages = self._messages_of(self._setup.plan)
+                session.write(resumed)
             except BaseException as error:
-                alarm = sources.leave_safe() if suspect else ""
+                alarm = self._sources.leave_safe() if suspect else ""
                 if alarm and isinstance(error, PreflightError):
                     raise PreflightError([*error.problems, alarm], alarms=[*error.alarms, alarm]) from None
                 raise
             return self._conduct(session, lambda: self._measure(session, resumed=True))
 
+    def _proposal(self, occasion: Occasion) -> Proposal:
+        return Proposal(occasion, self._setup, self._options, self._clock.now(), self._lab_checks, self._operator)
+
+    def _check_bench(self, earlier: Record | None) -> None:
+        """Pre-flight, which connects and leaves the sources in standby; then what the operator should know."""
+        proposal = self._proposal("run" if earlier is None else "resume")
+        proposal.station, proposal.earlier = self._station, earlier
+        require_preflight(proposal)
+        self._options, self._conditions = proposal.options, proposal.conditions
+        setup, operator = self._setup, self._operator
+        for warning in grouped_warnings(setup.expected, setup.plan) if operator.follows_progress else ():
+            operator.notify(Notice("warning", warning))
+        for name in self._station.worked_unconfirmed():
+            operator.notify(Notice("warning", _AUTO_CONFIRMED.format(name)))
+
     def _start_from_file(self, path: Path, open_journal: Callable[[datetime], Journal]) -> RunResult:
-        setup = self._setup
-        problems = self._admission.file_problems(self._clock.now())
+        setup, proposal = self._setup, self._proposal("file")
         with reading_with(self._options.table) as accounts:
             phases = setup.method.read_file(path, setup.plan) if setup.plan.points else {}
         read = [str(account) for account in accounts]
         for line in read:
             self._operator.notify(Notice("info", line))
-        for series in (each for phase in phases.values() for each in phase.values()):
-            problems += [] if isinstance(series, bool) else preflight.condition_problems(setup, series.conditions)
-        refuse_for(problems)
+        series = (each for phase in phases.values() for each in phase.values())
+        proposal.file_conditions = [each.conditions for each in series if not isinstance(each, bool)]
+        require_preflight(proposal)
         # A dry pass first, so that readings which give no result leave no half-made run behind.
         try:
-            enter_readings(trial := self._begin(lambda time: Journal("")), phases)
-            trial.evaluator.result()
+            enter_readings(setup, trial := self._begin(lambda time: Journal("")), phases)
+            trial.report()
         except InputError as error:
             raise error.at(path) from None
         session = self._begin(open_journal, files_read=read)
-        return self._conduct(session, lambda: enter_readings(session, phases))
+        return self._conduct(session, lambda: enter_readings(setup, session, phases))
 
-    def _begin(self, open_journal: Callable[[datetime], Journal], **more: object) -> Session:
-        data = {
-            "setup": self._setup.to_json(),
-            "options": adapter(RunOptions).dump_python(self._options, mode="json", exclude_defaults=True),
-            "deviations": list(doubts.deviations(self._setup, self._options.measured or self._clock.now())),
-            "operator": self._operator.name,
-            "software": _software(),
-            "simulated": self._options.simulate or self._setup.bench.file.simulated,
-            **more,
-        }
-        started = Event(self._clock.now(), "started", data)
-        journal = open_journal(started.time)
-        journal.append(started)
-        return self._open_session(journal, Record(started, self._setup))
+    def _begin(self, open_journal: Callable[[datetime], Journal], files_read: Sequence[str] | None = None) -> Session:
+        setup, options = self._setup, self._options
+        deviations = self._deviations(options.measured or self._clock.now())
+        started = events.Started(
+            setup=setup.to_json(),
+            options=adapter(RunOptions).dump_python(options, mode="json", exclude_defaults=True),
+            deviations=deviations,
+            operator=self._operator.name,
+            software=software(),
+            simulated=options.simulate or setup.bench.file.simulated,
+            files_read=files_read,
+            messages=self._messages_of(setup.plan, deviations),
+        )
+        stored = Event(self._clock.now(), started.KIND, started.to_data())
+        journal = open_journal(stored.time)
+        journal.append(stored)
+        return self._open_session(journal, Record(stored, setup))
+
+    def _deviations(self, now: datetime) -> list[str]:
+        return list(doubts.deviations(self._setup, now))
+
+    def _messages_of(self, *worded: object) -> Table | None:
+        return (table_of(worded) or None) if self._with_messages else None
 
     def _open_session(self, journal: Journal, record: Record) -> Session:
         self.session = Session(
             journal,
             record,
-            self._setup,
             self._station,
             self._operator,
-            unattended=self._options.unattended,
+            unattended=self._setup.unattended if self._options.unattended else None,
             watcher=self._watcher,
+            with_messages=self._with_messages,
         )
         return self.session
 
     def _measure(self, session: Session, *, resumed: bool = False) -> None:
         setup, options, station = self._setup, self._options, self._station
-        if self._logs is not None:
-            station.log_to(self._logs / f"{session.journal.run_id}.wire.log")
-        if (alarms := station.sources.alarms) is not None:
-            alarms.run = session.journal.run_id
-            for text in alarms.settled:
-                session.write("confirmed", kind="alarm", text=text, unread=False)
-        for role, identity in station.identities.items():
-            session.write("identified", role=role, identity=asdict(identity))
-        conditions, earlier = self._admission.conditions, session.record.conditions
-        if conditions.temperature is None and any(each.temperature is not None for each in earlier):
-            session.warn("no temperature was given when the run was resumed, so the later points' budgets have none")
-        if conditions != Conditions() or earlier:
-            session.write("conditions", **asdict(conditions))
-        for reminder in self._reminders:
-            session.warn(reminder)
+        record, evaluator = session.record, session.evaluator
+        self._record_preflight(session)
         if resumed:
-            phase: Phase = "as-left" if session.record.adjustment else "as-found"
-            kept = f"{len(session.evaluator.points(phase))} of {len(setup.plan.points)} {phase} points are stored"
+            phase: Phase = "as-left" if record.adjustment else "as-found"
+            kept = f"{len(evaluator.points(phase))} of {len(setup.plan.points)} {phase} points are stored"
             self._operator.notify(Notice("info", f"Resuming {setup.title} on {setup.bench.name}: {kept}."))
-        if not options.simulate and (cold := preflight.unsure_of_warm_up(setup)):
+        if not options.simulate and (cold := unsure_of_warm_up(setup)):
             times = " and ".join(f"the {each.label} for {each.sheet.warm_up_seconds / 60:g} min" for each in cold)
             session.require(Prompt("warm-up", f"Warm-up: confirm that these have been switched on: {times}."))
         if resumed and not options.unattended and not options.simulate:
-            result = session.evaluator.result()
-            silent = [each for each in (result.item, *result.standards) if not _gives_serial(station, each.role)]
-            if silent:
+            result = evaluator.result()
+            numbered = {role for role, identity in station.identities.items() if identity.serial}
+            if silent := [each for each in (result.item, *result.standards) if each.role not in numbered]:
                 names = "; ".join(f"{each.role} {each.model}, serial {each.serial or 'not given'}" for each in silent)
                 session.instruct(f"Confirm that these are still the ones on the bench: {names}.", None)
-        sequence.measure(session)
+        sequence = RunSequence(setup, session, station, self._operator)
+        sequence.measure(simulation_restarted=resumed and self._own_simulation)
+
+    def _record_preflight(self, session: Session) -> None:
+        """Puts on record what pre-flight found out, before there was a record."""
+        station, conditions, earlier = self._station, self._conditions, session.record.conditions
+        if self._logs is not None:
+            station.log_to(self._logs / f"{session.run_id}.wire.log")
+        station.belongs_to(session.run_id)
+        for text in station.settled_alarms:
+            session.write(events.Confirmed("alarm", text, unread=False))
+        for role, identity in station.identities.items():
+            session.write(events.Identified(role, asdict(identity)))
+        if conditions.temperature is None and any(each.temperature is not None for each in earlier):
+            session.warn(_NO_TEMPERATURE)
+        if conditions != Conditions() or earlier:
+            session.write(events.ConditionsNoted(conditions.temperature, conditions.humidity))
+        for reminder in self._reminders:
+            session.warn(reminder)
 
     def _conduct(self, session: Session, work: Callable[[], None]) -> RunResult:
-        sources = self._station.sources
         from_file = self._options.readings is not None
         cause: BaseException | None = None
-        with self._person.on_stop(sources.standby_now):
+        with self._person.on_stop(self._sources.standby_now):
             try:
-                session.journal.report(self._clock.now(), session.evaluator.result())
-                self._operator.notify(
-                    Notice("started", f"Run {session.journal.run_id}", {"run": session.journal.run_id})
-                )
+                session.report()
+                self._operator.notify(Notice("started", f"Run {session.run_id}", {"run": session.run_id}))
                 work()
             except BaseException as error:
                 cause = error
-            alarm = "" if from_file else sources.leave_safe()
+            alarm = "" if from_file else self._sources.leave_safe()
         result = self._conclude(session, cause, alarm)
         if cause is not None and not isinstance(cause, CalautoError | KeyboardInterrupt):
             raise cause
@@ -225,27 +258,19 @@ class Runner:
         if isinstance(cause, StandbyUnconfirmed):
             why = "" if alarm else f"{cause.cause}. It has since confirmed standby"
         message = ". ".join(filter(None, (why.rstrip("."), alarm)))
-        stop = {
-            "message": message,
-            "needs_operator": isinstance(cause, OperatorNeeded),
-            "source_may_be_live": bool(alarm),
-        }
+        stop = events.Stopped(message, isinstance(cause, OperatorNeeded), source_may_be_live=bool(alarm))
         try:
-            if self._station.log_failure:
-                self._reminders.append(f"the wire log could not be written in full: {self._station.log_failure}")
+            if failure := self._station.log_failure:
+                self._reminders.append(
+                    Message("run.wire-log-failed", "the wire log could not be written in full: {cause}", cause=failure)
+                )
             for reminder in self._reminders:
                 session.warn(reminder)
-            if message:
-                session.write("stopped", **stop)
-            else:
-                session.write("finished")
-            result = session.evaluator.result()
-            session.journal.report(self._clock.now(), result)
+            session.write(stop if message else events.Finished())
+            return session.report()
         except StoreError as error:
-            stop["message"] = message if isinstance(cause, StoreError) else f"{message}. {error}".lstrip(". ")
-            session.record.apply(Event(self._clock.now(), "stopped", stop))
-            return session.evaluator.result()
-        return result
+            message = message if isinstance(cause, StoreError) else f"{message}. {error}".lstrip(". ")
+            return session.unrecorded(replace(stop, message=message))
 
 
 def _reason(cause: BaseException) -> str:
@@ -254,10 +279,7 @@ def _reason(cause: BaseException) -> str:
     return "interrupted by Ctrl-C" if isinstance(cause, KeyboardInterrupt) else f"interrupted by {cause!r}"
 
 
-def _gives_serial(station: Station, role: str) -> bool:
-    return role in station.identities and bool(station.identities[role].serial)
-
-
 @cache
-def _software() -> str:
+def software() -> str:
+    """This release, as records and reports name it."""
     return f"calauto {version('calauto')}"

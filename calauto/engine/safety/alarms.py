@@ -16,10 +16,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from calauto.engine.safety.locks import same_instrument
+from calauto.engine.identity import same_instrument, same_serial
 from calauto.errors import StoreError
 from calauto.instruments.bench import Bench
 from calauto.instruments.interfaces import Identity, Output
+from calauto.messages import Message
 
 _PROBE_SECONDS = 0.2  # outlasts another reader's look at the same lock
 _UNREADABLE = "An alarm's file cannot be read, so any source MAY STILL BE LIVE."
@@ -43,14 +44,12 @@ class SourceIdentity:
         return cls(member.label, member.model or member.entry.driver, serial, address, bench.file.simulated)
 
     def is_surely(self, other: "SourceIdentity") -> bool:
-        from calauto.engine.preflight.paperwork import same_serial
-
         if self.serial and other.serial:
             return self._is_like(other) and same_serial(self.serial, other.serial)
         return self._shares_address(other)
 
     def may_be(self, other: "SourceIdentity", *, anywhere: bool) -> bool:
-        """With `anywhere`, so may any of its model, unless their serial numbers tell them apart."""
+        """Whether they may be one source. With `anywhere` a model is enough, unless serial numbers differ."""
         unnumbered = anywhere and self._is_like(other) and not (self.serial and other.serial)
         return unnumbered or self.is_surely(other) or self._shares_address(other)
 
@@ -84,7 +83,7 @@ class Alarm:
 
 
 class Alarms:
-    """Those of one lab. `logs` is its folder of logs, where `alarms.log` says what became of each."""
+    """The alarms of one lab. `logs` is its folder of logs, where `alarms.log` says what became of each."""
 
     def __init__(self, logs: Path) -> None:
         self.folder = logs / "alarms"
@@ -99,7 +98,7 @@ class Alarms:
         return FileLock(self.folder / f"{sitting}.lock", mode=0o666, thread_local=False)
 
     def standing(self) -> list[Alarm]:
-        """Oldest first."""
+        """The alarms that no living run has in its care, oldest first."""
         try:
             names = [path.stem for path in self.folder.iterdir() if path.suffix == ".json"]
         except (FileNotFoundError, NotADirectoryError):
@@ -122,7 +121,7 @@ class Alarms:
             return Alarm(alarm_id, None, _UNREADABLE, time="")
 
     def keep(self, alarm: Alarm) -> None:
-        """On disk, whole, when it returns. Raises `OSError`."""
+        """Store an alarm, which is on disk and whole when this returns. Raises `OSError`."""
         self.folder.mkdir(parents=True, exist_ok=True)
         draft = self.folder / f"{secrets.token_hex(8)}.new"
         try:
@@ -146,7 +145,7 @@ class Alarms:
                 self._note(alarm, "raised")
 
     def take_down(self, alarm: Alarm, why: str) -> None:
-        """Only once `why` is written down."""
+        """Remove an alarm, but only once `why` is in the log."""
         try:
             self._note(alarm, why)
             self.remove(alarm.id)
@@ -176,8 +175,9 @@ class Alarms:
 
 
 class RunAlarms:
-    """One sitting's dealings with the alarms. A folder that cannot be written to is a warning, and never stops standby.
+    """The alarms of one sitting, which is a run from its start or resumption to its stop.
 
+    A folder that cannot be written to is a warning, and never stops standby.
     `settled` says, for the run's record, what became of the earlier alarms about its sources.
     """
 
@@ -275,7 +275,14 @@ class RunAlarms:
 
     def _cannot_keep(self, error: Exception) -> None:
         cause = getattr(error, "strerror", None) or error
-        self._warn(f"an alarm would not outlast this run, as {self._alarms.folder} cannot be written to: {cause}")
+        self._warn(
+            Message(
+                "alarm.not-kept",
+                "an alarm would not outlast this run, as {folder} cannot be written to: {cause}",
+                folder=str(self._alarms.folder),
+                cause=str(cause),
+            )
+        )
 
 
 def _despite_readers(change: Callable[[], object]) -> None:

@@ -2,13 +2,13 @@
 
 import hashlib
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from calauto.engine.identity import same_instrument
 from calauto.errors import InstrumentBusy
 from calauto.instruments.bench import BenchInstrument
 
@@ -32,6 +32,7 @@ def _hold(name: str, busy: str) -> Iterator[None]:
 
 @contextmanager
 def hold_instruments(members: Iterable[BenchInstrument]) -> Iterator[None]:
+    """Raises `InstrumentBusy` if another run has one of them."""
     by_address = {same_instrument(member.entry.address): member for member in members if member.entry.address}
     with ExitStack() as stack:
         for address, member in sorted(by_address.items()):
@@ -41,22 +42,8 @@ def hold_instruments(members: Iterable[BenchInstrument]) -> Iterator[None]:
         yield
 
 
-def same_instrument(address: str) -> str:
-    """One spelling for an instrument's addresses: `ASRL3::INSTR` and `com3`, `GPIB::22` and `GPIB0::22::INSTR`."""
-    name = re.sub(r"::INSTR$", "", address.strip(), flags=re.IGNORECASE).removeprefix("\\\\.\\")
-    if numbered := re.fullmatch(r"(?:ASRL|COM)(\d+)", name, flags=re.IGNORECASE):
-        name = f"COM{int(numbered[1])}" if sys.platform == "win32" else f"/dev/ttyS{int(numbered[1]) - 1}"
-    name = re.sub(r"^ASRL", "", name, flags=re.IGNORECASE)
-    if name.startswith("/"):
-        return os.path.realpath(name)
-    name = re.sub(r"^(GPIB|USB)::", r"\g<1>0::", name.upper())
-    name = re.sub(r"^TCPIP\d*::", "TCPIP::", name).replace("::LOCALHOST", "::127.0.0.1")
-    # A LAN instrument answers on VXI-11, HiSLIP and the SCPI socket alike.
-    return re.sub(r"::(INST0|HISLIP0|5025::SOCKET)$", "", re.sub(r"::0+(?=\d+(::|$))", "::", name))
-
-
 def _folder() -> Path:
-    """Shared by every account, since a worker service and a technician are different users."""
+    """The folder of locks. It is shared by every account, since a worker and a technician are different users."""
     if sys.platform == "win32":
         from platformdirs import site_data_path
 

@@ -35,7 +35,7 @@ def danger(name: str, why: str) -> str:
 
 @contextmanager
 def if_slow(warn: Callable[[], None]) -> Iterator[None]:
-    """Giving up on a silent source takes a minute of time-outs. Nobody should wait that long to hear of it."""
+    """Calls `warn` if the block lasts long, as giving up on a silent source takes a minute of time-outs."""
     timer = threading.Timer(_SLOW_SECONDS, warn)
     timer.daemon = True
     with suppress(RuntimeError):  # no thread can be started
@@ -47,7 +47,7 @@ def if_slow(warn: Callable[[], None]) -> Iterator[None]:
 
 
 class Sources:
-    """A source counts as live from just before it is told to operate until its standby is confirmed."""
+    """A run's sources. One counts as live from just before it is told to operate until its standby is confirmed."""
 
     def __init__(
         self,
@@ -74,7 +74,7 @@ class Sources:
         self._seeking_standby = False
 
     def presume_live(self) -> None:
-        """For a run whose last sitting was killed, or could not confirm standby."""
+        """Count every source as live, for a run whose last sitting was killed, or could not confirm standby."""
         self._energised.update(self._drivers)
 
     def output(self, role: str) -> Output | None:
@@ -82,7 +82,7 @@ class Sources:
         return self._outputs.get(role)
 
     def energise(self, role: str, output: Output) -> float:
-        """Returns the value that the source reports. One that is live goes to the new output without a break."""
+        """Switch an output on, and return the value that the source reports. A live one changes without a break."""
         driver = self._drivers[role]
         if reason := self._limits.exceeded_by(output.value, output.unit):
             raise RunStopped(f"{output} is {reason}")
@@ -114,7 +114,10 @@ class Sources:
             self._drivers[role].confirm_output()
 
     def standby(self, *roles: str, afresh: bool = False) -> None:
-        """All of them by default; one that fails does not stop the next. `afresh` asks even those known to be safe."""
+        """Put sources in standby, by default all; one that fails does not stop the next.
+
+        `afresh` asks even those that are known to be safe.
+        """
         failures = []
         with self.lock:
             for role in roles or self._drivers:
@@ -128,7 +131,7 @@ class Sources:
             raise StandbyUnconfirmed(" ".join(map(str, failures)), "; ".join(each.cause for each in failures))
 
     def standby_now(self) -> None:
-        """For a stop from another thread. The run's own thread tries again, and reports what it cannot confirm."""
+        """Standby for a stop from another thread. The run's own thread tries again, and reports any failure."""
         alarms = []
         for role, driver in self._drivers.items():
             if role not in self._energised:
@@ -145,7 +148,7 @@ class Sources:
             self._tell(Notice("alarm", " ".join(alarms)))
 
     def should_abandon_read(self) -> bool:
-        """Asked by a source's port. A standby that is under way loses only one read, and then tries afresh."""
+        """Whether a source's port should stop waiting. A standby under way loses one read, and then tries afresh."""
         if time.monotonic() < self._abandon_at:
             return False
         if self._seeking_standby:
@@ -154,7 +157,7 @@ class Sources:
 
     @contextmanager
     def off_if_slow(self, waiting_for: str) -> Iterator[list[str]]:
-        """For a wait that is no hang, but too long to spend live. Gives the sources that went to standby meanwhile."""
+        """Goes to standby during a wait that is no hang, but too long to spend live. Gives the sources that did."""
         withdrawn: list[str] = []
         live = [role for role in self._energised.copy() if not self._drivers[role].manual]
         if self.guardian is None or not live:
@@ -182,7 +185,7 @@ class Sources:
                 over.set()
 
     def leave_safe(self) -> str:
-        """On every way out. Returns the alarm, if a source may be live."""
+        """Put every source in standby, on any way out of a run. Returns the alarm, if a source may be live."""
         alarms = []
         with self.lock:
             # Those on a bus first, as a person may be slow to answer.

@@ -55,7 +55,8 @@ def _recalculate(run_id: str, events: list[Event], stored: Mapping[str, Any]) ->
 
 def differences(stored: Mapping[str, Any], again: Mapping[str, Any]) -> Iterator[str]:
     """How two results differ, as JSON, but for their wording and for keys that a later release has added."""
-    for path, old, new in _compare(stored, again, (), stored):
+    figures = {key: value for key, value in stored.items() if key != "messages"}
+    for path, old, new in _compare(figures, again, (), stored):
         yield f"{_place(path, stored)} is on record as {_brief(old)}, and works out as {_brief(new)}"
 
 
