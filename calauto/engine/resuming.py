@@ -30,7 +30,7 @@ def resumption(record: Record, present: Bench | None, folder: Path) -> Resumptio
 
     A stopped run has no verdict to keep, so one that an earlier edition planned is brought to today's.
     """
-    setup, problems = record.setup, []
+    setup, problems = record.setup, list[str]()
     if present is not None and present.file.simulated != setup.bench.file.simulated:
         raise present.error(("simulated",), "a run cannot move between simulators and real instruments")
     if setup.plan.edition < EDITION and record.options.readings is None:

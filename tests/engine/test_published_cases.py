@@ -41,7 +41,7 @@ def test_case(cli, tmp_path, case, typed):
     assert {key: point[key] for key in wanted} == pytest.approx(wanted, rel=1e-9)
     assert json.loads(cli("show", run["id"], "--json").stdout) == run
     assert json.loads(cli("runs", "--json").stdout) == [
-        {key: run[key] for key in run if key not in ("points", "zeros")}
+        {key: run[key] for key in run if key not in ("points", "zeros", "messages")}
     ]
     assert cli("verify").returncode == 0
 

@@ -6,11 +6,12 @@ from dataclasses import replace
 from calauto.dialogue import Notice, Operator, Prompt, Question
 from calauto.engine.conditions import condition_problems, merged_conditions
 from calauto.engine.identity import same_serial
-from calauto.engine.preflight.bench_doubts import other_model, shipped_name
+from calauto.engine.preflight.bench_doubts import other_model
 from calauto.engine.preflight.proposal import Proposal
 from calauto.engine.safety.sources import danger
 from calauto.errors import InputError, InstrumentError, RunStopped
 from calauto.instruments.interfaces import Calibrator, Conditions, EnvironmentSensor
+from calauto.instruments.models.datasheet_file import shipped_name
 from calauto.quantities import to_unit
 
 

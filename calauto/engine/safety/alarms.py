@@ -11,7 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
@@ -112,8 +112,8 @@ class Alarms:
     def read(self, alarm_id: str) -> Alarm | None:
         try:
             data = json.loads(self.file(alarm_id).read_bytes())
-            source = SourceIdentity(*(str(data["source"][key]) for key in ("name", "model", "serial", "address")))
-            source = replace(source, simulated=bool(data["source"]["simulated"]))
+            name, model, serial, address = (str(data["source"][key]) for key in ("name", "model", "serial", "address"))
+            source = SourceIdentity(name, model, serial, address, bool(data["source"]["simulated"]))
             return Alarm(alarm_id, source, *(str(data[key]) for key in ("text", "run", "sitting", "time")))
         except (FileNotFoundError, NotADirectoryError):
             return None
