@@ -79,12 +79,9 @@ class Preview:
 
 
 def preview(
-    setup: Setup, options: RunOptions, clock: Clock, lab_checks: Any, *, about_to_start: bool = False
+    setup: Setup, options: RunOptions, clock: Clock, lab_checks: LabChecks, *, about_to_start: bool = False
 ) -> Preview:
     """`about_to_start` also lists the missing addresses, which `calauto plan` leaves to the run."""
-    if isinstance(problems := lab_checks, list):
-        lab_checks = LabChecks()
-        vars(lab_checks).update(before_connecting=lambda: problems)
     drivers, now = Station(setup, Nobody(), clock).drivers, clock.now()
     return Preview(
         setup,

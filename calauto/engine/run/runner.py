@@ -6,7 +6,6 @@ from datetime import datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from calauto.dialogue import Notice, Operator, Prompt
 from calauto.engine.lab_checks import LabChecks
@@ -64,12 +63,7 @@ class Runner:
         lab_checks: LabChecks | None = None,
         watcher: Watcher | None = None,
         with_messages: bool = True,
-        problems: Sequence[str] = (),
-        identity_problems: Any = None,
     ) -> None:
-        if identity_problems:
-            lab_checks = LabChecks()
-            vars(lab_checks).update(before_connecting=lambda: problems, once_identified=identity_problems)
         self._own_simulation = simulation is None and options.simulate and not options.readings
         if self._own_simulation:
             simulation = simulate(setup.bench, options.seed, clock)
