@@ -15,6 +15,7 @@ import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from calauto import Agreeing, RunOptions
 from calauto.lab.assets import Asset
 from calauto.lab.assets.due import count_due, list_due
 from calauto.lab.assets.periods import Period
@@ -23,6 +24,7 @@ from calauto.lab.assets.rows import event_row, to_row
 from calauto.lab.intervals.advice import propose_interval
 from calauto.lab.lab import Lab
 from calauto.records.fleet_schema import asset_events, assets, settled_runs
+from calauto.records.index import run_row
 from calauto.records.schema import points, runs
 
 POINTS_A_RUN, RUNS_AN_ASSET = 20, 5
@@ -30,9 +32,16 @@ WATCHED = "A-000040"
 YEAR = Period(12, "months")
 
 
+def sample_summary():
+    """What the index keeps of a real run's result. Every run here is given the same."""
+    with tempfile.TemporaryDirectory() as folder, Lab(folder) as lab:
+        result = lab.run("dmm", "example-dmm", Agreeing("Demo operator"), RunOptions(simulate=True, only=("dcv:10 V",)))
+    return run_row(result.to_json() | {"warnings": []}, 1)["summary"]
+
+
 def fill(lab, size):
     """A tenth of the assets have five years of runs, which makes ten points for each asset in the lab."""
-    rng, now = random.Random(1), datetime.now(UTC)
+    rng, now, summary = random.Random(1), datetime.now(UTC), sample_summary()
     listed, made, notes = [], [], []
     for number in range(size):
         last = now - timedelta(days=rng.randrange(370))
@@ -44,7 +53,7 @@ def fill(lab, size):
             when, position = last - timedelta(days=365 * (RUNS_AN_ASSET - 1 - years)), len(made) + 1
             run = {"id": f"{when.year}-{position:04d}", "year": when.year, "number": position, "position": position}
             run |= {"status": "finished", "decision": "pass", "simulated": False, "started": when, "finished": when}
-            made.append(run | {"asset": asset.id, "operator": "Demo operator", "summary": " " * 1200})
+            made.append(run | {"asset": asset.id, "operator": "Demo operator", "summary": summary})
             facts = {"run_id": run["id"], "counted": True, "found_out": False}
             notes.append(event_row(asset.id, "run", when.date(), "Passed.", **facts))
     with lab.store.transaction() as connection:
