@@ -160,7 +160,7 @@ def test_a_real_run_whose_worker_died_with_no_retry_left_is_always_reported(hear
 
     lab = hears_only_results
     add_job(lab, JobRequest(procedure="short.yaml", bench="rack.yaml", at=datetime.now(UTC), retries=0))
-    monkeypatch.setattr(lab, "run", die_in_mid_run)
+    monkeypatch.setattr("calauto.lab.jobs.worker.start_run", die_in_mid_run)
     with pytest.raises(SystemExit):
         Worker(lab).run_once()
     assert [run.state for run in Worker(lab).run_once()] == ["failed"]

@@ -245,9 +245,9 @@ def test_racing_workers_get_one_job_for_each_bench(either_lab):
             return claims.claim(connection, lab.store.database, name, datetime.now(UTC), LATER, ())
 
     with ThreadPoolExecutor(8) as pool:
-        claims = [claim for claim in pool.map(race, "abcdefgh") if claim]
+        won = [claim for claim in pool.map(race, "abcdefgh") if claim]
     assert len(list_job_runs(lab)) == 6
-    assert sorted(claim.job_id % 2 for claim in claims) == [0, 1]
+    assert sorted(claim.job_id % 2 for claim in won) == [0, 1]
 
 
 def test_none_is_lost_or_run_twice_while_workers_and_the_server_die(postgresql, tmp_path):

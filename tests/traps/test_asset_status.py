@@ -28,6 +28,7 @@ from calauto.lab.runs.replacements import same_item
 from calauto.lab.runs.wrongly_counted import wrongly_counted
 from calauto.records.fleet_schema import settled_runs
 from calauto.records.schema import runs
+from calauto.records.stored_journal import StoredJournal
 from calauto.results import AdjustmentResult, Check
 from lab.conftest import PROCEDURE, lab, workshop  # noqa: F401
 
@@ -377,11 +378,14 @@ def stop_after_volts(opened, gain):
     return result
 
 
-@pytest.mark.parametrize("settled_later", [False, True])
-def test_a_failure_takes_a_standard_out_of_service_though_its_run_stops(lab, monkeypatch, settled_later):  # noqa: F811
+@pytest.mark.parametrize("ending", ["stopped", "database away", "killed"])
+def test_a_failure_takes_a_standard_out_of_service_though_its_run_stops(lab, monkeypatch, ending):  # noqa: F811
     before = lab.meter(standard=True, calibrated=LAST_MONTH)
     with monkeypatch.context() as patch:
-        if settled_later:
+        if ending == "killed":
+            report = StoredJournal.report
+            patch.setattr(StoredJournal, "report", lambda *given: given[2].status == "running" and report(*given))
+        if ending != "stopped":
             patch.setattr("calauto.lab.runs.running.after_run", lambda *_: None)
         stop_after_volts(lab, 0)
         assert get_asset(lab, "M-1") == before

@@ -143,7 +143,7 @@ def _examine_stop(lab: LabContext, run_id: str, report: int) -> None:
 
 def _failed_before_stopping(lab: LabContext, result: RunResult) -> None:
     """Take an asset out of service for an unfinished run's failures; once for each, however often it stops."""
-    if result.adjustment is not None or result.finished or not (result.judged() or result.checks):
+    if result.adjustment is not None or not (result.judged() or result.checks):
         return
     with lab.store.transaction() as connection:
         asset, day = _asset_of(connection, result), lab.settings.scheduling.day_of(result.started)
