@@ -24,21 +24,32 @@ _WORST_FIRST: tuple[Decision, ...] = ("fail", "adjust", "pass")
 
 
 def worst_decision(decisions: Collection[Decision | None]) -> Decision | None:
+    """The worst of some decisions; None if there is none.
+
+    >>> worst_decision(["pass", None, "adjust"])
+    'adjust'
+    """
     return next((decision for decision in _WORST_FIRST if decision in decisions), None)
 
 
 # This and PointResult are made for each point of a rehearsal, and would take several times as long if frozen.
 @dataclass(unsafe_hash=True)
 class BudgetRow:
+    """One term of a point's uncertainty budget."""
+
     input: str
+    """The input quantity of the model that it belongs to."""
     name: str
     u: float
+    """Its standard uncertainty, in `unit`."""
     unit: str
     distribution: str
     dof: float | None
     sensitivity: float
     contribution: float
+    """Its standard uncertainty in the point's unit."""
     share: float
+    """Its part of the combined variance, from 0 to 1."""
 
 
 @dataclass(frozen=True)
@@ -57,13 +68,14 @@ class StandardUse:
 
 @dataclass(kw_only=True)
 class PointResult:
-    """error = value - reference.
+    """The result at one point. Its numbers are in `unit`, and error = value - reference.
 
-    Of `kind` "indication", `value` is what the unit showed or was set to, and `reference` is the true value. Of `kind`
+    Of `kind` "indication", `value` is what the UUT showed or was set to, and `reference` is the true value. Of `kind`
     "size", `value` is an artefact's measured size and `reference` is its nominal one.
     """
 
     key: str
+    """Names the point within its plan."""
     phase: Phase
     kind: Literal["indication", "size"] = "indication"
     label: str = ""
@@ -74,32 +86,43 @@ class PointResult:
     frequency: float | None = None
     unit: str
     readings: list[float]
+    """The series that the result rests on, in `readings_unit`."""
     readings_unit: str
     zero: float | None = None
+    """The zero reading that was subtracted, if any."""
     superseded: list[list[float]] = field(default_factory=list)
-    """Earlier complete series at this point, which were doubted and measured again."""
+    """Earlier complete series at this point, which were doubtful and measured again."""
     value: float
     reference: float
     error: float
     u: float
+    """The combined standard uncertainty."""
     dof: float | None
+    """The effective degrees of freedom; None if infinite."""
     k: float
+    """The coverage factor."""
     U: float
-    """As reported and judged: never below `cmc`."""
+    """The expanded uncertainty as reported and judged: never below `cmc`."""
     computed_U: float
+    """The budget's own expanded uncertainty."""
     coverage_probability: float | None
     cmc: float | None = None
-    """None outside the lab's declared capability."""
+    """The lab's calibration and measurement capability here; None outside it."""
     tolerance: float | None = None
-    """The half-width, where there are two limits."""
+    """The tolerance's half-width, where there are two limits."""
     tolerance_lower: float | None = None
     tolerance_upper: float | None = None
     acceptance_lower: float | None = None
+    """With `acceptance_upper`, the errors that the decision rule passes."""
     acceptance_upper: float | None = None
     tur: float | None = None
+    """The test uncertainty ratio."""
     conformity: str | None = None
+    """The rule's statement: `pass`, `conditional-pass`, `conditional-fail` or `fail`."""
     conformance_probability: float | None = None
+    """The probability that the true error is within the tolerance."""
     decision: Decision | None = None
+    """What to do: `pass`, `adjust` or `fail`. None where there is no tolerance."""
     undecided: bool = False
     """The error is within the tolerance, but the standard is too poor for the rule to give a pass."""
     void: str = ""
@@ -107,9 +130,11 @@ class PointResult:
     limits_from: LimitsFrom = ""
     """Whose tolerance it was judged by. Empty where it has none, and in results stored before 0.2.0."""
     model: list[str] = field(default_factory=list)
+    """The measurement model's equations."""
     budget: list[BudgetRow] = field(default_factory=list)
     monte_carlo: dict[str, Any] | None = None
     relies_on: list[StandardUse] = field(default_factory=list)
+    """What it took from each standard, for a recall."""
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Each role's configuration, as read back."""
     warnings: list[str] = field(default_factory=list)
@@ -121,7 +146,7 @@ class PointResult:
 
     @property
     def uncertainty_ratio(self) -> float | None:
-        """The TUR. Z540.3 defines none for a one-sided limit; there it is that limit over U."""
+        """The test uncertainty ratio (TUR). Z540.3 defines none for a one-sided limit; there it is that limit over U."""
         if self.tolerance is not None or self.conformity is None:
             return self.tur
         room = -(self.tolerance_lower or 0.0) if self.tolerance_upper is None else self.tolerance_upper
@@ -155,11 +180,12 @@ class PointResult:
 
     @property
     def adjusting_would_help(self) -> bool:
-        """It wants adjusting, and not merely because its uncertainty leaves the rule no acceptance zone."""
+        """Whether it wants adjusting, and not merely because its U leaves the rule no acceptance zone."""
         has_zone = (self.acceptance_lower, self.acceptance_upper) != (None, None)
         return self.decision == "adjust" and has_zone and not (self.limits_from and self.inconclusive)
 
     def to_json(self) -> dict[str, Any]:
+        """The point as `--json` prints it."""
         return dict(adapter(PointResult).dump_python(self, mode="json"))
 
 
@@ -186,7 +212,7 @@ class Equipment:
 
 @dataclass(frozen=True)
 class Check:
-    """An inspection step, or a point at which the unit gave no reading. One that failed fails the run."""
+    """An inspection step, or a point at which the UUT gave no reading. One that failed fails the run."""
 
     phase: Phase
     title: str
@@ -195,6 +221,8 @@ class Check:
 
 @dataclass(frozen=True)
 class LeftOut:
+    """A point that the plan does not measure, and why."""
+
     point: str
     reason: str
 
@@ -229,26 +257,33 @@ class Figure:
 
 @dataclass(frozen=True, kw_only=True)
 class AdjustmentResult:
+    """What was done to adjust the UUT."""
+
     complete: bool
-    """False if it was interrupted: the unit is then partly adjusted."""
+    """False if it was interrupted: the UUT is then partly adjusted."""
     steps: list[str]
     """Those confirmed done."""
     unconfirmed: list[str] = field(default_factory=list)
-    """Those begun and never confirmed, which may or may not have changed the unit."""
+    """Those begun and never confirmed, which may or may not have changed the UUT."""
     details: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
+    """A run's results, whether it has finished, has stopped or is still going on. Its attributes are its JSON's keys."""
+
     id: str
     status: Status
+    """`running`, `stopped` or `finished`."""
     simulated: bool
     decision: Decision | None = None
-    """The worst of the last phase. None until the run has finished, and where no tolerance was given."""
+    """The worst as left, or as found if nothing was adjusted. None until it finishes, or with no tolerance."""
     message: str = ""
     """Why it stopped."""
     needs_operator: bool = False
+    """It stopped at something that only a person may do."""
     source_may_be_live: bool = False
+    """It stopped without confirming that its source is in standby."""
     warnings: list[str] = field(default_factory=list)
     method: str
     procedure: str
@@ -257,6 +292,7 @@ class RunResult:
     location: str = ""
     operator: str
     software: str
+    """The release that made it, and any that brought it to later rules when it was resumed."""
     started: datetime
     finished: datetime | None = None
     asset: str = ""
@@ -264,23 +300,26 @@ class RunResult:
     customer_address: str = ""
     received: date | None = None
     condition: str = ""
-    """The unit's state on arrival."""
+    """The UUT's state on arrival."""
     item: Equipment
+    """The unit under test (UUT)."""
     standards: list[Equipment] = field(default_factory=list)
     aids: list[Equipment] = field(default_factory=list)
     temperature: tuple[float, float] | None = None
-    """Lowest and highest, in degC. None is not given."""
+    """Lowest and highest, in degC; None if not given."""
     humidity: tuple[float, float] | None = None
+    """Lowest and highest, in %."""
     rule: str = ""
     """The decision rule in plain words; empty where no verdict was asked for."""
     limited: bool = False
-    """True where the points cover less than the unit's standard plan, or anything is `not_tested`."""
+    """True where the points cover less than the UUT's standard plan, or anything is `not_tested`."""
     scope: list[Covered] = field(default_factory=list)
     """What the last phase covered."""
     not_tested: list[str] = field(default_factory=list)
     """What the model has and the run did not cover: whole functions by name, then ranges and channels in words."""
     left_out: list[LeftOut] = field(default_factory=list)
     deviations: list[str] = field(default_factory=list)
+    """Departures from the procedure, and the doubts that its files accept."""
     checks: list[Check] = field(default_factory=list)
     adjustment: AdjustmentResult | None = None
     figures: list[Figure] = field(default_factory=list)
@@ -288,16 +327,17 @@ class RunResult:
     """The method's own results as plain JSON, such as fitted corrections."""
     points: list[PointResult] = field(default_factory=list)
     zeros: list[PointResult] = field(default_factory=list)
-    """The zero readings that were subtracted from points, each judged against the unit's limit at zero."""
+    """The zero readings that were subtracted from points, each judged against the UUT's limit at zero."""
     messages: Table = field(default_factory=dict, compare=False, repr=False)
     """The `code` and `arguments` of its wording, by the English. Empty in results stored before 0.2.0."""
 
     def phase(self, phase: Phase) -> list[PointResult]:
+        """The points of `phase`: `as-found` or `as-left`."""
         return [point for point in self.points if point.phase == phase]
 
     @property
     def last_phase(self) -> list[PointResult]:
-        """The points that describe the unit as it was handed back."""
+        """The points that describe the UUT as it was handed back."""
         return self.phase("as-left") or self.phase("as-found")
 
     def judged(self, phase: Phase | None = None) -> list[PointResult]:
@@ -306,10 +346,12 @@ class RunResult:
         return [each for each in (*self.zeros, *self.points) if each.phase == phase]
 
     def to_json(self, *, points: bool = True) -> dict[str, Any]:
+        """The run as `--json` prints it. `points=False` leaves out `points`, `zeros` and `messages`, as lists do."""
         return dict(adapter(RunResult).dump_python(self, mode="json", exclude=None if points else _BULK))
 
     @staticmethod
     def from_json(data: Any) -> "RunResult":
+        """A result from `data`, as `to_json` gave it in this release or an earlier one."""
         result: RunResult = adapter(RunResult).validate_python(data)
         return result
 

@@ -6,7 +6,7 @@ from calauto.instruments.simulation import Simulation
 
 
 class Nobody(Operator):
-    """For unattended runs: never answers for a person."""
+    """The operator of an unattended run, who confirms nothing. `name` goes on record."""
 
     follows_progress = False
 
@@ -28,7 +28,7 @@ class Nobody(Operator):
 
 
 class Agreeing(Operator):
-    """Confirms every prompt but an override, as `--yes` does, and types nothing."""
+    """An operator who confirms every prompt but an override, as `--yes` does. `name` goes on record."""
 
     confirms_unread = True
     follows_progress = False
@@ -51,7 +51,7 @@ class Agreeing(Operator):
 
 
 class AtSimulatedBench(Operator):
-    """Passes prompts to the real operator and carries out those agreed to. Displays are read off the simulation."""
+    """The hands at a simulated bench: carries out what the real operator agrees to, and reads the displays."""
 
     def __init__(self, operator: Operator, simulation: Simulation, *, unattended: bool) -> None:
         super().__init__(operator.name)

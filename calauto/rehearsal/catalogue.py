@@ -1,4 +1,4 @@
-"""The defects that have a meaning on a scale, each at twice the unit's tolerance, and why a procedure misses one."""
+"""The defects that have a meaning on a scale, each at twice the UUT's tolerance, and why a procedure misses one."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -15,7 +15,7 @@ _LEAST_BAND = 2.0  # top over bottom: a meter for the mains alone has no flatnes
 
 
 def defects_of(scale: Scale) -> dict[DefectKind, list[Defect]]:
-    """Each kind in its forms: up and down, at either polarity, or several draws of noise."""
+    """A scale's defects, each kind in its forms: up and down, at either polarity, or several draws of noise."""
     forms: dict[DefectKind, list[Defect]] = {}
     for defect in _forms(scale):
         assert defect.kind is not None
@@ -57,7 +57,7 @@ def _forms(scale: Scale) -> Iterator[Defect]:
     for noise in list(sized("noise", top))[:1]:
         yield from (replace(noise, size=abs(noise.size), seed=str(draw)) for draw in range(_NOISE_DRAWS))
     if low < high:
-        # The value that is hardest to tell from a sound unit's.
+        # The value that is hardest to tell from a sound UUT's.
         held = max((each.value for each in scale.measured), key=abs, default=top)
         yield replace(sound(scale), kind="stuck", at=held)
     yield replace(sound(scale), kind="dead")
@@ -71,7 +71,7 @@ def why_unvisited(scale: Scale, measured: Collection[Scale]) -> str:
 
 
 def shows_at(scale: Scale, defect: Defect) -> list[Contact]:
-    """The points at which the defect puts the unit outside its own tolerance."""
+    """The points at which the defect puts the UUT outside its own tolerance."""
     return [
         each
         for each in scale.measured
@@ -81,7 +81,7 @@ def shows_at(scale: Scale, defect: Defect) -> list[Contact]:
 
 
 def why_missed(scale: Scale, defect: Defect, passed: Collection[str]) -> str:
-    """`passed` holds the keys of the points that a sound unit passes."""
+    """Why the procedure misses a defect. `passed` holds the keys of the points that a sound UUT passes."""
     if all(each.point.lower is None and each.point.upper is None for each in scale.measured):
         return "its points have no tolerance"
     showing = shows_at(scale, defect)

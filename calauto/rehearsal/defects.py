@@ -1,18 +1,16 @@
-"""Gives the simulated unit one defect at a time, runs the procedure on it, and reports which defects would pass."""
+"""Gives the simulated UUT one defect at a time, runs the procedure on it, and reports which defects would pass."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from typing import NamedTuple
 
-from calauto.engine.options import RunOptions
 from calauto.engine.run.runner import software
 from calauto.engine.setup import Setup
-from calauto.errors import InputError, PreflightError
+from calauto.errors import InputError
 from calauto.instruments.defects import Defect, DefectKind
 from calauto.rehearsal import catalogue
 from calauto.rehearsal.pool import run_trials
-from calauto.rehearsal.rehearsing import MOST_TRIALS, equipment_of, fingerprint_of
+from calauto.rehearsal.rehearsing import equipment_of, fingerprint_of, prepared
 from calauto.rehearsal.scales import Scale, scales_of
 from calauto.rehearsal.survey import survey
 from calauto.rehearsal.trial import Stage
@@ -31,20 +29,16 @@ def rehearse_defects(
     processes: int | None = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> DefectRehearsal:
-    """Find which defects of the unit, each at twice its tolerance, the procedure would pass. Nothing is recorded.
+    """Find which defects of the UUT, each at twice its tolerance, the procedure would pass. Nothing is recorded.
 
     Each defect is tried against `trials` simulated standards. `seed` and `processes` are as for `rehearse`, and
-    `progress` counts the unit's ranges. Raises `PreflightError` where a run would be refused, and `InputError` where
-    the simulated unit cannot be given a defect.
+    `progress` counts the UUT's ranges. Raises `PreflightError` where a run would be refused, and `InputError` where
+    the simulated UUT cannot be given a defect.
     """
     if not 1 <= trials <= MOST_DEFECT_TRIALS:
         raise InputError(f"each defect takes from 1 to {MOST_DEFECT_TRIALS} trials, not {trials}")
-    if seed < 0 or (processes is not None and processes < 1):
-        raise InputError("a rehearsal needs a seed of 0 or more, and at least one process")
-    stage = Stage(setup, RunOptions(simulate=True), datetime.now(UTC))
-    if problems := stage.problems():
-        raise PreflightError(problems)
-    seeds, item = range(seed * MOST_TRIALS, seed * MOST_TRIALS + trials), setup.bench[setup.item_role]
+    stage, seeds = prepared(setup, trials, seed, processes)
+    item = setup.item
     contacts = survey(stage, seeds[0])
     if not contacts:
         raise InputError(
@@ -86,7 +80,7 @@ def rehearse_defects(
 
 
 def _not_tried(setup: Setup, scales: Sequence[Scale], beyond: set[str]) -> Iterator[str]:
-    sheet = setup.bench[setup.item_role].datasheet
+    sheet = setup.item.datasheet
     if sheet and sheet.other_functions:
         yield f"{', '.join(sheet.other_functions)}: the datasheet has no figures to size a defect by"
     if beyond:
@@ -105,7 +99,7 @@ class _Try(NamedTuple):
 
 @dataclass(frozen=True)
 class _Campaign:
-    """One of its trials is all the runs of one scale."""
+    """The work of a defect rehearsal. One of its trials is all the runs of one scale."""
 
     stage: Stage
     scales: Sequence[Scale]
@@ -129,7 +123,7 @@ class _Campaign:
 
 
 def _unvisited(scale: Scale, measured: Sequence[Scale]) -> list[RehearsedDefect]:
-    """Nothing is run: the plan has no point that these defects could touch."""
+    """The defects of a scale on which the plan has no point, so that nothing need be run."""
     reason, kinds = catalogue.why_unvisited(scale, measured), catalogue.defects_of(scale)
     return [_finding(scale, kind, [_Try("passed", reason, forms[0])], 0) for kind, forms in kinds.items()]
 
@@ -145,7 +139,7 @@ def _part(setup: Setup, keys: set[str]) -> Setup:
 
 
 def _compared(setup: Setup, scale: Scale, defect: Defect, sound: RunResult, result: RunResult) -> tuple[Outcome, str]:
-    """The two runs differ in the defect alone: they have the same standard, room and noise."""
+    """What a defect did to a run, beside a sound UUT's with the same standard, room and noise."""
     if sound.status != "finished":
         return "masked", f"the run of a sound unit stops too: {sound.message}"
     if result.status != "finished":

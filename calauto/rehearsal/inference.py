@@ -29,7 +29,7 @@ def chance_of_so_few(count: int, of: int, target: float, effective: float | None
 
 
 def significant(chances: Sequence[float]) -> list[bool]:
-    """Holm's method: however the tests depend on each other, any is wrongly significant at most at `SIGNIFICANCE`."""
+    """Which p-values are significant, by Holm's method, which holds however the tests depend on each other."""
     verdicts = [False] * len(chances)
     for rank, index in enumerate(sorted(range(len(chances)), key=chances.__getitem__)):
         if chances[index] > SIGNIFICANCE / (len(chances) - rank):
@@ -86,7 +86,7 @@ class Clustered:
         return max(ratio, 1.0) * few_trials
 
     def effective(self, at_least: float | None = None) -> float:
-        """Never fewer than one result for each trial, which is also all that is assumed where nothing is known.
+        """How many independent results they are worth: at least one for each trial, and no more where nothing is known.
 
         A rare event says little of its own design effect, so `at_least` is that of a commoner one with the same cause.
         """

@@ -1,4 +1,4 @@
-"""Runs the trials, and works out what they show."""
+"""Runs the trials, and calculates what they show."""
 
 import hashlib
 import json
@@ -43,35 +43,42 @@ def rehearse(
 ) -> Rehearsal:
     """Calibrate `trials` simulated units, each against a new simulated standard. Nothing is recorded.
 
-    `processes=None` uses every core; a script then needs `if __name__ == "__main__":`. The findings depend on the seed
-    and not on the processes. Raises `PreflightError` if every trial is refused.
+    `setup` comes from `Lab.setup`. With `adjust`, units that want it are adjusted and measured again. `progress` is
+    told how many trials are done. `processes=None` uses every core; a script then needs `if __name__ == "__main__":`.
+    The findings depend on the `seed` and not on the processes. Raises `PreflightError` if every trial is refused.
     """
     if not 1 <= trials <= MOST_TRIALS:
         raise InputError(f"a rehearsal takes from 1 to {MOST_TRIALS} trials, not {trials}")
-    if seed < 0 or (processes is not None and processes < 1):
-        raise InputError("a rehearsal needs a seed of 0 or more, and at least one process")
-    options, started = RunOptions(simulate=True, adjust=adjust), datetime.now(UTC)
-    if problems := Stage(setup, options, started).problems():
-        raise PreflightError(problems)
+    as_given, seeds = prepared(setup, trials, seed, processes, adjust=adjust)
     populated = _with_population(setup)
-    stage, tally = Stage(populated or setup, options, started), Tally()
+    stage, tally = replace(as_given, setup=populated or setup), Tally()
 
     def take(trial: Trial) -> None:
         tally.add(trial)
         progress(tally.trials)
 
-    seeds = range(seed * MOST_TRIALS, seed * MOST_TRIALS + trials)
     run_trials(stage, seeds, processes, take)
     if tally.refused == trials:
         raise PreflightError(tally.first_refusal)
-    as_given = replace(stage, setup=setup)
     if populated and not tally.out_of_tolerance.count and as_given.trial(seeds[0]) == stage.trial(seeds[0]):
         stage = as_given  # the simulator had no limit to scale the population by, so the report must not claim one
     return _findings(setup, stage, tally, seed)
 
 
+def prepared(
+    setup: Setup, trials: int, seed: int, processes: int | None, *, adjust: bool = False
+) -> tuple[Stage, range]:
+    """What the trials share, and their seeds, once the arguments and pre-flight have been checked."""
+    if seed < 0 or (processes is not None and processes < 1):
+        raise InputError("a rehearsal needs a seed of 0 or more, and at least one process")
+    stage = Stage(setup, RunOptions(simulate=True, adjust=adjust), datetime.now(UTC))
+    if problems := stage.problems():
+        raise PreflightError(problems)
+    return stage, range(seed * MOST_TRIALS, seed * MOST_TRIALS + trials)
+
+
 def _with_population(setup: Setup) -> Setup | None:
-    """With units of which a real share is out of tolerance: a simulator's usual one is too healthy to be misjudged."""
+    """The setup with a real share of UUTs out of tolerance, as a simulator's usual one is too good to be misjudged."""
     role = setup.item_role
     described = setup.bench[role].entry.simulation
     simulate(setup.bench, 0)  # so that a fault in the bench's own keys is reported as such
@@ -89,7 +96,7 @@ def _findings(setup: Setup, stage: Stage, tally: Tally, seed: int) -> Rehearsal:
     target = _target(setup)
     points = _points(setup, tally, target)
     flags = _flags(points, tally, target)
-    # A wrong decision comes of the measurement's error and the unit's, and either may be shared within a trial.
+    # A wrong decision comes of the measurement's error and the UUT's, and either may be shared within a trial.
     causes = (tally.coverage.design_effect, tally.out_of_tolerance.design_effect)
     shared = None if None in causes else max(filter(None, causes))
     own_keys = {role: setup.bench[role].entry.simulation for role in setup.roles}
@@ -136,7 +143,7 @@ def _findings(setup: Setup, stage: Stage, tally: Tally, seed: int) -> Rehearsal:
 
 
 def _target(setup: Setup) -> float:
-    """A procedure that claims more than the usual 95 % or 95.45 % is held to its claim."""
+    """The coverage to hold a procedure to: 95 %, or its own claim if that is more than the usual 95.45 %."""
     coverage = setup.procedure.coverage
     claimed = (coverage.to_coverage().probability if coverage else None) or _TARGET
     return claimed if claimed > 0.96 else _TARGET

@@ -1,4 +1,4 @@
-"""The unit's scales, one for each function, range and channel of its model, each with its tolerance."""
+"""The UUT's scales, one for each function, range and channel of its model, each with its tolerance."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,8 +16,9 @@ _BIPOLAR = ("dcv", "dci")
 
 @dataclass(frozen=True, kw_only=True)
 class Scale:
-    """`where`, `low` and `high` are as the simulated unit meets them; the other names are as the points have them.
+    """One function, range and channel of the UUT, with its tolerance.
 
+    `where`, `low` and `high` are as the simulated UUT meets them; the other names are as the points have them.
     With no `rows`, its tolerance is the procedure's. Where `low` equals `high`, it is an artefact or a fixed resistor.
     """
 
@@ -43,14 +44,14 @@ class Scale:
 
     @property
     def centre(self) -> float:
-        """A part is made to the middle of its limits, which need not hold its nominal size."""
+        """A sound UUT's error. A part is made to the middle of its limits, which need not hold its nominal size."""
         if self.rows or not self.is_artefact:
             return 0.0
         point, _, _, sensitivity = self.contacts[0]
         return 0.0 if point.lower is None or point.upper is None else (point.lower + point.upper) / 2 / sensitivity
 
     def tolerance(self, value: float, sign: int, frequency: float | None = None) -> float:
-        """How far the unit may err that way at `value`; with no `frequency`, in its best band. 0 where it is open."""
+        """How far the UUT may err that way at `value`; with no `frequency`, in its best band. 0 where it is open."""
         if self.rows:
             rows = [row for row in self.rows if frequency is None or row.covers_frequency(frequency)] or self.rows
             size = value if self.low < 0 else abs(value)
@@ -74,7 +75,7 @@ class Scale:
 
 
 def scales_of(setup: Setup, contacts: Sequence[Contact]) -> list[Scale]:
-    """A multiplexer's channels share its ranges, so a range that no point uses is listed once, not for each channel."""
+    """All the UUT's scales. A range that no point uses is listed once, as a multiplexer's channels share it."""
     visited: dict[Where, list[Contact]] = {}
     for contact in contacts:
         visited.setdefault(contact.where, []).append(contact)
@@ -86,8 +87,8 @@ def scales_of(setup: Setup, contacts: Sequence[Contact]) -> list[Scale]:
 
 
 def _rows(setup: Setup, where: Where) -> list[Specification]:
-    """An electrical function with no range is one behind a sensor, of which the datasheet knows nothing."""
-    sheet = setup.bench[setup.item_role].datasheet
+    """The datasheet's rows there. An electrical function with no range is behind a sensor, and has none."""
+    sheet = setup.item.datasheet
     rows = sheet.specs.get(where.function, ()) if sheet else ()
     if where.range is None:
         return [] if where.function in _ELECTRICAL else list(rows)
@@ -95,7 +96,7 @@ def _rows(setup: Setup, where: Where) -> list[Specification]:
 
 
 def _of_datasheet(setup: Setup, visited: dict[Where, list[Contact]]) -> Iterator[Scale]:
-    sheet, is_source = setup.bench[setup.item_role].sheet, setup.roles[setup.item_role].kind == "calibrator"
+    sheet, is_source = setup.item.sheet, setup.roles[setup.item_role].kind == "calibrator"
     for function in sheet.specs:
         undivided = function not in _ELECTRICAL and any(each[:2] == (function, None) for each in visited)
         below = 0.0
@@ -142,15 +143,15 @@ def _of_procedure(contacts: Sequence[Contact]) -> Scale:
 
 def _artefact(setup: Setup, contacts: Sequence[Contact]) -> Scale:
     point, _, value, _ = contacts[0]
-    sheet = setup.bench[setup.item_role].datasheet
+    sheet = setup.item.datasheet
     row = sheet.find(point.function, value) if sheet else None
     scale = replace(_of_procedure(contacts), range=point.nominal, low=value, high=value, is_artefact=True)
     return replace(scale, rows=[row]) if row and row.unit == point.unit else scale
 
 
 def _other_channels(setup: Setup, scales: Sequence[Scale]) -> Iterator[Scale]:
-    """Those that the bench or the driver names, then as many more as the datasheet counts."""
-    member, used = setup.bench[setup.item_role], [scale for scale in scales if scale.contacts]
+    """The scales of unmeasured channels: those that the bench or driver names, then those the datasheet counts."""
+    member, used = setup.item, [scale for scale in scales if scale.contacts]
     names = {each.point.channel for scale in used for each in scale.contacts}
     wired = member.entry.options.get("channels")
     driver = load_plugin("drivers", member.entry.driver)

@@ -1,4 +1,4 @@
-"""Finds where each point of a plan meets the simulated unit, so that defects can be sized for any method."""
+"""Finds where each point of a plan meets the simulated UUT, so that defects can be sized for any method."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,7 +14,7 @@ _NUDGE = 1e-6
 
 
 class Contact(NamedTuple):
-    """A point, the `value` that the unit measures or gives there, and the point's error for each unit of its error."""
+    """A point, the `value` that the UUT measures or gives there, and the point's error for each unit of its error."""
 
     point: Point
     where: Where
@@ -24,7 +24,7 @@ class Contact(NamedTuple):
 
 @dataclass
 class _Tracer(Defect):
-    """A sound unit that notes the first value asked of it, and can be nudged there."""
+    """A sound UUT that notes the first value asked of it, and can be nudged there."""
 
     asked: list[tuple[Where, float]] = field(default_factory=list)
     nudge: float = 0.0
@@ -35,7 +35,7 @@ class _Tracer(Defect):
 
 
 def survey(stage: Stage, seed: int) -> list[Contact]:
-    """Runs the whole plan on a sound unit. A point that the simulated unit has no part in has no contact."""
+    """Runs the whole plan on a sound UUT. A point that the simulated UUT has no part in has no contact."""
     setup, tracer = stage.setup, _Tracer(Where(""))
     simulation, contacts = stage.simulation(seed, tracer), {}
 

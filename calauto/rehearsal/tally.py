@@ -15,6 +15,8 @@ _MOST_CAUSES = 20
 
 @dataclass(slots=True)
 class Counts:
+    """How many results there were of each kind."""
+
     results: int = 0
     covered: int = 0
     judged: int = 0
@@ -41,6 +43,8 @@ class Counts:
 
 @dataclass(slots=True)
 class PointTally(Counts):
+    """The totals of one point in one phase."""
+
     total_U: float = 0.0
     total_seconds: float = 0.0
     bias: float = 0.0
@@ -58,6 +62,8 @@ class PointTally(Counts):
 
 
 class Tally:
+    """The totals of a whole rehearsal."""
+
     def __init__(self) -> None:
         self.points: defaultdict[Place, PointTally] = defaultdict(PointTally)
         self.coverage, self.out_of_tolerance = Clustered(), Clustered()

@@ -25,6 +25,8 @@ Place = tuple[Phase, str]
 
 
 class Observation(NamedTuple):
+    """One point's result in one trial, beside the truth."""
+
     place: Place
     miss: float
     """The error that was reported, less the true one."""
@@ -40,6 +42,8 @@ class Observation(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
+    """The outcome of one simulated calibration."""
+
     status: Literal["finished", "stopped", "refused"]
     message: str = ""
     observations: tuple[Observation, ...] = ()
@@ -59,7 +63,7 @@ class Stage:
     started: datetime
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """For another process, without the caches."""
+        """Pickles it for another process, without the caches."""
         setup, method = self.setup, self.setup.method
         parts = (method.procedure, method.bench, method.document)
         return _unpickled, (type(method), parts, setup.plan, setup.cmc, self.options, self.started)
@@ -147,7 +151,7 @@ class _Truths:
     def __init__(self, simulation: Simulation, plan: Plan) -> None:
         self.errors: dict[Place, float] = {}
         self.unzeroed: dict[Place, float] = {}
-        """Where a zero is subtracted: the error that whoever reads the unit meets, its offset included."""
+        """Where a zero is subtracted: the error that whoever reads the UUT meets, its offset included."""
         self.seconds: dict[Place, float] = {}
         self.failure: CalautoError | None = None
         """Why there is no truth. That is the rehearsal's failure, not a trial that stopped."""

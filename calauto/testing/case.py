@@ -17,9 +17,10 @@ from calauto.instruments.simulation import Simulation, simulate
 
 
 @dataclass(frozen=True)
-class Point:
-    """After the `actions`, the instrument must come within `tolerance` of `expected`.
+class ContractPoint:
+    """One value at which the contract tries a driver.
 
+    After the `actions`, which are done to the simulation, the instrument must come within `tolerance` of `expected`.
     An indicator is given the `setting`, and a calibrator the `output`. An environment sensor needs neither, and
     `expected` is its temperature.
     """
@@ -42,8 +43,10 @@ def _witnessed(simulation: Any, role: str) -> Output | None:
 
 @dataclass(frozen=True)
 class DriverCase:
-    """`bench` is a bench file, or its keys with any paths absolute.
+    """A driver, and what the contract needs to try it.
 
+    `bench` is a bench file, or its keys with any paths absolute, and `role` is the driver's place in it. `model` must
+    be part of the model that it reports. `kind` is needed only for a driver that serves several kinds.
     Give at least two `points`, so that a stale reply is a wrong one.
 
     `simulation` makes the other end of the wire, and `live_output` tells from that end what a calibrator is sourcing.
@@ -52,7 +55,7 @@ class DriverCase:
 
     bench: Mapping[str, Any] | Path
     role: str
-    points: Sequence[Point]
+    points: Sequence[ContractPoint]
     model: str = ""
     kind: Kind | None = None
     detects_changed_digits: bool = False

@@ -171,3 +171,4 @@ CONTRACT: tuple[Callable[[DriverCase], None], ...] = (
     heeds_a_stop,
     leaves_no_source_live,
 )
+"""The checks that every driver must pass. Each takes a `DriverCase`, and raises `AssertionError` on a breach."""

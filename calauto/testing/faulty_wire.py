@@ -31,6 +31,8 @@ class Wire:
 
 
 class FaultyPort(Port):
+    """A simulator's port behind a `Wire`."""
+
     def __init__(self, port: Port, wire: Wire) -> None:
         self.kind, self.address = port.kind, port.address
         self._port, self._wire = port, wire

@@ -1,4 +1,4 @@
-"""One driver on a faulty wire to its simulator, worked as the engine works it."""
+"""One driver on a faulty wire to its simulator, used as the engine uses it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,7 @@ from calauto.instruments.interfaces import Calibrator, EnvironmentSensor, Indica
 from calauto.instruments.opening import build_driver
 from calauto.instruments.port import Port
 from calauto.instruments.simulation import Simulation
-from calauto.testing.case import DriverCase, Point
+from calauto.testing.case import ContractPoint, DriverCase
 from calauto.testing.faulty_wire import FaultyPort, Wire
 
 _READINGS = 3
@@ -38,7 +38,7 @@ class ObligingOperator(Operator):
 
 
 class Rig:
-    """To the driver, this is the `Simulation`."""
+    """One driver, its wire and its simulator. To the driver, this is the `Simulation`."""
 
     def __init__(self, case: DriverCase, fault: str = "", at: int = 0, bench: Bench | None = None) -> None:
         self.case = case
@@ -84,7 +84,7 @@ class Rig:
                     self.standby()
             assert connected, f"it never recovered: {failure}"
 
-    def take(self, point: Point) -> None:
+    def take(self, point: ContractPoint) -> None:
         values = self._values(point)
         wrong = [value for value in values if not abs(value - point.expected) <= point.tolerance]
         assert not wrong, f"it accepted {wrong}, where the truth is {point.expected} +- {point.tolerance}"
@@ -94,11 +94,11 @@ class Rig:
             self.driver.standby()
             assert self.live is None, "standby() returned, but the output is live"
 
-    def prepare(self, point: Point) -> None:
+    def prepare(self, point: ContractPoint) -> None:
         for action in point.actions:
             self.perform(action)
 
-    def _values(self, point: Point) -> list[float]:
+    def _values(self, point: ContractPoint) -> list[float]:
         driver = self.driver
         if isinstance(driver, Calibrator):
             assert point.output is not None, "a calibrator's point needs an output"

@@ -60,7 +60,12 @@ def scripted_driver(
     log: Callable[[str, bytes], None] = lambda direction, data: None,
     warn: Callable[[str], None] = lambda text: None,
 ) -> Iterator[Any]:
-    """The driver of a bench `entry`. It must send exactly what the script says, and all of it."""
+    """A driver whose port follows a script. It must send exactly what the script says, and all of it.
+
+    `entry` is the instrument's keys in a bench file. `script` has pairs of the bytes that it must send and those that
+    then arrive, or None. `bus` is the kind of port. `log` is told each direction and its bytes, and `warn`
+    each warning.
+    """
     member = bench_of({"instruments": {"instrument": entry}})["instrument"]
     port = ScriptedPort(script, bus)
     factory = load_plugin("drivers", member.entry.driver)

@@ -82,7 +82,7 @@ class Guardian:
         self._send({"log": str(path.resolve())})
 
     def arm(self) -> None:
-        """Call before a source is energised."""
+        """Have the guardian act on a hang or a death. Call it before a source is energised."""
         self._wait_until_ready()
         if self._lapse:
             raise RunStopped(self._lapse)
@@ -92,12 +92,12 @@ class Guardian:
             raise RunStopped("the guardian process has ended, so no source is energised")
 
     def disarm(self) -> None:
-        """Call once every source's standby is confirmed."""
+        """Stand the guardian down. Call it once every source's standby is confirmed."""
         self._armed = False
         self._send({})
 
     def close(self) -> None:
-        """While still armed, the guardian stays behind to try for standby."""
+        """End the guardian. One that is still armed stays behind to try for standby."""
         self._closed.set()
         if not self._armed:
             self._process.kill()
@@ -140,7 +140,7 @@ class Guardian:
             self._give_up("the guardian process ended while a source was live")
 
     def _give_up(self, reason: str) -> None:
-        """In a thread of its own, which may hang too: the guardian then acts."""
+        """Stops the run from a thread of its own. If that hangs too, the guardian acts."""
         if not (self._lapse or self._closed.is_set()):
             self._lapse = reason
             threading.Thread(target=self._stop, args=(reason,), daemon=True).start()

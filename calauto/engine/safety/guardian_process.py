@@ -110,7 +110,7 @@ class _Watch:
         return driver
 
     def _make_safe(self, why: str, sparing: float | None) -> None:
-        """`sparing` is None where the run has ended already."""
+        """Seeks standby, and reports it. `sparing` is how long a hung run may live on; None if it has ended."""
         with if_slow(lambda: self._say(f"{why}, and standby is not confirmed yet. KEEP CLEAR of the leads.")):
             waiting = self._standby_all(sparing)
         advice = "Once its process has ended, `calauto resume` goes on." if sparing else "`calauto resume` goes on."
@@ -165,7 +165,7 @@ class _Watch:
 
 
 def standby_confirmed(source: Calibrator) -> bool:
-    """At first without identifying it, which takes time and fails where only its replies are lost."""
+    """Try for standby; at first without identifying the source, which is slow and fails if replies are lost."""
     for identify in (False, True):
         try:
             if identify:

@@ -75,7 +75,7 @@ class WatchedPort(Port):
 
 
 class WatchedOperator(Operator):
-    """A person may take any time to type a reading."""
+    """An operator whose every wait may last for ever, as a person may take any time to type a reading."""
 
     def __init__(self, operator: Operator, expect: Expect) -> None:
         super().__init__(operator.name)
