@@ -1,4 +1,4 @@
-"""The hash chains. docs/records.md gives this recipe to assessors, and stored labs depend on it: it cannot change."""
+"""The hash chains. Stored labs depend on this recipe, which docs/reference/records.md gives: it cannot change."""
 
 import hashlib
 import json

@@ -10,7 +10,7 @@ from calauto.results import RunResult
 
 @dataclass(slots=True)  # a frozen one takes several times as long to make, and there is one for each reading
 class Event:
-    """One entry in a run's record. `data` is plain JSON. docs/records.md lists the kinds."""
+    """One entry in a run's record. `data` is plain JSON. docs/reference/records.md lists the kinds."""
 
     time: datetime
     kind: str

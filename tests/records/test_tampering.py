@@ -113,7 +113,7 @@ def test_one_run_is_checked_alone(filled):
 
 
 def documented_hash(previous, row):
-    """As docs/records.md gives it."""
+    """As docs/reference/records.md gives it."""
     lines = (previous, row.run_id, str(row.position), row.time, row.kind, row.data)
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()
 

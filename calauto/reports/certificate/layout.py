@@ -29,7 +29,7 @@ _FEW_FUNCTIONS = 2
 def lay_out(certificate: Certificate, *, points: bool = True) -> dict[str, Any]:
     """A certificate as the data that a template is given.
 
-    Its keys are a promise to labs' own templates; docs/certificates.md lists them.
+    Its keys are a promise to labs' own templates; docs/how-to/certificates.md lists them.
 
     Without `points` it leaves out their tables, plots and budgets.
     """
