@@ -146,7 +146,7 @@ class PointResult:
 
     @property
     def uncertainty_ratio(self) -> float | None:
-        """The test uncertainty ratio (TUR). Z540.3 defines none for a one-sided limit; there it is that limit over U."""
+        """The TUR. For a one-sided limit, where Z540.3 has none, it is that limit over U."""
         if self.tolerance is not None or self.conformity is None:
             return self.tur
         room = -(self.tolerance_lower or 0.0) if self.tolerance_upper is None else self.tolerance_upper
@@ -270,7 +270,7 @@ class AdjustmentResult:
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
-    """A run's results, whether it has finished, has stopped or is still going on. Its attributes are its JSON's keys."""
+    """A run's results, whether it has finished, has stopped or is going on. Its attributes are its JSON's keys."""
 
     id: str
     status: Status

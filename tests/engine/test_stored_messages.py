@@ -67,12 +67,14 @@ def without_codes(lab, run_id):
     return {text for text in wording if text and text not in own and text not in result.messages}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("procedure", "bench"), SHIPPED.items())
 def test_a_shipped_procedure(lab, procedure, bench):
     result = lab.run(procedure, bench, Agreeing(), RunOptions(simulate=True))
     assert result.points and not without_codes(lab, result.id)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("procedure", "bench"), EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_an_example(lab, procedure, bench):
     readings = procedure.with_name("readings.csv")
@@ -146,15 +148,25 @@ def test_an_earlier_releases_events_are_written_the_same_today(cli, name):
     assert {"reading", "trim-done", "confirmed"} <= {event.kind for event in stored}
 
 
+def templates_in(path):
+    """A template is a literal, in the call or in the latest assignment before it."""
+    nodes = [each for each in ast.walk(ast.parse(path.read_bytes())) if isinstance(each, ast.Call | ast.Assign)]
+    assigned = {}
+    for node in sorted(nodes, key=lambda each: each.lineno):
+        if isinstance(node, ast.Assign):
+            assigned[ast.unparse(node.targets[0])] = node.value
+        elif getattr(node.func, "id", "") == "Message":
+            literals = [assigned.get(getattr(each, "id", ""), each) for each in node.args]
+            assert all(isinstance(each, ast.Constant) for each in literals), f"{path}:{node.lineno}"
+            yield [each.value for each in literals]
+
+
 def test_each_code_has_one_literal_template():
     templates = defaultdict(set)
     for package in ("calauto", "procedures", "drivers", "simulators"):
         for path in (ROOT / package).rglob("*.py"):
-            text = path.read_text(encoding="utf-8")
-            for node in ast.walk(ast.parse(text)) if "Message(" in text and path.parent.name != "messages" else ():
-                if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Message":
-                    assert all(isinstance(each, ast.Constant) for each in node.args), f"{path}:{node.lineno}"
-                    code, template = (each.value for each in node.args)
+            if b"Message(" in path.read_bytes() and path.parent.name != "messages":
+                for code, template in templates_in(path):
                     templates[code].add(template)
     assert "zero.outside-limits" in templates
     assert not {code: each for code, each in templates.items() if len(each) > 1}

@@ -69,6 +69,7 @@ def write(name, data):
     Path(name).write_text(json.dumps(data), encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_sound_runs_keep_their_readings_and_pass(lab, cli):
     for name in SOUND:
         before = lab.result(RUN[name])
