@@ -234,3 +234,17 @@ def test_one_lock_for_every_spelling_of_an_address():
     ]
     names = [set(map(same_instrument, spellings)) for spellings in instruments]
     assert sum(map(len, names)) == len(set().union(*names)) == len(instruments)
+
+
+@pytest.mark.parametrize("still_allowed", [True, False])
+def test_a_resumed_run_does_unattended_only_what_the_present_bench_allows(tmp_path, still_allowed):
+    def bench(hazardous):
+        allowed = {"wiring": "voltage", "hazardous_voltage": hazardous}
+        return write(tmp_path / "bench.yaml", dmm_bench(unattended=allowed))
+
+    procedure = write(tmp_path / "procedure.yaml", {"method": "dmm", "points": [point("dcv", "100 V", "100 V")]})
+    with Lab(tmp_path) as lab:
+        stopped = lab.run(procedure, bench(True), Scripted(declines=("wiring",)), RunOptions(simulate=True))
+        bench(still_allowed)
+        result = lab.resume(stopped.id, Nobody(), unattended=True)
+    assert (result.status == "finished", "HAZARDOUS" in result.message) == (still_allowed, not still_allowed)
