@@ -35,7 +35,7 @@ def test_a_budget_with_its_largest_term_removed(rehearsed, monkeypatch):
 
     def without_specification(*arguments, **keys):
         terms = whole(*arguments, **keys)
-        return replace(terms, components=tuple(each for each in terms.components if each.name != "specification"))
+        return replace(terms, specification=())
 
     monkeypatch.setattr(standards, "standard_terms", without_specification)
     bad = rehearsed({"points": NINE_VOLTS}, trials=150)
