@@ -9,8 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from benches import Rig, point
 from calauto import methods
-from calauto.methods import Method
+from calauto.methods import InputError, Method
+from calauto.rehearsal import rehearse, rehearse_defects
 from calauto_procedures.dmm import DmmMethod
 
 FILES = {
@@ -33,7 +35,6 @@ instruments:
         - {function: mass, nominal: 5 kg, correction: -0.0003 kg, expanded: 0.0004 kg, k: 2}
 """,
 }
-ON_THE_BENCH = ("procedure.yaml", "--bench", "bench.yaml")
 RUN = """
 import json
 from calauto import Agreeing, Lab, RunOptions
@@ -78,20 +79,20 @@ def test_roles_a_plan_and_a_budget_make_a_run_that_verifies(python):
     assert python("-m", "calauto", "verify").returncode == 0
 
 
-@pytest.mark.parametrize(
-    ("command", "refusal"),
-    [
-        (
-            ("run", *ON_THE_BENCH, "--readings", "readings.csv", "--temperature", "21", "--humidity", "40"),
-            "the method scale cannot take its readings from a file",
-        ),
-        (("rehearse", *ON_THE_BENCH), "the method scale cannot be rehearsed"),
-    ],
-)
-def test_what_it_does_not_define_is_refused(python, command, refusal):
-    done = python("-m", "calauto", *command)
+def test_a_file_of_readings_is_refused_where_the_method_reads_none(python):
+    room = ("--temperature", "21", "--humidity", "40")
+    done = python(
+        "-m", "calauto", "run", "procedure.yaml", "--bench", "bench.yaml", "--readings", "readings.csv", *room
+    )
     assert done.returncode == 2
-    assert refusal in " ".join(done.stderr.split())
+    assert "the method scale cannot take its readings from a file" in " ".join(done.stderr.split())
+
+
+@pytest.mark.parametrize("rehearsal", [lambda setup: rehearse(setup, 2), rehearse_defects])
+def test_a_rehearsal_is_refused_where_the_method_gives_no_truth(tmp_path, monkeypatch, rehearsal):
+    monkeypatch.setattr(DmmMethod, "truth", Method.truth)
+    with pytest.raises(InputError, match="the method dmm cannot be rehearsed"):
+        rehearsal(Rig(tmp_path, {"points": [point("dcv", "10 V", "9 V")]}).setup)
 
 
 def test_measurand_still_names_the_budget():
