@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from calauto.analysis.budget_dynamic import DynamicSpec
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel
+from calauto.messages import Message
 from calauto.quantities import Accuracy, parse_quantity, to_amount, to_unit
 from calauto.uncertainty import Component
 from calauto.uncertainty.components import Distribution
@@ -67,9 +68,15 @@ Dof = Annotated[float | None, BeforeValidator(_finite_dof, json_schema_input_typ
 class InfluenceSpec(FileModel):
     """An additional error, specified as `factor` times the basic one for each `per` of `departure`."""
 
-    factor: float = Field(1.0, ge=0)
-    departure: Amount = Field(1.0, description="From reference conditions, such as 6 K.")
-    per: Amount = 1.0
+    factor: float = Field(
+        1.0,
+        ge=0,
+        description="The additional error for each `per`, as a multiple of the basic limit: 0.5 for half of it.",
+    )
+    departure: Amount = Field(1.0, description="How far the influence is from its reference conditions, such as 6 K.")
+    per: Amount = Field(
+        1.0, description="The step for which `factor` is specified, such as 10 K. It has a unit if `departure` has."
+    )
 
     def applied_to(self, basic: float) -> float:
         from calauto.uncertainty.statistics import influence_limit
@@ -84,33 +91,81 @@ class InfluenceSpec(FileModel):
 
 
 class ComponentSpec(FileModel):
-    """One row of a budget. An amount is a number in the input's unit, a quantity, or a share of the estimate."""
+    """One row of a budget: a term of uncertainty in one of several forms.
 
-    name: str | None = None
-    dof: Dof = Field(None, description="Degrees of freedom. Default infinite.")
-    distribution: Annotated[Distribution | None, BeforeValidator(_distribution)] = None
-    standard: Amount | None = Field(None, description="A standard uncertainty.")
-    mean_of: int | None = Field(None, ge=1, description="The result is a mean of this many, each with that scatter.")
-    expanded: Amount | None = Field(None, description="An expanded uncertainty, with k or probability.")
-    k: float | None = None
-    probability: Probability | None = None
-    half_width: Amount | None = Field(None, description="A limit; rectangular unless distribution says otherwise.")
-    beta: float | None = Field(None, description="A trapezoid's top over its base.")
-    accuracy: str | None = Field(None, description="A datasheet limit, such as 0.01 % + 2 digits + 5 ppm of range.")
-    accuracy_class: str | None = Field(None, description="0.5 (of range), (0.5) (of reading) or 0.02/0.01.")
-    range: Amount | None = Field(None, description="For an accuracy or a class.")
-    digit: Amount | None = Field(None, description="The size of one digit, for an accuracy.")
-    influence: InfluenceSpec | None = None
-    below: Amount | None = Field(None, description="How far the lower bound lies below the estimate.")
-    above: Amount | None = Field(None, description="How far the upper bound lies above the estimate.")
-    minimum: Amount | None = Field(None, description="Of a Pareto distribution, with shape.")
-    shape: float | None = None
-    resolution: Amount | None = Field(None, description="A display's step, or a rounded constant's last digit.")
-    hysteresis: Amount | None = Field(None, description="The gap between rising and falling readings.")
-    division: Amount | None = Field(None, description="Of an analogue scale, read to a quarter of it either way.")
-    repeatability_limit: Amount | None = None
-    reproducibility_limit: Amount | None = None
-    dynamic: DynamicSpec | None = None
+    An amount is a bare number in the input's unit, a quantity (`50 uV`), or a share of the estimate's magnitude (`0.07
+    %`, `12 ppm`). Where the input's own unit is `%` or `ppm`, it is a quantity. The forms `half_width`, `accuracy` and
+    `accuracy_class` give a limit a.
+    """
+
+    name: str | None = Field(None, description="The row's name in the budget. Default: that of its form.")
+    dof: Dof = Field(None, description="The degrees of freedom. Default infinite.")
+    distribution: Annotated[Distribution | None, BeforeValidator(_distribution)] = Field(
+        None,
+        description="The shape. A limit a is `rectangular` (a/√3) unless it is `triangular` (a/√6), `arcsine` (a/√2), "
+        "`trapezoidal` with `beta`, or `normal` with `k` or `probability`. `exponential` goes with "
+        "`below` and `above`, and is the density of greatest entropy whose mean is the estimate. `pareto` "
+        "goes with `minimum`.",
+    )
+    standard: Amount | None = Field(None, description="A standard uncertainty s.")
+    mean_of: int | None = Field(
+        None,
+        ge=1,
+        description="The result is a mean of n values, each with that scatter: s/√n. It goes with `standard` and the "
+        "two limits of ISO 5725.",
+    )
+    expanded: Amount | None = Field(None, description="An expanded uncertainty U, with either `k` or `probability`.")
+    k: float | None = Field(
+        None, description="The coverage factor of `expanded`, or of a limit, which it makes normal."
+    )
+    probability: Probability | None = Field(
+        None, description="In place of `k`. The divisor is then the normal quantile, or Student's where `dof` is given."
+    )
+    half_width: Amount | None = Field(None, description="A limit a, either side of the estimate.")
+    beta: float | None = Field(None, description="A trapezoid's top over its base: u = a √((1 + β²)/6).")
+    accuracy: str | None = Field(
+        None,
+        description="A limit as a datasheet gives it, such as `0.01 % + 2 digits + 5 ppm of range`. Give `digit` and "
+        "`range` where it needs them.",
+    )
+    accuracy_class: str | None = Field(
+        None,
+        description="A limit as an accuracy class: `0.5` is of the range, `(0.5)` is of the reading, and `0.02/0.01` "
+        "has two terms.",
+    )
+    range: Amount | None = Field(None, description="The range, for `accuracy` or `accuracy_class`.")
+    digit: Amount | None = Field(None, description="The size of one digit, for `accuracy`.")
+    influence: InfluenceSpec | None = Field(
+        None,
+        description="Makes the limit an additional error, such as half the basic error per 10 K. A signed coefficient "
+        "causes a bias, and belongs in the model instead.",
+    )
+    below: Amount | None = Field(
+        None,
+        description="How far the lower bound lies below the estimate, with `above`. The half-width is their mean (GUM "
+        "4.3.8). Unequal bounds leave the estimate where it is, with a warning.",
+    )
+    above: Amount | None = Field(None, description="How far the upper bound lies above the estimate, with `below`.")
+    minimum: Amount | None = Field(
+        None,
+        description="The minimum m of a Pareto distribution with `shape` k: u = m √(k/(k - 2))/(k - 1). The input's "
+        "value is the mean.",
+    )
+    shape: float | None = Field(None, description="The shape k of a Pareto distribution.")
+    resolution: Amount | None = Field(
+        None, description="A display's step d, or a rounded constant's last digit: d/√12, or d/√24 if `triangular`."
+    )
+    hysteresis: Amount | None = Field(None, description="The gap d between rising and falling readings: d/√12.")
+    division: Amount | None = Field(
+        None, description="The division C of an analogue scale that is read to ±C/4: C/(4√3)."
+    )
+    repeatability_limit: Amount | None = Field(None, description="A repeatability limit r of ISO 5725: r/2.8.")
+    reproducibility_limit: Amount | None = Field(
+        None,
+        description="A reproducibility limit R of ISO 5725: R/2.8. With `repeatability_limit` r and `mean_of` n, it "
+        "is √(R² - r²(1 - 1/n))/2.8.",
+    )
+    dynamic: DynamicSpec | None = Field(None, description="The RMS error of a sensor that follows a changing input.")
 
     @property
     def _form(self) -> str:
@@ -152,7 +207,10 @@ class ComponentSpec(FileModel):
     def to_component(
         self, estimate: float, unit: str, *, range: float | None = None, resolution: float | None = None
     ) -> Component:
-        """For an input whose `estimate` is in `unit`. `range` and `resolution` serve where the file gives none."""
+        """The term for an input whose `estimate` is in `unit`.
+
+        `range` and `resolution` serve where the file gives none.
+        """
         form = self._form
         name = self.name or (self.distribution if form == "half_width" else None) or form.replace("_", " ")
         dof = math.inf if self.dof is None else self.dof
@@ -195,7 +253,7 @@ class ComponentSpec(FileModel):
         return amount + 0.0
 
     def _limit(self, estimate: float, unit: str, range: float | None, resolution: float | None) -> float:
-        """Of the forms `accuracy`, `accuracy_class`, `half_width` and `expanded`."""
+        """The limit of the forms `accuracy`, `accuracy_class`, `half_width` and `expanded`."""
         if self.range is not None:
             range = to_unit(self.range, unit, difference=True)
         if self.accuracy is not None:
@@ -236,4 +294,5 @@ class ComponentSpec(FileModel):
             return []
         if not self.to_component(1, unit, range=1, resolution=1).u:
             return []
-        return [f"{written} is a share of an estimate of zero, so it adds nothing; give it as an amount"]
+        template = "{share} is a share of an estimate of zero, so it adds nothing; give it as an amount"
+        return [Message("input.share-of-zero", template, share=written)]

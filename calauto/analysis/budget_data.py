@@ -9,10 +9,17 @@ from pydantic import Field, model_validator
 from calauto.analysis import sources
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel, Remedies, Table
+from calauto.messages import Message
 from calauto.quantities import to_unit
 from calauto.uncertainty import Component
 from calauto.uncertainty.components import DataOrigin
 
+_FIT = Message("input.fit", "fit")
+_GROUP_MEANS = Message("input.group-means", "group means")
+_POOLED = Message("input.pooled-readings", "pooled readings")
+_GROUPS_DIFFER = Message(
+    "input.groups-differ", "the groups differ significantly, so pooling them understates the uncertainty"
+)
 _KEYS = Remedies(
     ignore="give `ignore_columns: [{heading}]` beside `file`",
     sheet="give `sheet: {sheet}` or the other beside `file`",
@@ -31,16 +38,26 @@ class TypeAEstimate(NamedTuple):
 
 
 class _TableSpec(FileModel):
-    file: str | None = Field(None, description="A CSV or xlsx file, relative to this one.")
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    unit_column: str | None = Field(None, description="The column that gives the numbers' units.")
-    ignore_columns: list[str] = Field([], description="Columns that do not matter, whatever they seem to hold.")
-    where: dict[str, str] = Field({}, description="Read only the rows with this text in that column.")
+    file: str | None = Field(None, description="A CSV or xlsx file, relative to the file that names it.")
+    sheet: str | None = Field(
+        None, description="The workbook's sheet. Default: the first visible one that has the columns."
+    )
+    encoding: str | None = Field(
+        None, description="The file's encoding, such as cp1251, where it cannot be told from the file."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The file's decimal mark, where it cannot be told from the file."
+    )
+    unit_column: str | None = Field(None, description="The heading of the column that gives the numbers' units.")
+    ignore_columns: list[str] = Field(
+        [], description="The headings of columns that do not matter, whatever they seem to hold."
+    )
+    where: dict[str, str] = Field(
+        {}, description="Read only the rows that have this text under this heading: `{Phase: As left}`."
+    )
 
     def table(self, base: Path | None, measured: Sequence[str], *others: str) -> Table:
-        """`measured` are the columns in the input's unit. The reader ends with `Table.account`."""
+        """Open the file. `measured` are the columns in the input's unit. The reader ends with `Table.account`."""
         options = self.model_dump(include={"sheet", "encoding", "decimal", "unit_column", "where"})
         path = (base or Path()) / (self.file or "")
         source = sources.DataFile(path, ignore=self.ignore_columns, remedies=_KEYS, **options)
@@ -51,11 +68,13 @@ class _TableSpec(FileModel):
 
 
 class ColumnSpec(_TableSpec):
-    file: str = Field(description="A CSV or xlsx file, relative to this one.")
-    column: str
+    """Repeated readings in one column of a file."""
+
+    file: str = Field(description="A CSV or xlsx file, relative to the file that names it.")
+    column: str = Field(description="The heading of the readings.")
 
     def read(self, base: Path | None, unit: str, *, complete: bool = False) -> list[float]:
-        """`complete` refuses an empty cell, which would put readings taken in sets out of step."""
+        """The readings in `unit`. `complete` refuses an empty cell, which would put sets of readings out of step."""
         read = sources.complete if complete else sources.filled
         values = read(table := self.table(base, [self.column]), self.column, unit)
         table.averaged(self.column)
@@ -64,12 +83,12 @@ class ColumnSpec(_TableSpec):
 
 
 class GroupsFileSpec(_TableSpec):
-    """Either a `column` of readings with their group's name in the column `by`, or one of `columns` for each group."""
+    """Groups of readings in a file: give `column` and `by`, or `columns`."""
 
-    file: str = Field(description="A CSV or xlsx file, relative to this one.")
-    column: str | None = None
-    by: str | None = None
-    columns: list[str] | None = None
+    file: str = Field(description="A CSV or xlsx file, relative to the file that names it.")
+    column: str | None = Field(None, description="The heading of the readings, one in each row.")
+    by: str | None = Field(None, description="The heading of the column that names each reading's group.")
+    columns: list[str] | None = Field(None, description="The headings of columns that each hold one group.")
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
@@ -89,7 +108,7 @@ class GroupsFileSpec(_TableSpec):
 
 
 def from_groups(groups: list[list[float]], effect: str) -> TypeAEstimate:
-    """GUM H.5. `effect` is `test`, or says whether a between-group effect is taken to exist."""
+    """The estimate from groups of readings, by analysis of variance (GUM H.5). `effect` is as `group_effect`."""
     from calauto.uncertainty.statistics import anova
 
     found = anova(groups)
@@ -101,22 +120,33 @@ def from_groups(groups: list[list[float]], effect: str) -> TypeAEstimate:
     )
     warnings = found.warnings
     if found.significant and not between:
-        warnings += ("the groups differ significantly, so pooling them understates the uncertainty",)
-    name = "group means" if between else "pooled readings"
+        warnings += (_GROUPS_DIFFER,)
+    name = _GROUP_MEANS if between else _POOLED
     return TypeAEstimate(estimate.value, Component.standard(name, estimate.u, estimate.dof), note, warnings)
 
 
 class FitSpec(_TableSpec):
-    """A least-squares line or polynomial, y = c0 + c1 (x - origin) + ... The input is its value `at` some x, or one
-    `coefficient`. Inputs taken from the same data are correlated, and share its degrees of freedom."""
+    """A least-squares line or polynomial, y = c0 + c1 (x - origin) + ...
 
-    x: list[float] | str = Field(description="Plain numbers, or a column of the file.")
-    y: list[Amount] | str
-    u: list[Amount] | str | None = Field(None, description="The standard uncertainty of each y; else from residuals.")
-    degree: int = Field(1, ge=0)
-    origin: float = 0.0
-    at: float | None = None
-    coefficient: Literal["intercept", "slope"] | int | None = None
+    The input is its value `at` some x, or one `coefficient`. Inputs fitted to the same data are correlated, and share
+    the fit's degrees of freedom.
+    """
+
+    x: list[float] | str = Field(description="Plain numbers, or the heading of a column of `file`.")
+    y: list[Amount] | str = Field(description="Amounts in the input's unit, or the heading of a column of `file`.")
+    u: list[Amount] | str | None = Field(
+        None,
+        description="The standard uncertainty of each y, as a list or a heading. Without it, the residuals give the "
+        "scatter.",
+    )
+    degree: int = Field(1, ge=0, description="The polynomial's degree; 1 is a line.")
+    origin: float = Field(0.0, description="The x from which the powers are counted.")
+    at: float | None = Field(None, description="The x at which the curve's value is the input.")
+    coefficient: Literal["intercept", "slope"] | int | None = Field(
+        None,
+        description="In place of `at`, for a model whose x is uncertain: `intercept`, `slope` or an order. For a "
+        "slope, the input's `unit` is that of y over x, and y is in plain numbers.",
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -155,10 +185,11 @@ class FitSpec(_TableSpec):
         else:
             estimate, gains = fit.predict(self.at), fit.sensitivities(self.at)
             if not fit.span[0] <= self.at <= fit.span[1]:
-                warnings += (f"{self.at:g} is outside the fitted range, {fit.span[0]:g} to {fit.span[1]:g}",)
+                template = "{x:g} is outside the fitted range, {low:g} to {high:g}"
+                warnings += (Message("input.outside-fit", template, x=self.at, low=fit.span[0], high=fit.span[1]),)
         loadings = tuple((gains if u is None else gains * u).tolist())
         origin = DataOrigin(repr((self.file, self.sheet, self.x, self.y, *sorted(self.where.items()))), loadings)
         note = f"least squares of degree {self.degree} through {len(x)} points"
         if fit.s is not None:
             note += f", residual standard deviation {fit.s:.4g}"
-        return TypeAEstimate(estimate.value, Component("fit", estimate.u, estimate.dof, origin=origin), note, warnings)
+        return TypeAEstimate(estimate.value, Component(_FIT, estimate.u, estimate.dof, origin=origin), note, warnings)

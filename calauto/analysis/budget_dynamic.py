@@ -14,45 +14,61 @@ if TYPE_CHECKING:
 
 
 class SineSpec(FileModel):
-    amplitude: Amount
-    frequency: Amount
+    """One sine wave in a sensor's input."""
+
+    amplitude: Amount = Field(description="Its peak amplitude.")
+    frequency: Amount = Field(description="Its frequency, in hertz unless it is given in rad/s.")
 
 
 class TransientSpec(FileModel):
-    """amplitude * exp(-decay_rate t), with its error spread over `window`. A decay rate of zero is a step."""
+    """A decaying step in a sensor's input: amplitude * exp(-decay_rate t)."""
 
-    amplitude: Amount
-    decay_rate: Amount = 0.0
-    window: Amount
+    amplitude: Amount = Field(description="Its height at the start.")
+    decay_rate: Amount = Field(0.0, description="The rate of decay, per second. Zero is a plain step.")
+    window: Amount = Field(description="The time over which the error is averaged.")
 
 
 class SpectrumSpec(FileModel):
-    """A one-sided power density, in the input's unit squared per hertz."""
+    """The spectrum of a sensor's input."""
 
-    frequencies: list[Amount]
-    density: list[float]
+    frequencies: list[Amount] = Field(description="The frequencies at which the density is given.")
+    density: list[float] = Field(
+        description="The one-sided power density at each, in the input's unit squared per hertz."
+    )
 
 
 class RecordSpec(FileModel):
-    samples: list[Amount]
-    interval: Amount
-    from_rest: bool = False
+    """A sampled record of a sensor's input, taken as straight between samples."""
+
+    samples: list[Amount] = Field(description="The samples, at least two.")
+    interval: Amount = Field(description="The time between samples.")
+    from_rest: bool = Field(
+        False, description="The sensor starts at zero. Otherwise it has settled at the first sample."
+    )
 
 
 class DynamicSpec(FileModel):
-    """Bare times are in seconds and bare frequencies in hertz."""
+    """A sensor and the signal that it follows, which give its dynamic error.
 
-    time_constant: Amount | None = Field(None, description="Of a first-order sensor.")
-    natural_frequency: Amount | None = Field(None, description="Of a second-order sensor, with damping.")
-    damping: float | None = None
-    numerator: list[float] | None = Field(None, description="Of H(s), from the highest power of s down.")
-    denominator: list[float] | None = None
-    reference_frequency: Amount | None = Field(None, description="Where an AC-coupled H(s) is normalised.")
-    sines: list[SineSpec] | None = None
-    transient: TransientSpec | None = None
-    spectrum: SpectrumSpec | None = None
-    record: RecordSpec | None = None
-    amplitude_only: bool = Field(False, description="Delay is no error, as for an RMS meter.")
+    The sensor is `time_constant`; or `natural_frequency` and `damping`; or `numerator` and `denominator`. The signal is
+    one of `sines`, `transient`, `spectrum` and `record`. Bare times are in seconds and bare frequencies in hertz.
+    """
+
+    time_constant: Amount | None = Field(None, description="The time constant of a first-order sensor.")
+    natural_frequency: Amount | None = Field(None, description="The natural frequency of a second-order sensor.")
+    damping: float | None = Field(None, description="The damping ratio of a second-order sensor.")
+    numerator: list[float] | None = Field(
+        None, description="The numerator of a stable H(s), from the highest power of s down."
+    )
+    denominator: list[float] | None = Field(None, description="The denominator of H(s), likewise.")
+    reference_frequency: Amount | None = Field(
+        None, description="The frequency at which an AC-coupled sensor's gain is normalised."
+    )
+    sines: list[SineSpec] | None = Field(None, description="A signal of sine waves.")
+    transient: TransientSpec | None = Field(None, description="A step, or a step that decays.")
+    spectrum: SpectrumSpec | None = Field(None, description="A signal given by its power density.")
+    record: RecordSpec | None = Field(None, description="A signal given by its samples.")
+    amplitude_only: bool = Field(False, description="Delay is no error, as for an RMS meter. Not with `record`.")
 
     @model_validator(mode="after")
     def _one_sensor_and_one_signal(self) -> Self:

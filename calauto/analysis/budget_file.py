@@ -26,13 +26,28 @@ _REJECTED_BY = {
 
 
 class CoverageSpec(FileModel):
-    """A fixed k, or a probability and the method that finds k for it."""
+    """How the expanded uncertainty is found: a fixed `k`, or a `probability` and the `method` that finds k for it."""
 
-    k: float | None = None
-    probability: Probability | None = Field(None, description="Default 0.9545.")
-    method: CoverageMethod = "student"
-    trials: int | None = Field(None, description="For monte-carlo. By default it goes on until the result is stable.")
-    seed: int = 0
+    k: float | None = Field(
+        None, description="A fixed coverage factor. The probability that is reported is Student's for it."
+    )
+    probability: Probability | None = Field(
+        None, description="The coverage probability, as 0.95 or 95 %. Default 0.9545."
+    )
+    method: CoverageMethod = Field(
+        "student",
+        description="How k is found. `student`: at the untruncated effective degrees of freedom. `rectangular`: p√3, "
+        "for one dominant rectangular term (EA-4/02, S9). `trapezoidal`: from the two largest rectangular "
+        "terms (S10). Both ignore the shape of the other terms. `dominant`: one of those two where the "
+        "other terms together are at most 0.3 of it, and otherwise Student's. `monte-carlo`: so that "
+        "value ± U holds that share of the trials.",
+    )
+    trials: int | None = Field(
+        None,
+        description="The number of trials for `monte-carlo`, from 100 to 100 million. By default it goes on until the "
+        "result is stable.",
+    )
+    seed: int = Field(0, description="The seed of the trials for `monte-carlo`.")
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -44,18 +59,39 @@ class CoverageSpec(FileModel):
 
 
 class BudgetSpec(FileModel):
-    """What `calauto budget` reads."""
+    """An uncertainty budget, as `calauto budget` reads it: a model, its inputs and the results to report."""
 
-    title: str = ""
-    model: str | list[str] = Field(description="One equation or several; later ones may use earlier results.")
-    units: dict[str, Annotated[Unit, BeforeValidator(lambda unit: "" if unit is None else unit)]] = Field(
-        description='The results to report, each with its unit; "" is dimensionless.'
+    title: str = Field("", description="A heading for the report.")
+    model: str | list[str] = Field(
+        description="One equation or a list; later ones may use earlier results. It may use `+ - * /`, `**` or `^`, "
+        "`pi`, and `sqrt exp log log10 sin cos tan asin acos atan atan2 abs`. Every other name is an "
+        "input or an earlier result. Its numbers have no unit, and it is never run as code. At most "
+        "50,000 characters, nested 100 deep."
     )
-    inputs: dict[str, InputSpec]
-    correlations: list[tuple[str, str, float]] = Field([], description="Rows of [input, input, r].")
-    simultaneous: list[list[str]] = Field([], description="Each lists inputs whose readings were taken in sets.")
-    coverage: CoverageSpec = CoverageSpec()
-    second_order: bool = Field(False, description="Add the next terms of the Taylor series to u (GUM 5.1.2).")
+    units: dict[str, Annotated[Unit, BeforeValidator(lambda unit: "" if unit is None else unit)]] = Field(
+        description='The results to report, at most 100, each with its unit; "" is dimensionless.'
+    )
+    inputs: dict[str, InputSpec] = Field(
+        description="The model's inputs by name: at most 1,000, with 10,000 components in all. `g: 9.81 m/s^2` is "
+        "short for a constant."
+    )
+    correlations: list[tuple[str, str, float]] = Field(
+        [],
+        description="Rows of [input, input, r], which correlate two inputs' total uncertainties. Coefficients that no "
+        "quantities could have are refused. Correlated inputs count as one term with the smallest of "
+        "their degrees of freedom.",
+    )
+    simultaneous: list[list[str]] = Field(
+        [],
+        description="Lists of inputs whose readings were taken in sets (GUM H.2). Their covariance comes from the "
+        "data, and together they keep n - 1 degrees of freedom. An outlier takes its whole set with it.",
+    )
+    coverage: CoverageSpec = Field(CoverageSpec(), description="How the coverage factor is found.")
+    second_order: bool = Field(
+        False,
+        description="Add the next terms of the Taylor series to u (GUM 5.1.2, note). The formula assumes normal "
+        "inputs.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -75,10 +111,12 @@ class BudgetFile:
     document: Document
 
     def evaluate(self, monte_carlo: MonteCarloResult | None = None) -> BudgetResult:
+        """The budget's results by the law of propagation, compared with `monte_carlo` if that is given."""
         with _located(self.document):
             return self.budget.evaluate(monte_carlo)
 
     def monte_carlo(self, trials: int | None = None, seed: int = 0, *, digits: int = 2) -> MonteCarloResult:
+        """Propagate the distributions, in so many `trials` or until `digits` significant digits of u are stable."""
         with _located(self.document):
             return self.budget.monte_carlo(trials, seed, digits=digits)
 
@@ -96,10 +134,12 @@ class BudgetFile:
         return notes
 
     def warnings(self, result: BudgetResult) -> list[str]:
+        """The warnings about the inputs' data, then those of `result`."""
         own = [f"{name}: {warning}" for name, resolved in self.inputs.items() for warning in resolved.warnings]
         return [*own, *result.warnings]
 
     def to_json(self, result: BudgetResult) -> dict[str, Any]:
+        """The document that `calauto budget --json` prints."""
         inputs = {
             name: {
                 "value": resolved.input.value,
@@ -125,7 +165,11 @@ def _located(document: Document, *prefix: str) -> Iterator[None]:
 
 
 def load_budget(path: str | Path, *, second_order: bool = False) -> BudgetFile:
-    """`second_order` adds those terms even where the file does not ask for them."""
+    """Read a budget file, and the data files that it names.
+
+    `second_order` adds those terms even where the file does not ask for them. Bad input raises an `InputError` that
+    names the line.
+    """
     document = read_yaml(Path(path))
     spec = document.validate(BudgetSpec)
     base = Path(path).parent

@@ -13,17 +13,28 @@ from calauto.analysis.budget_data import ColumnSpec, FitSpec, GroupsFileSpec, Ty
 from calauto.errors import InputError
 from calauto.files import Amount, FileModel, ShortFormModel
 from calauto.files.cells import refuse_overload
+from calauto.messages import Message
 from calauto.quantities import canonical_unit, parse_quantity, to_amount, to_unit
 from calauto.uncertainty import Component, Input
 from calauto.uncertainty.faults import BudgetError, listed
 
 Unit = Annotated[str, AfterValidator(canonical_unit)]
 _SOURCES = ("value", "readings", "groups", "fit")
+_POOLED = Message("input.pooled-deviation", "pooled deviation")
+_NO_SCATTER = Message(
+    "input.no-scatter", "the readings show no scatter and nothing else is given; add their resolution"
+)
+_ONE_READING = Message(
+    "input.one-reading", "one reading shows no scatter, so there is no type A term; `pooled` can supply one"
+)
 _LIST_OR_FILE = Discriminator(lambda given: "[file]" if isinstance(given, dict | FileModel) else "[list]")
 
 
 class RejectedReading(NamedTuple):
-    """`position` counts from 1. `test` is `simultaneous` for a reading that went with an outlier of its set."""
+    """A reading that an outlier test rejected.
+
+    `position` counts from 1. `test` is `simultaneous` for a reading that went with an outlier of its set.
+    """
 
     position: int
     value: float
@@ -32,6 +43,8 @@ class RejectedReading(NamedTuple):
 
 @dataclass
 class ResolvedInput:
+    """An input, with what was found while its data were read."""
+
     input: Input
     rejected: list[RejectedReading] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -46,9 +59,11 @@ def _reading(written: str | float, unit: str) -> float:
 class PooledSpec(FileModel):
     """The standard deviation of one reading, known from earlier work: stated, or pooled from earlier `groups`."""
 
-    standard: Amount | None = None
-    dof: Dof = None
-    groups: list[list[Amount]] | None = None
+    standard: Amount | None = Field(None, description="The standard deviation of one reading (GUM 4.2.4).")
+    dof: Dof = Field(None, description="The degrees of freedom of `standard`. Default infinite.")
+    groups: list[list[Amount]] | None = Field(
+        None, description="Earlier series of readings to pool it from, in place of `standard` and `dof`."
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -57,7 +72,7 @@ class PooledSpec(FileModel):
         return self
 
     def of_mean(self, count: int, mean: float, unit: str) -> Component:
-        """GUM 4.2.4."""
+        """The type A term of a mean of `count` readings (GUM 4.2.4)."""
         if self.standard is not None:
             s, dof = to_amount(self.standard, unit, mean), math.inf if self.dof is None else self.dof
         else:
@@ -65,29 +80,49 @@ class PooledSpec(FileModel):
 
             found = pooled_deviation([_reading(x, unit) for x in group] for group in self.groups or ())
             s, dof = found.s, found.dof
-        return Component.standard("pooled deviation", s / math.sqrt(count), dof)
+        return Component.standard(_POOLED, s / math.sqrt(count), dof)
 
 
 class InputSpec(ShortFormModel):
-    """The estimate comes from one of `value`, `readings`, `groups` and `fit`."""
+    """One input of a budget. Its estimate comes from just one of `value`, `readings`, `groups` and `fit`."""
 
-    unit: Unit = Field("", description="Of the bare numbers under this input. Default dimensionless.")
-    description: str | None = None
-    value: Amount | None = None
+    unit: Unit = Field("", description="The unit of the bare numbers under this input. Default dimensionless.")
+    description: str | None = Field(None, description="A note on what the input is.")
+    value: Amount | None = Field(None, description="The estimate itself, with no type A term.")
     readings: (
         Annotated[Annotated[list[Amount], Tag("[list]")] | Annotated[ColumnSpec, Tag("[file]")], _LIST_OR_FILE] | None
-    ) = None
-    outliers: Literal["none", "grubbs", "three-sigma"] = "none"
-    pooled: PooledSpec | None = Field(None, description="Used in place of the readings' own scatter.")
+    ) = Field(
+        None,
+        description="Repeated readings, as a list or as `{file: log.csv, column: volts}`. The estimate is their mean, "
+        "with s/√n and n - 1 degrees of freedom.",
+    )
+    outliers: Literal["none", "grubbs", "three-sigma"] = Field(
+        "none",
+        description="The test that rejects blunders among `readings`. Grubbs' is two-sided at 5 %, and repeated. The "
+        "report lists what it rejects.",
+    )
+    pooled: PooledSpec | None = Field(
+        None, description="A deviation known from earlier work, used in place of the scatter of `readings`."
+    )
     groups: (
         Annotated[
             Annotated[list[list[Amount]], Tag("[list]")] | Annotated[GroupsFileSpec, Tag("[file]")], _LIST_OR_FILE
         ]
         | None
-    ) = None
-    group_effect: Literal["test", "present", "absent"] = Field("test", description="By default an F test decides.")
-    fit: FitSpec | None = None
-    components: list[ComponentSpec] = Field([], description="Independent, and added to the input.")
+    ) = Field(None, description="Groups of readings, as lists or in a file, for an analysis of variance (GUM H.5).")
+    group_effect: Literal["test", "present", "absent"] = Field(
+        "test",
+        description="Whether `groups` differ. If `present`, their means are the observations; if `absent`, all "
+        "readings are pooled. With `test`, an F test at 95 % decides.",
+    )
+    fit: FitSpec | None = Field(
+        None,
+        description="A least-squares line or polynomial (GUM H.3), whose value at some x, or one coefficient, is the "
+        "estimate.",
+    )
+    components: list[ComponentSpec] = Field(
+        [], description="Further terms of uncertainty. They are independent, and each is one row of the budget."
+    )
 
     @classmethod
     def written_out(cls, bare: str | float) -> dict[str, Any]:
@@ -106,7 +141,7 @@ class InputSpec(ShortFormModel):
         return self
 
     def to_input(self, base: Path | None = None) -> Input:
-        """`base` is the folder that file names are relative to."""
+        """The input for a `Budget`. `base` is the folder that file names are relative to."""
         return self.resolve(base).input
 
     def resolve(self, base: Path | None = None, *, dropped: Collection[int] | None = None) -> ResolvedInput:
@@ -127,7 +162,7 @@ class InputSpec(ShortFormModel):
                 raise BudgetError(error.cause, "components", position) from None
         resolved.input = Input(found.value, self.unit, components, found.readings)
         if found.readings and not resolved.input.u:
-            resolved.warnings.append("the readings show no scatter and nothing else is given; add their resolution")
+            resolved.warnings.append(_NO_SCATTER)
         return resolved
 
     def _estimate(self, base: Path | None, dropped: Collection[int] | None) -> ResolvedInput:
@@ -162,7 +197,7 @@ class InputSpec(ShortFormModel):
             scatter = self.pooled.of_mean(len(found.readings), found.value, self.unit)
             found = Input(found.value, self.unit, [scatter])
         elif len(found.readings) == 1:
-            warnings.append("one reading shows no scatter, so there is no type A term; `pooled` can supply one")
+            warnings.append(_ONE_READING)
         rejected = [
             RejectedReading(position, reading, tests[position]) for position, reading in numbered if position in tests
         ]

@@ -30,7 +30,7 @@ _ORDER = ("pass", "conditional-pass", "conditional-fail", "fail")
 
 
 def read_results(source: DataFile) -> Table:
-    """A result in each row. Where there is a column `error`, that is what is judged."""
+    """Open a table with a result in each row. Where there is a column `error`, that is what is judged."""
     table = source.table(aliases=_COLUMNS)
     if "value" not in table.columns and "error" not in table.columns:
         raise InputError(

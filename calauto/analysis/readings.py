@@ -55,7 +55,11 @@ def series_findings(result: SeriesAnalysis, unit: str, probability: float, test:
 def read_groups(
     source: DataFile, *, by: str | None, column: str | None, columns: Sequence[str], unit: str | None
 ) -> tuple[dict[str, Group], str]:
-    """A row for each reading with its group's name; a row for each group with mean, s and n; or a column for each."""
+    """Groups of readings, and their unit.
+
+    The file has a row for each reading with its group's name; or a row for each group with mean, s and n; or a column
+    for each group.
+    """
     if columns:
         if by or column:
             raise InputError("give --columns, or --by and --column, not both")
@@ -110,7 +114,10 @@ def group_findings(groups: Mapping[str, Group], unit: str, alpha: float, probabi
 def reduction_findings(
     source: DataFile, equations: Sequence[str], units: Mapping[str, str], probability: float
 ) -> AnalysisResult:
-    """`units` names the results to report, and may give the unit of a column whose header has none."""
+    """The results of the reduction method.
+
+    `units` names the results to report, and may give the unit of a column whose header has none.
+    """
     model = Model(equations)
     if unknown := [name for name in units if name not in (*model.inputs, *model.results)]:
         raise InputError(f"a unit is given for {listed(unknown)}, which is not in the model")

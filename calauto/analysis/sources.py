@@ -35,7 +35,7 @@ _BOOKKEEPING = re.compile(r"(?i)(.*\b)?(time(stamp)?|date|alarm|index|scan|sweep
 
 @dataclass(frozen=True)
 class DataFile:
-    """A file, and what the user has said about reading it."""
+    """The file that an analysis reads, and what the user has said about reading it."""
 
     path: Path
     sheet: str | None = None
@@ -54,7 +54,7 @@ class DataFile:
         optional: Iterable[str] = (),
         aliases: Mapping[str, Iterable[str]] | None = None,
     ) -> Table:
-        """`required` are headings that the user named."""
+        """Open the file, and keep the rows that `where` asks for. `required` are headings that the user named."""
         table = read_table(
             self.path,
             columns={name: name for name in required if name},
@@ -88,7 +88,7 @@ class DataFile:
         return table, column
 
     def account(self) -> Account | None:
-        """Of the table that was read last. Refuses it if what was left unused could change the result."""
+        """What was taken from the table that was read last. Refuses it if the rest could change the result."""
         if not self._read:
             return None
         table = self._read[0]
@@ -137,7 +137,7 @@ def complete(table: Table, column: str, unit: str, *, difference: bool = False) 
 
 
 def filled(table: Table, column: str, unit: str) -> list[float]:
-    """Columns side by side may differ in length, so empty cells are passed over."""
+    """The numbers in a column, passing over empty cells, as columns side by side may differ in length."""
     return [row.amount(column, unit) for row in table.rows if row.text(column)]
 
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from calauto.errors import InputError
 from calauto.files import limits
+from calauto.files.problems import problems_of
 from calauto.files.respelling import Respelling, fold
 from calauto.files.text import FilePath, read_text
 from calauto.files.yaml_parser import Place, parse
@@ -22,7 +23,10 @@ _MOST_PROBLEMS = 20
 
 @dataclass
 class Document:
-    """`data` is plain and JSON-able, and `from_data` of it validates to the same model."""
+    """A YAML file's data, which remembers the line of each key for its errors.
+
+    `data` is plain and JSON-able, and `from_data` of it validates to the same model.
+    """
 
     path: Path | None
     text: str
@@ -53,8 +57,6 @@ class Document:
         try:
             return model.model_validate(respelt.data, context=context)
         except ValidationError as failure:
-            from calauto.files.problems import problems_of
-
             problems = problems_of(failure.errors(include_url=False)[:1000], respelt.data, respelt.known_keys)
         problems.sort(key=lambda problem: self.line(problem.location) or 0)
         errors = [self.error(problem.location, str(problem)) for problem in problems]
@@ -108,4 +110,5 @@ def read_yaml(path: FilePath) -> Document:
 
 
 def load_yaml(path: FilePath, model: type[M]) -> M:
+    """Read a YAML file, and check it against a model."""
     return read_yaml(path).validate(model)

@@ -43,6 +43,8 @@ def is_unit(text: str) -> bool:
 
 @dataclass(frozen=True)
 class TableColumn:
+    """One column of a table: our `name` for it, its place, and its `header` as written."""
+
     name: str
     index: int
     header: str
@@ -58,7 +60,11 @@ def heading_of(column: TableColumn) -> str:
 
 
 def split_unit(header: str, *, loosely: bool = False) -> tuple[str, str]:
-    """ "Reading [mV]" -> "Reading", "mV". "reading_mV" is split only `loosely`."""
+    """A heading's name and unit. One like "reading_mV" is split only `loosely`.
+
+    >>> split_unit("Reading [mV]"), split_unit("U uV/V", loosely=True)
+    (('Reading', 'mV'), ('U', 'uV/V'))
+    """
     header = " ".join(header.translate(_WIDE_BRACKETS).split())
     if len(header) <= 200:
         if found := _BRACKETED.fullmatch(header):
@@ -211,7 +217,7 @@ def column_choices(texts: Iterable[str], names: Sequence[str], example: str) -> 
 
 
 def headed_as(header: list[str], named: str) -> list[int]:
-    """Where the heading that a user has named is."""
+    """The indexes of the headings that best fit the one that a user has named."""
     ranks = {index: rank for index, cell in enumerate(header) if cell and (rank := _closeness(cell, named)) is not None}
     return [index for index, rank in ranks.items() if rank == min(ranks.values())]
 

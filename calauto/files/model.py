@@ -21,7 +21,10 @@ from calauto.quantities.quantity import without_plus_minus
 
 
 class FileModel(BaseModel):
-    """A part of a file. Its schema is built on first use, so that importing it costs a command little."""
+    """The base of every model of a YAML file's keys. It is frozen, and refuses unknown keys.
+
+    Its schema is built on first use, so that importing it costs a command little.
+    """
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True

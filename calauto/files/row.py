@@ -66,13 +66,16 @@ class TableRow(RowCells):
             raise self._refusal(column, cell, error) from None
 
     def quantity(self, column: str, *, difference: bool = False) -> Quantity:
-        """The cell's number with its own unit, else its column's, else "". A difference may start with ±."""
+        """The cell's number with its own unit, else its column's, else "". A `difference` may start with ±."""
         found, quantity = self._quantity(column, difference, None)
         self._note(found, quantity.unit, is_bare=not quantity.unit and bool(quantity.value))
         return quantity
 
     def amount(self, column: str, unit: str, *, difference: bool = False) -> float:
-        """The cell in `unit`. A number for which the file gives no unit is in `unit` already."""
+        """The cell's value in `unit`. A number for which the file gives no unit is in `unit` already.
+
+        `difference` is for an error or an uncertainty: it may start with ±, and 1 K is then 1 degC.
+        """
         found, quantity = self._quantity(column, difference, unit)
         written = quantity.unit or (self._suffix(found, unit) if quantity.value else "")
         self._note(found, written or unit, is_bare=not written and bool(quantity.value))
@@ -82,7 +85,7 @@ class TableRow(RowCells):
             raise self.error(column, f"{quoted(self.text(column))}: {error.cause}") from None
 
     def date(self, column: str, order: DateOrder | None = None) -> datetime.date:
-        """The cell's date, which may be a spreadsheet's day number."""
+        """The cell's date, which may be a spreadsheet's day number. `order`, `dmy` or `mdy`, settles 01/02/2026."""
         _, cell = self._filled(column, "a date")
         self._table.order = order or self._table.order
         try:

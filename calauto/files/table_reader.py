@@ -15,6 +15,7 @@ from calauto.files.logs import find_log
 from calauto.files.table import Table
 from calauto.files.table_cells import missing_columns, place_of
 from calauto.files.text import OLD_OFFICE_SIGNATURE, ZIP_SIGNATURE, FilePath, decode, read_bytes
+from calauto.files.workbook import read_sheets
 from calauto.quantities import DecimalMark
 
 
@@ -51,8 +52,6 @@ def read_table(
             text = decode(content, encoding)
             del content
             return _table(Path(path), read_delimited(text, wanted, decimal), wanted, decimal, remedies)
-        from calauto.files.workbook import read_sheets
-
         refusals = []
         for grid in read_sheets(content, sheet, with_others=True):
             if grid.rows:

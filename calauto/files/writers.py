@@ -23,7 +23,10 @@ _EXCEL_CELL_LENGTH = 32_767
 
 
 def write_csv(path: FilePath, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
-    """UTF-8 with the mark that Excel needs. Text like a formula gets an apostrophe, which `read_table` takes off."""
+    """Write a CSV file as UTF-8, with the mark that Excel needs.
+
+    Text like a formula gets an apostrophe, which `read_table` takes off.
+    """
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_csv_cell, header))

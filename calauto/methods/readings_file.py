@@ -31,7 +31,14 @@ _ALIASES = {"reading": ["readings", "value", "indication"], "humidity": ["rh", "
 
 
 class ReadingsFile:
-    """Every file may also have the columns `phase`, `temperature` and `humidity`."""
+    """Gathers the rows of a CSV or xlsx file into each step's readings, for `Method.read_file`.
+
+    `required` and `optional` name the method's own columns, and `column` that of the readings. Where there are several
+    of those, pass an empty `column`, list them in `required` and name them in `add`. Every file may also have the
+    columns `phase`, `temperature` and `humidity`.
+
+    Go through `rows`, `add` each to its step, and return `complete()`.
+    """
 
     def __init__(
         self,
@@ -43,7 +50,6 @@ class ReadingsFile:
         optional: Iterable[str] = (),
         column: str = "reading",
     ) -> None:
-        """`column` is where the readings are; pass an empty one, and name them in `add`, if there are several."""
         self._mid_temperature = sum(procedure.environment.temperature_limits) / 2
         self._path = path
         self._plan = plan
@@ -58,7 +64,10 @@ class ReadingsFile:
         self.rows = self.table.rows
 
     def choose(self, row: TableRow, steps: Sequence[Step], name: str = "point") -> Step:
-        """Where the plan has one point several times, its series come in that order, with other rows between."""
+        """The one of `steps` that a row belongs to, where the plan has one point several times.
+
+        Their series must come in the plan's order. `name` is that of the read.
+        """
         phase = self.phase_of(row)
         previous = self._previous.get((phase, name))
         if len(steps) > 1 and (previous not in steps or self._is_full(phase, previous, name)):
@@ -69,6 +78,10 @@ class ReadingsFile:
     def add(
         self, row: TableRow, step: Step, name: str = "point", channel: str = "", column: str | None = None
     ) -> Series:
+        """Add a row's reading to the read `name` of `step`, and return that step's series.
+
+        `channel` is for a UUT that has several, and `column` for a file with several columns of readings.
+        """
         column = column or self._column
         read = next((read for read in step.reads if read.name == name), None)
         if read is None:
@@ -82,10 +95,14 @@ class ReadingsFile:
         return series
 
     def check(self, step: Step, passed: bool) -> None:
+        """Record the answer to a step that is a check, such as a visual inspection."""
         self._phases.setdefault("as-found", {})[step.key] = passed
 
     def complete(self) -> Mapping[Phase, Mapping[str, Series | bool]]:
-        """Each phase in the file must have every reading of every step, and no column that matters is left unused."""
+        """Each phase's series by step, as `Method.read_file` returns them.
+
+        Refuses a phase that lacks a reading of some step, and an unused column that could change the result.
+        """
         for (column, *_), rows in self._averaged.items():
             self.table.averaged(column, rows, strict=True)
         self.table.account()
@@ -100,7 +117,10 @@ class ReadingsFile:
 
     @staticmethod
     def enter_applied(row: TableRow, series: Series, output: Output, span: float | None, *, required: bool) -> None:
-        """The `applied` column. It must be near the nominal value, for which the tolerance was calculated."""
+        """Put the row's `applied` value into `series`. It must be within 1 % of `output`, or for a zero of `span`.
+
+        `required` refuses a row that lacks it, as for a fixed resistor.
+        """
         if not row.text("applied"):
             if required and series.applied is None:
                 raise row.error("applied", "this is a fixed resistor: give the value that the calibrator showed for it")
@@ -118,6 +138,7 @@ class ReadingsFile:
 
     @staticmethod
     def phase_of(row: TableRow) -> Phase:
+        """The row's phase, from the column `phase`. Without one it is as found."""
         written = row.text("phase")
         if (phase := phase_named(written)) is None and any(map(str.isalnum, written)):
             raise row.error("phase", f"{written!r} is neither as-found nor as-left")

@@ -114,7 +114,7 @@ def reduction(
 ) -> None:
     """Simultaneous readings: the reduction method.
 
-    Each row is one set of readings. The model is worked out for every set, and the results are averaged.
+    Each row is one set of readings. The model is evaluated for every set, and the results are averaged.
     """
     from calauto.analysis.readings import reduction_findings
     from calauto.reports.analysis import reduction_report

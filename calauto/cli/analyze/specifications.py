@@ -153,7 +153,7 @@ def dynamic(
     natural_frequency: Annotated[str | None, option("Of a second-order sensor, in Hz or rad/s.")] = None,
     damping: Annotated[float | None, option("Its damping ratio.")] = None,
     numerator: Annotated[str | None, option('Of any H(s), from the highest power of s down: "1".')] = None,
-    denominator: Annotated[str | None, option('Likewise: "0.04 0.5 2".')] = None,
+    denominator: Annotated[str | None, option('The denominator, likewise: "0.04 0.5 2".')] = None,
     reference_frequency: Annotated[str | None, option("Where an AC-coupled sensor's gain is taken.")] = None,
     sine: Annotated[list[str] | None, option('A peak amplitude and frequency: "1 V at 5 Hz". May be repeated.')] = None,
     step: Annotated[str | None, option("The height of a step, which may then decay.")] = None,

@@ -38,8 +38,8 @@ def _option(help: str, *names: str, metavar: str | None = None) -> Any:
 
 def standard(
     file: Annotated[Path, typer.Argument(help="A certificate as YAML, DCC, CSV or xlsx.")],
-    datasheet: Annotated[str | None, _option("A file or a shipped name. Default: the model that it names.")] = None,
-    serial: Annotated[str, _option("The standard's, to check, or to choose among several items.")] = "",
+    datasheet: Annotated[str | None, _option("A datasheet's file or name. Default: the model named.")] = None,
+    serial: Annotated[str, _option("The standard's serial number, to check, or to choose among several items.")] = "",
     column: Annotated[
         list[str] | None,
         _option(f"A column, or a DCC's quantity. NAME is {', '.join(get_args(ColumnName))}.", metavar="NAME=HEADING"),
@@ -49,21 +49,21 @@ def standard(
     result: Annotated[
         list[str] | None, _option("A DCC's result to read, or a table's title of a function.", metavar="NAME=FUNCTION")
     ] = None,
-    function: Annotated[str | None, _option("Of the points that name none, such as dcv.")] = None,
+    function: Annotated[str | None, _option("The function of the points that name none, such as dcv.")] = None,
     k: Annotated[str | None, _option("The coverage factor, where the file gives none.", "--k")] = None,
     error_means: Annotated[str | None, _option("indication-minus-true or true-minus-nominal.")] = None,
-    nominal: Annotated[str | None, _option("Of an artefact whose DCC gives only its measured value.")] = None,
-    unit: Annotated[str | None, _option("Of a table's numbers, where it gives none.")] = None,
+    nominal: Annotated[str | None, _option("The nominal value, where a DCC gives only a measured one.")] = None,
+    unit: Annotated[str | None, _option("The unit of a table's numbers, where it gives none.")] = None,
     unit_of: Annotated[
         list[str] | None, _option("The unit of one column's bare numbers: expanded=ppm.", metavar="NAME=UNIT")
     ] = None,
-    frequency: Annotated[str | None, _option("Of the AC points that state none.")] = None,
-    channel: Annotated[str | None, _option("Where the file covers several.")] = None,
+    frequency: Annotated[str | None, _option("The frequency of the AC points that state none.")] = None,
+    channel: Annotated[str | None, _option("The channel, where the file covers several.")] = None,
     phase: Annotated[str | None, _option("as-found or as-left, where the file has both.")] = None,
-    sheet: Annotated[str | None, _option("Of a workbook.")] = None,
-    encoding: Annotated[str | None, _option("Of a CSV file, such as cp1251.")] = None,
+    sheet: Annotated[str | None, _option("The workbook's sheet.")] = None,
+    encoding: Annotated[str | None, _option("A CSV file's encoding, such as cp1251.")] = None,
     decimal: Annotated[str | None, _option("The decimal mark, where it cannot be told.")] = None,
-    number: Annotated[str | None, _option("The certificate's, where the file does not state it.")] = None,
+    number: Annotated[str | None, _option("The certificate's number, where the file does not state it.")] = None,
     issued: Annotated[str | None, _option("Its date, likewise.")] = None,
     due: Annotated[str | None, _option("Its due date, in place of the file's.")] = None,
     mapping: Annotated[str | None, _option("A saved mapping, or none. Default: the one that fits.")] = None,

@@ -28,7 +28,10 @@ def load_certificate(
     earlier_runs: EarlierRuns | None = None,
     standard: Standard | None = None,
 ) -> Certificate:
-    """`source` is a path from the bench file, `run:ID`, the keys of a `CertificateSource`, or the certificate's own."""
+    """Read a standard's certificate, refusing it for any doubt that `standard` does not accept.
+
+    `source` is a path from the bench file, `run:ID`, the keys of a `CertificateSource`, or the certificate's own.
+    """
     if isinstance(source, str):
         source = {"run": source[4:].strip()} if source[:4].lower() == "run:" else {"file": source}
     document = source if isinstance(source, Document) else Document.from_data(dict(source), bench_path)
@@ -58,8 +61,9 @@ def _from_file(path: Path, given: CertificateSource, standard: Standard) -> Cert
                 f"it does not state `{'`, `'.join(missing)}`. "
                 f"Give that in the bench file: certificate: {{file: {given.file}, {example}}}"
             )
-        origin = CertificateOrigin(account=parsed.line, doubts=parsed.doubts)
-        return Document.from_data(parsed.keys | {"origin": origin.model_dump()}, path).validate(Certificate)
+        # Past validation, which would make plain text of the doubts' messages.
+        origin = CertificateOrigin.model_construct(account=parsed.line, doubts=parsed.doubts)
+        return Document.from_data(parsed.keys, path).validate(Certificate).model_copy(update={"origin": origin})
     except InputError as error:
         raise error.at(path) from None
 

@@ -28,6 +28,8 @@ _STAND_INS = {"number": "", "issued": date(1900, 1, 1), "due": date.max}
 
 @dataclass(frozen=True)
 class ReviewedPoint:
+    """A certified point beside the maker's limit, with its doubts."""
+
     certified: CertifiedPoint
     limit: float | None
     """The maker's, at this value."""
@@ -57,7 +59,10 @@ class ReviewedPoint:
 
 @dataclass(frozen=True)
 class Review:
-    """`particulars` are None where neither the file nor the user gives them. `parsed` is None for YAML."""
+    """A certificate as `calauto standard` shows it.
+
+    `particulars` are None where neither the file nor the user gives them. `parsed` is None for YAML.
+    """
 
     path: Path
     particulars: dict[str, str | None]
@@ -93,7 +98,10 @@ class Review:
 
 
 def review(path: Path, given: CertificateSource, standard: Standard, sheet: Datasheet | None, today: date) -> Review:
-    """Without `sheet`, the limits are those of the shipped model that the file names, if it names one."""
+    """Read a certificate, and gather its doubts instead of refusing it for them.
+
+    Without `sheet`, the limits are those of the shipped model that the file names, if it names one.
+    """
     try:
         parsed = read_file(path, given, standard.with_datasheet(sheet))
         if sheet is None and parsed and (shipped := _shipped_datasheet(parsed.model)):

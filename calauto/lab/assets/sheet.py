@@ -70,6 +70,8 @@ class DateOrderNeeded(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class SheetOptions:
+    """What the user says about reading an asset list."""
+
     columns: Mapping[str, str] | None = None
     """Field: the file's heading for it, where that is not one of the usual ones."""
     order: DateOrder | None = None
@@ -81,6 +83,8 @@ class SheetOptions:
 
 
 class AssetSheet:
+    """An asset list that has been opened, with each of its columns used, refused or kept as the lab's own."""
+
     def __init__(self, path: Path, options: SheetOptions) -> None:
         self.table = table = _read(path, options)
         self._unit = unit_named_in(table.headers.get("interval", "")) or options.interval_unit
@@ -185,7 +189,7 @@ def _read(path: Path, options: SheetOptions) -> Table:
 
 
 def write_assets(path: Path, assets: Iterable[Asset]) -> None:
-    """A file that imports again as it was."""
+    """Write the assets as a CSV or xlsx file that imports again as it was."""
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError("the list is written as .csv or .xlsx", file=path)
     listed = list(assets)

@@ -20,6 +20,7 @@ from calauto.instruments.standards.formats.origin import ParsedCertificate, Stan
 from calauto.instruments.standards.formats.points import StatedPoint, certificate_points
 from calauto.instruments.standards.formats.source import CertificateLayout, CertificateSource
 from calauto.instruments.standards.formats.words import functions_titled
+from calauto.messages import Message
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
 from calauto.quantities.numbers import quoted
 
@@ -38,12 +39,13 @@ def read_dcc(path: Path, source: CertificateSource, standard: Standard) -> Parse
     _check_keys(every, source)
     tables = _of_phase(_of_standard(every, items, source, parsed), source, parsed)
     statements = find(root, "administrativeData/statements/statement")
-    failed = [
-        "a statement"
+    failed: list[str] = [
+        Message("certificate.in-statement", "a statement")
         for each in statements
         if says_failed(each) and not items.are_others(items.among(references(each)))
     ]
-    doubt_failed(parsed, failed + [f"result {table.title}" for table in tables if table.has_failed])
+    failed += [Message("certificate.in-result", "result {name}", name=each.title) for each in tables if each.has_failed]
+    doubt_failed(parsed, failed)
     points = _points(_chosen(tables, source, parsed), items, source, parsed)
     parsed.keys["points"] = certificate_points(points, source.channel, parsed)
     return parsed
@@ -152,7 +154,7 @@ def _of_phase(tables: list[ResultTable], source: CertificateSource, parsed: Pars
 
 
 def _own_function(table: ResultTable) -> str | None:
-    """Known only where calauto wrote the file."""
+    """A table's function by its refType, which only a file that calauto wrote has."""
     return next((each.removeprefix(_OWN_FUNCTION) for each in table.types if each.startswith(_OWN_FUNCTION)), None)
 
 

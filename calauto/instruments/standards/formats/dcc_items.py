@@ -14,7 +14,7 @@ from calauto.quantities.numbers import quoted
 
 @dataclass(frozen=True)
 class Items:
-    """`chosen` are the standard, with its parts: all of them, where the bench names none."""
+    """A DCC's calibrated items. `chosen` are the standard with its parts, or all where the bench names none."""
 
     every: list[Element]
     chosen: list[Element]
@@ -55,7 +55,7 @@ def title_of(item: Element) -> str:
 
 
 def choose_items(root: Element, serial: str, parsed: ParsedCertificate, *, is_vouched: bool) -> Items:
-    """By the `serial` on the bench. `is_vouched` says that the user has given it as this file's."""
+    """Find the standard by its `serial`. `is_vouched` says that the user has given that as this file's."""
     sets, every = find(root, "administrativeData/items"), find(root, "administrativeData/items//item")
     holders = [*sets, *every]
     # An identification with that very value is the standard's, whatever its label is in whatever language.

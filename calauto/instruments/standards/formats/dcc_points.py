@@ -27,7 +27,10 @@ Columns = Mapping[str, Column]
 def columns_of(
     table: ResultTable, roles: dict[str, Element], items: list[Element], *, is_dc: bool
 ) -> dict[str, Column]:
-    """Adds to `roles` a frequency that has no refType, and a nominal value that is given on the item."""
+    """The values of each quantity in `roles`.
+
+    Adds to `roles` a frequency that has no refType, and a nominal value that is given on the item.
+    """
     on_items = [each for item in items for each in find(item, "itemQuantities/itemQuantity")]
     nominals = [each for each in on_items if role_of(each) == "nominal"]
     columns = {role: column for role, quantity in roles.items() if (column := _column(quantity, role))}
@@ -72,7 +75,7 @@ def _kind(column: Column) -> object:
 def points_of(
     columns: Columns, function: str | None, source: CertificateSource, *, is_own: bool, channel: str
 ) -> Iterator[StatedPoint]:
-    """`is_own` is for a file that calauto wrote, whose `function` is beyond doubt."""
+    """A point for each row. `is_own` is for a file that calauto wrote, whose `function` is beyond doubt."""
     if source.nominal is not None and "nominal" not in columns:
         nominal = parse_quantity(str(source.nominal))
         if not nominal.unit:

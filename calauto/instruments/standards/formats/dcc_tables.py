@@ -93,7 +93,7 @@ def _is_failure_in_words(quantity: Element) -> bool:
 
 
 def result_tables(root: Element, mapped: Mapped, item_ids: set[str]) -> list[ResultTable]:
-    """Every one, in the file's order."""
+    """Every table of results, in the file's order."""
     tables: list[ResultTable] = []
     for measurement in find(root, "measurementResults/measurementResult"):
         whole = _within(ResultTable([""], [], set(), None, False, measurement, []), measurement, mapped, item_ids)

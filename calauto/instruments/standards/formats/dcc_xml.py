@@ -31,7 +31,7 @@ def text(parent: Element, path: str) -> str:
 
 
 def names(parent: Element) -> list[str]:
-    """In every language, English first."""
+    """An element's name in every language, English first."""
     contents = sorted(find(parent, "name/content"), key=lambda content: content.get("lang") != "en")
     return [name for content in contents if (name := " ".join((content.text or "").split()))]
 

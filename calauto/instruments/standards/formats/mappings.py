@@ -3,13 +3,16 @@
 import re
 from pathlib import Path
 
+import yaml
 from pydantic import Field
 
 from calauto.errors import InputError
 from calauto.files import load_yaml
 from calauto.files.header import is_unit, name_key, split_unit
+from calauto.instruments.standards.formats.dcc import dcc_names
 from calauto.instruments.standards.formats.origin import Standard
 from calauto.instruments.standards.formats.source import CertificateLayout, CertificateSource, is_table
+from calauto.instruments.standards.formats.table_columns import open_table
 from calauto.quantities.numbers import quoted
 
 _FOLDER = "certificate-mappings"
@@ -18,10 +21,15 @@ _NAME = re.compile(r"\w[\w .-]{0,59}(?<![ .])")
 
 
 class SavedMapping(CertificateLayout):
-    """It fits a table that has all its `headings`, and a DCC from its `laboratory` that has the quantities it names."""
+    """A laboratory's layout, kept by `calauto standard --save` as `certificate-mappings/NAME.yaml`.
 
-    headings: list[str] = Field([], description="Those of the table that it was saved from, without their units.")
-    laboratory: str = Field("", description="As the DCC that it was saved from names it.")
+    It fits a table that has all its `headings`, and a DCC from its `laboratory` that has the quantities it names.
+    """
+
+    headings: list[str] = Field(
+        [], description="The headings of the table that it was saved from, without their units."
+    )
+    laboratory: str = Field("", description="The laboratory, as the DCC that it was saved from names it.")
 
     @property
     def is_for_meter(self) -> bool | None:
@@ -68,8 +76,6 @@ def _completed(path: Path, source: CertificateSource, mapping: SavedMapping) -> 
     keys["columns"] = columns | source.columns
     keys["ignore"] = [each for each in mapping.ignore if name_key(_stem(each)) not in given] + source.ignore
     if "results" in keys and not is_table(path):
-        from calauto.instruments.standards.formats.dcc import dcc_names
-
         there = dcc_names(path, mapping)[1]
         keys["results"] = {name: each for name, each in keys["results"].items() if name in there} or keys["results"]
     return source.model_copy(update=keys)
@@ -95,11 +101,7 @@ def _fits(path: Path, mapping: SavedMapping) -> bool:
 
 def _fingerprint(path: Path, layout: CertificateLayout) -> tuple[str, list[str]]:
     if not is_table(path):
-        from calauto.instruments.standards.formats.dcc import dcc_names
-
         return dcc_names(path, layout)
-    from calauto.instruments.standards.formats.table_columns import open_table
-
     return "", [_stem(heading) for heading in (*open_table(path, layout).headers.values(), *layout.ignore)]
 
 
@@ -110,8 +112,6 @@ def _stem(heading: str) -> str:
 
 def save_mapping(name: str, path: Path, source: CertificateSource, folder: Path) -> Path:
     """Keep what `source` says of the layout of the file at `path`. A mapping of that name is replaced."""
-    import yaml
-
     if not _NAME.fullmatch(name) or name.lower() == _NONE:
         raise InputError(f"{quoted(name)} cannot name a mapping: use letters, digits and hyphens, and not {_NONE!r}")
     keys = source.model_dump(include=set(CertificateLayout.model_fields), exclude_defaults=True)

@@ -23,7 +23,7 @@ def marked(marks: Collection[str]) -> dict[str, Any]:
 
 
 def doubt_failed(parsed: ParsedCertificate, places: Collection[str]) -> None:
-    """`places` are where the file says that the item failed, if it does."""
+    """Raise the doubt `failed` if there are `places` where the file says that the standard failed."""
     if places:
         parsed.doubt("failed", _FAILED, "A standard that failed is not to be relied on", places)
 

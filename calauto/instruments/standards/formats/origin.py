@@ -1,4 +1,4 @@
-"""The standard that a certificate is read for, and what is kept of the reading."""
+"""The standard that a certificate is read for, and what is kept of how it was read."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +9,7 @@ from calauto.doubts import Doubt
 from calauto.files import Account, FileModel
 from calauto.instruments.models.datasheet import Datasheet
 from calauto.instruments.standards.formats.source import CertificateSource
+from calauto.messages import Message, joined
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,9 +55,10 @@ class ParsedCertificate:
 
 
 def some(texts: Iterable[str], most: int = 12) -> str:
-    """The first few, each once."""
+    """A list of the first few texts, each once."""
     distinct = list(dict.fromkeys(texts))
-    return ", ".join(distinct[:most]) + (f" and {len(distinct) - most} more" if len(distinct) > most else "")
+    listed, rest = joined(distinct[:most]), len(distinct) - most
+    return Message("list.first-and-more", "{some} and {count} more", some=listed, count=rest) if rest > 0 else listed
 
 
 class CertificateOrigin(FileModel):

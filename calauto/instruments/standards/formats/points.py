@@ -8,9 +8,12 @@ from typing import Any
 from calauto.errors import InputError
 from calauto.instruments.standards.formats.origin import ParsedCertificate, some
 from calauto.instruments.standards.formats.source import ErrorMeans
+from calauto.messages import Message
 from calauto.quantities import Quantity, convert, format_quantity, unit_info
 from calauto.quantities.functions import AC_FUNCTIONS, FUNCTION_UNITS
 from calauto.quantities.quantity import is_share
+
+_REPEATS_DIFFER = Message("certificate.repeats-differ", "has results for one point that differ by more than their U")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +53,7 @@ class StatedPoint:
 
 
 def offset_in(unit: str, offset: Quantity, nominal: float) -> float:
-    """An error or an uncertainty. A relative one follows the nominal's sign: +10 ppm of -10 V is -100 uV."""
+    """An error or an uncertainty in `unit`. A relative one follows the nominal's sign: +10 ppm of -10 V is -100 uV."""
     if is_share(offset.unit, unit) or (not offset.unit and not unit_info(unit).dimension.dimensionless):
         return convert(offset.value, offset.unit, "") * nominal
     return convert(offset.value, offset.unit, unit, difference=True)
@@ -107,14 +110,14 @@ def _last_digit(*values: float) -> float:
 
 
 def set_point(shown: float, true: float) -> float:
-    """Where no nominal is stated, it is the rounder value: a source's setting, or what a meter was given."""
+    """The nominal where none is stated. It is the rounder value: a source's setting, or what a meter was given."""
     return min((shown, true), key=lambda value: len(Decimal(repr(value)).normalize().as_tuple().digits) if value else 0)
 
 
 def certificate_points(
     stated: Iterable[StatedPoint], channel: str | None = None, parsed: ParsedCertificate | None = None
 ) -> list[dict[str, Any]]:
-    """As a certificate's `points`: of one channel, and each point once."""
+    """The `points` of a `Certificate`: those of one channel, and each once."""
     points = list(stated)
     channels = list(dict.fromkeys(point.channel for point in points))
     if (channel is None and len(channels) > 1) or (channel is not None and channel not in channels):
@@ -139,7 +142,7 @@ def _account_for_repeats(repeated: list[list[StatedPoint]], parsed: ParsedCertif
             "They may be from before and after an adjustment, or of different items. "
             "Choose with `rows: {HEADING: TEXT}` in a table, or with `results` in a DCC"
         )
-        parsed.doubt("repeated", "has results for one point that differ by more than their U", remedy, apart)
+        parsed.doubt("repeated", _REPEATS_DIFFER, remedy, apart)
 
 
 def _disagree(series: list[StatedPoint]) -> bool:

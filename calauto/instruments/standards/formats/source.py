@@ -19,43 +19,98 @@ ColumnName = Literal[
 
 
 class CertificateLayout(FileModel):
-    """How one laboratory sets out its certificates: what holds for its next one too."""
+    """How one laboratory sets out its certificates. A saved mapping keeps these keys for its next one."""
 
-    columns: dict[ColumnName, str] = Field({}, description="The heading of a column, or the name of a DCC's quantity.")
-    ignore: list[str] = Field([], description="The headings of columns that change nothing.")
+    columns: dict[ColumnName, str] = Field(
+        {},
+        description="Which column of a table, or quantity of a DCC, is which: `{true: Ist, nominal: Soll}`. It goes "
+        "before any heading that calauto knows. A DCC takes `nominal`, `indication`, `true`, "
+        "`correction`, `error`, `range` and `frequency`.",
+    )
+    ignore: list[str] = Field(
+        [], description="The headings of a table's columns that change nothing: `[Remarks]`. It cannot hide a failure."
+    )
     units: dict[FigureName, str] = Field(
-        {}, description="The unit of one column's bare numbers, such as `{expanded: ppm}`. 1 is a plain ratio."
+        {},
+        description="The unit of the bare numbers in one of a table's columns: `{expanded: ppm}`. `1` is a plain "
+        "ratio.",
     )
-    rows: dict[str, str] = Field({}, description="Only a table's rows that have this text under this heading.")
-    function: FunctionName | None = Field(None, description="Of the points that name none, such as dcv.")
+    rows: dict[str, str] = Field(
+        {},
+        description="Read only a table's rows that have this text under this heading: `{Condition: After}`. It cannot "
+        "choose by a verdict.",
+    )
+    function: FunctionName | None = Field(
+        None,
+        description="The function of the points that name none: `dcv`, `acv`, `dci`, `aci`, `ohm2`, `ohm4`, or a name "
+        "of your own. It is not needed for length, temperature, frequency, or a voltage or current that "
+        "has a frequency.",
+    )
     results: dict[str, FunctionName] | None = Field(
-        None, description="The results of a DCC to read, or a table's titles of functions: each name and function."
+        None,
+        description="A DCC's results to read, or what a table's titles of functions mean: `{DC voltage: dcv, AC "
+        "voltage: acv}`.",
     )
-    k: float | None = Field(None, gt=0, description="Where the file gives no coverage factor.")
+    k: float | None = Field(
+        None, gt=0, description="The coverage factor, for a table with no such column or a DCC's relative uncertainty."
+    )
     error_means: ErrorMeans | None = Field(
-        None, description="Where the file's own figures do not show an error's sign."
+        None,
+        description="How the certificate defines its error. It is needed where the file has only a nominal value and "
+        "an error. A meter's is its indication less the true value; for a calibrator or a gauge block, "
+        "many laboratories give the true value less the nominal one.",
     )
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
+    sheet: str | None = Field(
+        None, description="The workbook's sheet. Default: the first visible one that holds results."
+    )
+    encoding: str | None = Field(
+        None, description="A CSV file's encoding, such as cp1251, where it cannot be told from the file."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="A table's decimal mark, where it cannot be told from the file."
+    )
 
 
 class CertificateSource(CertificateLayout):
-    """A file or an earlier run, with whatever it does not state itself."""
+    """A standard's certificate that is kept in a file or is an earlier run, with whatever it does not state itself."""
 
-    file: str | None = Field(None, description="A YAML, DCC, CSV or xlsx file.")
-    run: str | None = Field(None, description="The id of a run in this lab.")
-    number: str | None = None
-    issued: FileDate | None = None
-    due: FileDate | None = Field(None, description="The lab sets its own intervals, so this goes before the file's.")
-    laboratory: str | None = None
-    serial: str | None = None
-    mapping: str | None = Field(None, description="A saved mapping, or `none`. Default: the one that fits the file.")
-    nominal: Amount | None = Field(None, description="Of an artefact whose DCC gives only its measured value.")
-    frequency: Amount | None = Field(None, description="Of the AC points that state none.")
-    unit: str | None = Field(None, description="Of a table's numbers, where neither header nor cell gives one.")
-    channel: str | None = Field(None, description="Where the file or run covers several.")
-    phase: Literal["as-found", "as-left"] | None = Field(None, description="Where the file has both. Default: as left.")
+    file: str | None = Field(None, description="A YAML, DCC, CSV or xlsx file, relative to the bench file.")
+    run: str | None = Field(
+        None,
+        description="In place of `file`, the id of a finished run in this lab that did not fail. Only `due` and "
+        "`channel` go with it.",
+    )
+    number: str | None = Field(None, description="The certificate's number. It is refused if the file states another.")
+    issued: FileDate | None = Field(
+        None, description="The certificate's date. It is refused if the file states another."
+    )
+    due: FileDate | None = Field(
+        None,
+        description="The due date, used in place of the file's, as the lab sets its own intervals. None is ever "
+        "invented.",
+    )
+    laboratory: str | None = Field(None, description="The laboratory that issued it, in place of the file's.")
+    serial: str | None = Field(
+        None,
+        description="The serial number that it is for, in place of the file's. This vouches for a file that does not "
+        "show it.",
+    )
+    mapping: str | None = Field(
+        None,
+        description="The name of a saved mapping, or `none`. Default: the one that fits the file. Keys given here go "
+        "before it.",
+    )
+    nominal: Amount | None = Field(
+        None, description="The nominal value of an artefact whose DCC gives only its measured value."
+    )
+    frequency: Amount | None = Field(None, description="The frequency of the AC points that state none.")
+    unit: str | None = Field(
+        None, description="The unit of a table's numbers, where neither header nor cell gives one."
+    )
+    channel: str | None = Field(None, description="The channel to read, where the file or run covers several.")
+    phase: Literal["as-found", "as-left"] | None = Field(
+        None, description="Which results to read, where the file has them as found and as left. Default: as left."
+    )
 
     @model_validator(mode="after")
     def _names_one_source(self) -> Self:

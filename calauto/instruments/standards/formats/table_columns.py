@@ -76,11 +76,12 @@ def open_table(path: Path, layout: CertificateLayout) -> Table:
 
 
 def is_ours(table: Table) -> bool:
+    """Whether calauto wrote this table, as one of its own certificates."""
     return {"mark", "kind"} <= set(table.columns)
 
 
 def unnamed_columns(table: Table) -> list[str]:
-    """Those that answer to none of our names."""
+    """The columns that answer to none of our names."""
     return [name for name in table.columns if name not in COLUMNS]
 
 

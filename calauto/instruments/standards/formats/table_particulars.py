@@ -120,14 +120,14 @@ def _labelled(rows: list[list[str]]) -> Iterator[tuple[str, str]]:
 
 
 def _date(cell: str, both: list[str]) -> Any:
-    """None where it cannot be read without a guess."""
+    """A title's date, or None where it cannot be read without a guess."""
     with suppress(InputError):
         return excel_date(cell) or parse_date(cell, date_order(both))
     return None
 
 
 def _in_columns(table: Table) -> dict[str, Any]:
-    """In one row or in all."""
+    """The particulars that stand in a column, in one row or in all."""
     keys: dict[str, Any] = {}
     order = table.date_order("issued", "due")
     for name in _PARTICULARS:

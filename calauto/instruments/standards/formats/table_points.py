@@ -34,7 +34,7 @@ _COUPLING = re.compile("(?i)[ad]c")
 
 
 def is_total_row(row: TableRow) -> bool:
-    """A three-phase meter's channel "Total", or a flow meter's function, is a point like any other."""
+    """Whether a row sums up others. A three-phase meter's channel "Total" is a point like any other."""
     if not is_total(row.label):
         return False
     is_name = row.label in map(row.text, ("function", "channel", "laboratory"))
@@ -141,7 +141,7 @@ def _has(row: TableRow, column: str) -> bool:
 
 
 def _unit(row: TableRow, source: CertificateSource) -> str:
-    """That of the row's bare numbers."""
+    """The unit of the row's bare numbers."""
     try:
         return canonical_unit(unit_named(row.text("unit")) or row.text("unit") or source.unit or "")
     except InputError as error:

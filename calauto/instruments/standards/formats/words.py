@@ -29,7 +29,7 @@ def names_serial(label: str) -> bool:
 
 
 def heads_serial(heading: str) -> bool:
-    """In a table, which may give those of the laboratory's own standards too."""
+    """Whether a heading is for the standard's serial number, and not for one of the laboratory's own standards."""
     return names_serial(heading) and len(heading.split()) <= 4 and not re.search(r"(?i)ref|standard|std", heading)
 
 
