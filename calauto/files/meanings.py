@@ -117,7 +117,9 @@ def _verdict_asked(heading: str) -> bool | None:
     if (verdict := _VERDICTS.get(name_key(heading))) is not None:
         return verdict
     spaced = heading.replace("_", " ")
-    return False if _FAILURE.search(spaced) else True if _ASKS_IF_PASSED.search(spaced) else None
+    return (
+        False if _FAILURE.search(spaced) or is_overload(heading) else True if _ASKS_IF_PASSED.search(spaced) else None
+    )
 
 
 def mentions_failure(text: str) -> bool:

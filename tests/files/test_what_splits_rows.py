@@ -58,6 +58,7 @@ def beside(heading, first, second):
         f"# Overall result: FAIL|{HEAD}|{TEN}",
         f"{HEAD}|{TEN}|# Within tolerance: no",
         {"Summary": [["Result", "FAIL"]], "Data": DATA},
+        {"Summary": [["Points passed", 10], ["Points failed", 2]], "Data": DATA},
         {"Data": DATA, "Summary": [["Test", "Points", "Outcome"], ["DC voltage", 12, "Fail"]]},
         {"Summary": [["Test", "As found", "As left"], ["DC voltage", "FAIL", "FAIL"]], "Data": DATA},
     ],
@@ -79,6 +80,7 @@ def test_a_failure_is_heeded_wherever_it_stands_and_cannot_be_ignored(load, cont
         beside("Remarks", "", "after 2 h of warm-up"),
         beside("Remarks", "within tolerance", "no failures"),
         beside("Remarks", "", '"Out of tolerance as found, adjusted"'),
+        f"Received in tolerance: No|Returned in tolerance: Yes|{HEAD}|{TEN}",
         beside("Test", "1 V point", "10 V point"),
         f"# Results out of tolerance are marked; coverage 95 %; humidity in %|{HEAD}|{TEN}",
         {"Summary": [["Serial number", "SRC-1"], ["Result", "PASS"], ["Passed", 12, "Failed", 0]], "Data": DATA},
@@ -183,6 +185,7 @@ def test_readings_from_before_and_after_are_never_averaged(on_table, tmp_path, h
     ("text", "where"),
     [
         ("Reading,Channel|1.1,101|5.1,102|1.3,101|5.1,102", "Channel=101"),
+        ("Reading,Overload|1.1,0|1.2,1|1.3,0", "Overload=0"),
         ("Reading,Port|1.1,7|9.1,8|1.3,7|9.1,8", "Port=7"),
         ("Reading,Jack|1.1,front|5.1,rear|1.3,front|5.1,rear", "Jack=front"),
         ("Reading,Unit|1.1,Volt DC|1.2,Volt AC|1.3,Volt DC", "Unit=Volt DC"),

@@ -37,7 +37,7 @@ class StatedPoint:
         if not (self.expanded > 0 and self.k > 0):
             raise InputError("the expanded uncertainty and its coverage factor must be above zero")
         if self.function in AC_FUNCTIONS and not self.frequency:
-            raise InputError("an AC point needs its frequency")
+            raise InputError("an AC point needs its frequency. Where the file states none, give `frequency`")
         if self.frequency and self.function in ("dcv", "dci"):
             raise InputError(f"a {self.function} point cannot have a frequency")
 

@@ -25,6 +25,7 @@ _LABELS = {name_key(each): name for name in (*_PARTICULARS, "model") for each in
 del _LABELS["date"], _LABELS["number"]
 _VERDICT_LABEL = re.compile(r"(?i)result|status|verdict|conform|condition|ergebnis|as left|as returned")
 _PLAIN_FAILURE = re.compile(r"(?i)fail(?:ed)?|out of (?:tolerance|spec\w*)|rejected|nicht bestanden")
+_ON_ARRIVAL = re.compile(r"(?i)\b(?:received|incoming|arrival|receipt)\b")
 _OF_THE_LABORATORY = re.compile(r"(?i)standards|equipment|traceab|normale|references")
 Covers = Mapping[str, list[list[str]]]
 """By name, the rows of a workbook's sheets that hold no results."""
@@ -89,7 +90,8 @@ def _failures(rows: list[list[str]]) -> Iterator[str]:
             as_found |= {index for index, phase in phases.items() if phase == "as-found" and index}
         pairs = list(_labelled([filled]))
         if "as-found" not in phases.values():  # a summary's row for one function, or a stamp
-            pairs += [(filled[0], cell) for cell in filled[1:] or filled if _PLAIN_FAILURE.fullmatch(cell)]
+            alone = [cell for cell in filled[1:] or filled if all(cell != value for _, value in pairs)]
+            pairs += [(filled[0], cell) for cell in alone if _PLAIN_FAILURE.fullmatch(cell)]
         for label, value in dict.fromkeys(pairs):
             if _is_failure(label, value, filled):
                 yield Message(
@@ -98,10 +100,12 @@ def _failures(rows: list[list[str]]) -> Iterator[str]:
 
 
 def _is_failure(label: str, value: str, row: list[str]) -> bool:
-    if phase_in(label) == "as-found" or verdict_of(value, label) is not False:
+    if phase_in(label) == "as-found" or (_ON_ARRIVAL.search(label) and phase_in(label) is None):
         return False
-    if value.isdigit():  # "Failed: 1" counts them
-        return mentions_failure(label)
+    if value.isdigit():  # as in "Points failed: 2"
+        return mentions_failure(label) and value.strip("0") != ""
+    if verdict_of(value, label) is not False:
+        return False
     is_label = value in row[:-1] and (name_key(value) == "error" or row[row.index(value) + 1] == "0")
     is_heading = is_label or (verdict_of(label) is True and yes_or_no(value) is None)  # as in "Passed, Failed"
     is_plain = _PLAIN_FAILURE.fullmatch(value) or yes_or_no(value) is not None
