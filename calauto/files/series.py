@@ -73,12 +73,14 @@ def splits_series(heading: str, labels: Sequence[str], values: Iterable[float], 
     and with `strict`, where a verdict rests on the mean, whatever the readings.
     """
     written = set(labels)
+    if len(written) > _MOST_LABELS:
+        return bool(_NAMES_THE_MEASURAND.fullmatch(heading))
     words = {name_key(label) for label in written if label}
     if len(written) < 2 or is_person_heading(heading) or all(map(is_direction, words)):
         return False
     if len(words) > 1 and _NAMES_THE_MEASURAND.fullmatch(heading):
         return True
-    if len(written) > _MOST_LABELS or (is_remark_heading(heading) and "" in written):
+    if is_remark_heading(heading) and "" in written:
         return False
     if not is_remark_heading(heading) and len(set(map(coupling_of, written)) - {""}) > 1:
         return True

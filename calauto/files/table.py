@@ -167,7 +167,8 @@ class Table(TableCells):
 
         `strict` is for a series on whose mean a verdict rests. See `splits_series`.
         """
-        filled = [row for row in (self.rows if rows is None else rows) if row.text(column)]
+        found = self.need_column(column)
+        filled = [row for row in (self.rows if rows is None else rows) if row._cell(found)]
         self._averaged.append(AveragedRows(column, filled, strict))
 
     def pass_over(self, *columns: str) -> None:
