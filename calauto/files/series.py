@@ -40,7 +40,8 @@ class AveragedRows(NamedTuple):
 def refuse_mixed_series(table: TableCells, every: Sequence[AveragedRows], unused: list[TableColumn]) -> None:
     """Stop where rows that are averaged are told apart by an unused column, or by AC and DC in their units."""
     # A column with a known meaning has been judged by the rule for that.
-    plain = [column for column in unused if every and meaning_of(column.header, table.words_of(column)) is None]
+    varying = [column for column in unused if every and list(table.words_of(column).values()) != [len(table.rows)]]
+    plain = [column for column in varying if meaning_of(column.header, table.words_of(column)) is None]
     for column in plain if any(series.strict for series in every) else ():
         words = table.words_of(column)
         if is_yes_or_no(words) and len(set(map(yes_or_no, words))) > 1:
@@ -59,6 +60,8 @@ def refuse_mixed_series(table: TableCells, every: Sequence[AveragedRows], unused
 
 def _refuse_mixed_units(table: TableCells, readings: TableColumn, rows: Sequence[TableRow]) -> None:
     for column in filter(None, (table.units_of(readings), readings)):
+        if column is not readings and len(table.words_of(column)) < 2:
+            continue
         units = {row._cell(column).lstrip("+-−0123456789.,eE") for row in rows}
         if len(set(map(coupling_of, units)) - {""}) > 1:
             cause = f"the column {quoted(heading_of(column))} mixes kinds of measurement, such as AC and DC."
