@@ -18,7 +18,7 @@ from pydantic import BaseModel
 
 from calauto import RunResult, rehearsal
 from calauto.cli.main import app
-from calauto.instruments.standards.formats.source import Layout
+from calauto.instruments.standards.formats.source import CertificateSource
 from calauto.lab.starting.schemas import FILE_MODELS
 from calauto.methods import Procedure
 from calauto.plugins import load_plugin, plugin_names
@@ -53,7 +53,10 @@ Schema = Mapping[str, Any]
 def pages() -> dict[str, str]:
     """Each generated page's text, by its file name."""
     made = {f"{name}-file.md": [f"# The {name} file", *_Keys().of(model, "##")] for name, model in FILE_MODELS.items()}
-    made["certificate-file.md"] += ["## A certificate in another laboratory's file", *_Keys().of(Layout, "###")]
+    made["certificate-file.md"] += [
+        "## A certificate in another laboratory's file",
+        *_Keys().of(CertificateSource, "###"),
+    ]
     made["procedure-file.md"] = _procedure_page()
     made["driver-options.md"] = _driver_page()
     made["simulation-keys.md"] = _simulation_page()

@@ -16,8 +16,8 @@ from calauto.lab.lab import Lab
 from calauto.quantities import convert, display_unit, round_result
 from calauto.reports import text
 from calauto.reports.certificate import stated, statements
+from calauto.reports.certificate.plot import error_plots
 from calauto.reports.certificate.verdict import verdict_of
-from calauto.reports.plot import error_plots
 from calauto.reports.terminal import verdict
 from calauto.web.console import Console
 from calauto.web.diagram import draw

@@ -8,7 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 from calauto.reports.certificate.formats import write
-from calauto.reports.plot import error_plots
+from calauto.reports.certificate.plot import error_plots
 from documents.reading_back import Page, csv_rows, pdf_pages, said, squeezed, workbook
 from documents.sample_results import KINDS, RULE, document, failed, many, point, run
 

@@ -17,7 +17,7 @@ from calauto.reports.certificate.blocks import (
 )
 from calauto.reports.certificate.configuration import adjustment_facts, configuration_table
 from calauto.reports.certificate.model import Certificate
-from calauto.reports.plot import error_plots
+from calauto.reports.certificate.plot import error_plots
 from calauto.reports.text import NOT_GIVEN, PHASE_TITLES, all_printable, equipment_name, sentence_case, span
 from calauto.results import Equipment, Phase
 from calauto.settings import LabSettings
