@@ -15,6 +15,7 @@ from calauto.plugins import load_plugin, plugin_names
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WRITTEN = [page for page in PAGES if not page.read_text("utf-8").startswith(reference.NOTICE)]
 BLOCK = re.compile(r"^ *```(sh|python)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 
 
@@ -26,7 +27,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name_of)
+@pytest.mark.parametrize("page", [page for page in WRITTEN if BLOCK.search(page.read_text("utf-8"))], ids=name_of)
 def test_examples_run(page, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     namespace = {"__name__": "example"}
