@@ -13,7 +13,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, Document, FileModel, ShortFormModel, TableRow
 from calauto.instruments.bench import Bench, BenchInstrument
 from calauto.instruments.models.datasheet import FUNCTION_UNITS, Datasheet, Specification, lacks_unit, same_value
-from calauto.instruments.standards.certificate import CertifiedPoint
+from calauto.instruments.standards.certificate import Certificate, CertifiedPoint
 from calauto.messages import Message, joined, name_some
 from calauto.methods.method import (
     Adjustment,
@@ -71,6 +71,7 @@ __all__ = [  # noqa: RUF022 (grouped by subject)
     "BenchInstrument",
     "Datasheet",
     "Specification",
+    "Certificate",
     "CertifiedPoint",
     "Phase",
     "PhaseReadings",

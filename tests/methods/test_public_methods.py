@@ -15,6 +15,7 @@ from calauto.methods import InputError, Method
 from calauto.rehearsal import rehearse, rehearse_defects
 from calauto_procedures.dmm import DmmMethod
 
+EXAMPLE = Path(__file__).parents[2] / "examples" / "python-method"
 FILES = {
     "scales-1.0.dist-info/METADATA": "Name: scales\nVersion: 1.0\n",
     "scales-1.0.dist-info/entry_points.txt": "[calauto.methods]\nscale = scale_method:ScaleMethod\n",
@@ -31,7 +32,8 @@ instruments:
       issued: 2026-01-15
       due: 2099-01-15
       points:
-        - {function: mass, nominal: 1 kg, correction: 0.0001 kg, expanded: 0.0002 kg, k: 2}
+        - {function: mass, nominal: 1 g, correction: 0.03 mg, expanded: 0.03 mg, k: 2}
+        - {function: mass, nominal: 1000 g, correction: 0.1 g, expanded: 0.2 g, k: 2}
         - {function: mass, nominal: 5 kg, correction: -0.0003 kg, expanded: 0.0004 kg, k: 2}
 """,
 }
@@ -59,7 +61,7 @@ def python(tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text, "utf-8")
-    path = os.pathsep.join(filter(None, [str(tmp_path), str(Path(__file__).parent), os.environ.get("PYTHONPATH")]))
+    path = os.pathsep.join(filter(None, [str(tmp_path), str(EXAMPLE), os.environ.get("PYTHONPATH")]))
     environment = {**os.environ, "PYTHONPATH": path, "CALAUTO_LAB": "."}
 
     def run(*arguments):

@@ -192,3 +192,27 @@ def test_a_room_outside_the_procedures_own_limits(run):
 def test_a_plan_has_a_limit_on_its_readings(run):
     plan = json.loads(run(points=None, functions=["dcv"], readings=100_000, command="plan").stdout)
     assert any("the limit for one run is 1,000,000" in each for each in plan["problems"])
+
+
+@pytest.mark.parametrize(("resolution", "digits"), [("0.1", 4.5), ("0.1 V", None), ("0.01 V", 6.5)])
+def test_a_resolution_in_the_wrong_prefix(run, resolution, digits):
+    def meter(resolution):
+        row = {"range": "2 V", "resolution": resolution, "accuracy": "0.05 % + 2 digits"}
+        return {"driver": "manual", "datasheet": {"model": "M", "digits": digits, "functions": {"dcv": [row]}}}
+
+    points = [point("dcv", "2 V", "1 V")]
+    assert "very few counts" in refusal(run(meter=meter(resolution), points=points))
+    assert passed(run(meter=meter("0.1 mV"), points=points))["deviations"] == []
+
+
+def test_the_certificate_that_init_invents_backs_no_real_run(cli, tmp_path):
+    cli("init", ".")
+    certificate = tmp_path / "calibrator-certificate.yaml"
+    certificate.write_text(certificate.read_text("utf-8").replace("simulated: true", "simulated: false"), "utf-8")
+
+    def problems():
+        return " ".join(json.loads(cli("plan", "procedure.yaml", "--bench", "bench.yaml", "--json").stdout)["problems"])
+
+    assert "`calauto init` invented" in problems()
+    certificate.write_text(certificate.read_text("utf-8").replace("PLACEHOLDER", "K-1"), "utf-8")
+    assert "invented" not in problems()

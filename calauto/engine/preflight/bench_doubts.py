@@ -32,6 +32,7 @@ _INVENTED = "EXAMPLE-"  # the shipped examples must run in any year
 _GRACE = 1.1  # labs fall due at the end of the month, and a certificate is dated after its measurements
 _TIGHTER, _TIGHTER_FOR_ANOTHER_INTERVAL = 4.0, 30.0  # times; 24-hour limits may be a tenth of yearly ones
 _USUAL_TUR = 4.0
+_FEWEST_COUNTS = 100
 
 _Uses = dict[StandardUse, float]
 """Each value that a run takes from a standard, with the error in it that would use up the point's tolerance."""
@@ -53,6 +54,8 @@ def instrument_doubts(setup: Setup) -> Iterator[Doubt]:
             template = "the {instrument}'s datasheet has a coverage factor of {k:g}"
             text = Message("datasheet.coverage-factor", template, instrument=member.label, k=k)
             yield Doubt("coverage", text, "For a confidence level, write `confidence: 95 %`", role)
+        if role == setup.item_role:
+            yield from _coarse_rows(member, specs)
     for role in setup.standard_roles:
         member, uses = setup.bench[role], _uses(setup, role)
         yield from _tightened_limits(member, uses)
@@ -63,6 +66,18 @@ def instrument_doubts(setup: Setup) -> Iterator[Doubt]:
                 yield replace(
                     doubt, text=Message("certificate.doubted", template, **names, fault=doubt.text), role=role
                 )
+
+
+def _coarse_rows(uut: BenchInstrument, specs: list[Specification]) -> Iterator[Doubt]:
+    """A resolution in the wrong prefix widens a tolerance that is stated in digits."""
+    digits = uut.sheet.digits if specs else None
+    least = max(_FEWEST_COUNTS, 10 ** (math.floor(digits or 0) - 2))
+    for spec in specs:
+        counted = spec.accuracy.digits and (digits or spec.unit in ("V", "A", "ohm")) and not spec.signed
+        if counted and spec.resolution and spec.range / spec.resolution < least:
+            template = "the {instrument}'s datasheet has a resolution that leaves its display very few counts"
+            text = Message("datasheet.coarse", template, instrument=uut.label)
+            yield Doubt("accuracy", text, "Check the unit of its `resolution`", uut.role, spec.title)
 
 
 def _uses(setup: Setup, role: str) -> _Uses:

@@ -155,6 +155,8 @@ def _certificate_problems(
         yield f"{whose} is for serial {certificate.serial}, and the bench has {member.entry.serial}"
     if certificate.simulated and not simulated:
         yield f"{whose} comes from a simulated run, so it cannot support a real one"
+    elif certificate.number == "PLACEHOLDER" and not simulated:
+        yield f"{whose} is the one that `calauto init` invented: put the real one's number and figures in its place"
     yield from (member.not_certified_for(each) for each in functions if not certificate.certified_points(each))
 
 

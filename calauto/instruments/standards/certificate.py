@@ -13,6 +13,7 @@ from calauto.errors import InputError
 from calauto.files import Amount, Document, FileDate, FileModel, FunctionName
 from calauto.instruments.models.datasheet import (
     AC_FUNCTIONS,
+    STORED,
     Datasheet,
     Specification,
     is_stored,
@@ -181,11 +182,20 @@ class Certificate(FileModel):
     def at(
         self, function: str, nominal: float, frequency: float | None = None, range: float | None = None
     ) -> CertifiedPoint | None:
-        """The point certified at exactly this value, if there is one."""
+        """The point certified at exactly this value, if there is one. The numbers are in the points' own unit."""
         for point in self.certified_points(function):
             on_range = range is None or point.range is None or same_value(point.range, range)
             if on_range and same_value(point.nominal, nominal) and same_value(point.frequency, frequency):
                 return point
+        return None
+
+    def value_in(self, unit: str, function: str, nominal: float) -> CertifiedPoint | None:
+        """As `at`, where the points may be in any unit, as weights are. `nominal` and the result are in `unit`."""
+        for point in self.points:
+            if point.function == function and unit_info(point.certified.unit).dimension == unit_info(unit).dimension:
+                converted = CertificatePoint.model_validate(point.keys_in(unit), context=STORED).certified
+                if same_value(converted.nominal, nominal):
+                    return converted
         return None
 
     def near(

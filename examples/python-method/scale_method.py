@@ -62,7 +62,7 @@ class ScaleMethod(Method[ScaleProcedure]):
 
     def budget(self, point, taken):
         certificate = self.bench["weights"].certificate
-        weight = certificate and certificate.at("mass", point.nominal)
+        weight = certificate and certificate.value_in("kg", "mass", point.nominal)
         if not weight:
             raise InputError(f"no certified weight is {point.title}")
         readings = taken.series[point.key].values()
