@@ -62,7 +62,10 @@ def _brought_up_to_date(record: Record, present: Bench | None, folder: Path) -> 
     accepted = {role: each.entry.accept for role, each in present.members.items()} if present else {}
     recorded = old.method.document.path
     path = next((each for each in (recorded, folder / recorded) if each.is_file()), None) if recorded else None
-    hint = f"`accept` is read from the present bench file, and from the procedure at {path or recorded}"
+    hint = (
+        "A mended figure serves only a new run. To go on with this one, `accept` is read from the present bench file, "
+        f"and from the procedure at {path or recorded}"
+    )
     try:
         accepted[""] = make_method(read_yaml(path), old.bench).procedure.accept if path else {}
     except InputError as error:

@@ -62,6 +62,15 @@ class Stage:
     options: RunOptions
     started: datetime
 
+    def __post_init__(self) -> None:
+        # Where the simulator has a datasheet of its own, what a hopeful one costs is the thing to be measured.
+        bench = self.setup.bench
+        for role in self.setup.standard_roles:
+            if "datasheet" in (entry := bench[role].entry).simulation and "accuracy" not in entry.accept:
+                bench = bench.with_entry(role, accept={**entry.accept, "accuracy": "It is being rehearsed"})
+        if bench is not self.setup.bench:
+            object.__setattr__(self, "setup", self.setup.on_bench(bench))
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickles it for another process, without the caches."""
         setup, method = self.setup, self.setup.method

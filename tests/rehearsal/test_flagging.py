@@ -52,9 +52,7 @@ def test_a_budget_with_its_largest_term_removed(rehearsed, monkeypatch):
 def test_a_datasheet_that_flatters_the_standard(rehearsed):
     flattering = {"functions": {"dcv": [{"range": "33 V", "accuracy": "1 ppm"}]}}
     assert_sound(rehearsed({"points": NINE_VOLTS}, dmm_bench({"datasheet": flattering, **TIGHTENED})))
-    assert_flagged(
-        rehearsed({"points": NINE_VOLTS}, dmm_bench({"datasheet": flattering, "simulation": A_REAL_5522A, **TIGHTENED}))
-    )
+    assert_flagged(rehearsed({"points": NINE_VOLTS}, dmm_bench({"datasheet": flattering, "simulation": A_REAL_5522A})))
 
 
 def test_a_correction_copied_with_the_wrong_sign(rehearsed):
@@ -104,7 +102,6 @@ def test_a_meter_that_loads_the_millivolt_range(rehearsed):
     knowing = dmm_bench({"certificate": certificate, "datasheet": sheet(), **TIGHTENED})
     unaware = dmm_bench(
         {"certificate": certificate, "datasheet": sheet(impedance="0 ohm"), "simulation": {"datasheet": sheet()}}
-        | TIGHTENED
     )
     procedure = {"points": [point("dcv", "100 mV", "100 mV")], "zero": False}
     loading = {**procedure, "meter": {"high_impedance": False}}

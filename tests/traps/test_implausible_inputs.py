@@ -216,3 +216,49 @@ def test_the_certificate_that_init_invents_backs_no_real_run(cli, tmp_path):
     assert "`calauto init` invented" in problems()
     certificate.write_text(certificate.read_text("utf-8").replace("PLACEHOLDER", "K-1"), "utf-8")
     assert "invented" not in problems()
+
+
+@pytest.mark.parametrize(
+    ("correction", "tolerance", "doubted"),
+    [("20 mohm", "0.05 %", False), ("20 ohm", "0.05 %", True), ("0.08 ohm", "0.05 %", True)],
+)
+def test_a_resistor_may_be_many_times_its_u_from_nominal(cli, tmp_path, correction, tolerance, doubted):
+    certified = {
+        "function": "resistance",
+        "nominal": "100 ohm",
+        "correction": correction,
+        "expanded": "0.5 mohm",
+        "k": 2,
+    }
+    problems = planned(cli, tmp_path, certified, "ohm", "0.01 ohm", "0.05 %", tolerance)
+    assert ["accept: {correction" in each for each in problems] == [True] * doubted
+
+
+@pytest.mark.parametrize(("tolerance", "doubted"), [(0.05, False), (50, True), (0.5, True)])
+def test_a_bare_tolerance_in_the_procedures_own_unit(cli, tmp_path, tolerance, doubted):
+    certified = {"function": "mass", "nominal": "100 kg", "expanded": "2 g", "k": 2}
+    problems = planned(cli, tmp_path, certified, "kg", "10 g", "20 g", tolerance)
+    assert ["accept: {tolerance" in each for each in problems] == [True] * doubted
+
+
+def planned(cli, folder, certified, unit, resolution, accuracy, tolerance):
+    """The problems of a meter that reads one certified artefact."""
+    function, row = certified["function"], {"range": f"200 {unit}", "resolution": resolution, "accuracy": accuracy}
+    certificate = {"number": "K-1", "issued": days_ago(30), "due": "2099-01-15", "points": [certified]}
+    instruments = {
+        "uut": {"driver": "manual", "serial": "1", "datasheet": {"model": "M", "functions": {function: [row]}}},
+        "artefact": {"driver": "manual", "serial": "2", "certificate": certificate},
+    }
+    procedure = {
+        "method": "custom",
+        "function": function,
+        "unit": unit,
+        "roles": {"uut": {"part": "item", "kind": "meter"}, "artefact": {"part": "standard"}},
+        "inputs": {"indication": {"read": "uut"}, "reference": {"certificate": "artefact"}},
+        "model": "error = indication - reference",
+        "points": [certified["nominal"]],
+        "tolerance": tolerance,
+    }
+    write(folder / "b.yaml", {"instruments": instruments})
+    write(folder / "p.yaml", procedure)
+    return json.loads(cli("plan", "p.yaml", "--bench", "b.yaml", "--json").stdout)["problems"]

@@ -25,6 +25,7 @@ from calauto.quantities.scales import is_temperature, size_of
 from calauto.uncertainty.coverage import is_too_large
 
 _NEAR_MAKERS = 2.0
+_BARE_IF_NOT_ELECTRICAL = 5.0  # there a bare number is seldom meant as per cent, and a prefix is out by far more
 _ABSURD, _WIDE_IF_BARE = 0.25, 0.05  # of the largest value tested
 _DWARFS = 10.0  # times the rest of a sum
 _LEAST_K, _LEAST_PROBABILITY = 1.6, 0.9
@@ -126,6 +127,8 @@ def _form(written: Iterable[Accuracy], limit: float, value: float, top: float) -
 
 def _beyond_yardstick(form: str, limit: float, unit: str, makers: float | None, U: float | None) -> Message | None:
     yardstick, bound = (makers, _FORMS[form].times_makers) if makers else (U, _FORMS[form].times_uncertainty)
+    if form == "bare" and makers and unit not in ("V", "A", "ohm"):
+        bound = _BARE_IF_NOT_ELECTRICAL
     if not yardstick or limit <= bound * yardstick:
         return None
     if form == "bare" and makers:

@@ -7,7 +7,7 @@ from calauto.doubts import Doubt
 from calauto.instruments.models.datasheet import Datasheet, Specification, same_value
 from calauto.instruments.standards.certificate import Certificate, CertifiedPoint
 from calauto.messages import Message
-from calauto.quantities import format_quantity
+from calauto.quantities import format_quantity, unit_info
 from calauto.quantities.scales import size_of
 from calauto.uncertainty.coverage import is_too_large
 
@@ -15,6 +15,7 @@ _BEYOND_LIMIT = 3.0  # a standard may be found outside its maker's limit, but ha
 _BEYOND_UNCERTAINTY = 500.0  # where there is no limit: a wrong prefix makes a usual correction 1,000 times its U
 _BEYOND_UNCERTAINTY_IF_SUSPECT = 30.0
 _MUCH_OF_TOLERANCE, _LITTLE_OF_TOLERANCE = 1 / 3, 0.1
+_RESISTORS_MADE_TO = 0.001
 _OVERRANGE = 1.25
 _NEAR_VALUE, _NEAR_FREQUENCY = 0.001, 0.02
 
@@ -57,7 +58,7 @@ def point_doubts(point: CertifiedPoint, sheet: Datasheet | None, tolerance: floa
             rounded = _shown(float(f"{limit:.2g}"), point)
             where = Message("certificate.with-limit", "{point}: {correction}, limit {limit}", **figures, limit=rounded)
             yield Doubt("correction", _BEYOND_MAKERS, remedy, where=where)
-    elif size > _BEYOND_UNCERTAINTY_IF_SUSPECT * point.expanded:
+    elif size > _BEYOND_UNCERTAINTY_IF_SUSPECT * point.expanded and not _is_usual_for_resistor(point):
         where = Message(
             "certificate.with-u", "{point}: {correction}, U {U}", **figures, U=_shown(point.expanded, point)
         )
@@ -67,6 +68,12 @@ def point_doubts(point: CertifiedPoint, sheet: Datasheet | None, tolerance: floa
             yield Doubt("correction", _OTHER_PREFIX, remedy, where=where)
         elif tolerance is not None and size > _MUCH_OF_TOLERANCE * tolerance:
             yield Doubt("correction", _DECIDES, remedy, where=where)
+
+
+def _is_usual_for_resistor(point: CertifiedPoint) -> bool:
+    """A standard resistor is known far more closely than it is made, so its correction is often many times its U."""
+    is_resistor = unit_info(point.unit).dimension == unit_info("ohm").dimension
+    return is_resistor and not point.mixed_prefixes and abs(point.correction) <= _RESISTORS_MADE_TO * point.nominal
 
 
 def near_misses(
