@@ -12,7 +12,6 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from calauto.messages import Table
-from calauto.uncertainty.components import is_scatter
 
 Phase = Literal["as-found", "as-left"]
 Decision = Literal["pass", "adjust", "fail"]
@@ -175,6 +174,8 @@ class PointResult:
             return False
         if excess <= 0 and self.limits_from:  # the engine has ruled; only results of 0.1.x lack both fields
             return False
+        from calauto.uncertainty.components import is_scatter  # here, so that listing assets loads no mathematics
+
         scatter = sum(row.share for row in self.budget if is_scatter(row.name))
         return scatter < 0.5 and (lower is None or upper is None or upper - lower < self.tolerance)
 

@@ -20,11 +20,11 @@ settings.load_profile("seeded")
 
 # Folders and files that start processes or servers, keep a database, or run whole plans.
 SLOW = """
-    adc commands faults lab methods records rehearsal web
-    dimensional/test_simulated_lengths documents/test_issuing documents/test_pages
+    adc commands documents faults lab methods records rehearsal web
+    dimensional/test_simulated_lengths engine/test_other_benches engine/test_published_cases engine/test_simulated_runs
     drivers/test_contract drivers/test_documented_plugin drivers/test_simulated_faults
     engine/test_stored_messages files/test_accounts files/test_oversize simulators/test_server
-    traps/test_asset_status traps/test_implausible_inputs traps/test_interval_guards
+    traps/test_asset_status traps/test_certificate_words traps/test_implausible_inputs traps/test_interval_guards
     traps/test_resumed_from_earlier_release traps/test_slow_standby traps/test_standing_alarms traps/test_store_traps
 """
 
