@@ -14,7 +14,7 @@ def certificate_for(driver, share=0.3):
             frequency = spec.band and (spec.band[0] * spec.band[1]) ** 0.5
             row = {"function": function, "nominal": spec.range, "range": spec.range, "frequency": frequency}
             points[str(row)] = {**row, "expanded": share * spec.limit(spec.range), "k": 2}
-    return {"number": "T1", "issued": "2026-01-01", "due": "2099-01-01", "points": list(points.values())}
+    return {"number": "EXAMPLE-T1", "issued": "2026-01-01", "due": "2099-01-01", "points": list(points.values())}
 
 
 def standard(driver):
